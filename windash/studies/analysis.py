@@ -1,0 +1,115 @@
+"""One turbine's data with one set of settings, and the stages computed from them."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+
+from windash.base import Progress, no_progress
+from windash.scada.record import Record, Source
+from windash.settings import RECORD_FIELDS, Settings
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Results(Protocol):
+    """Where stage results outlive a process. It may forget any of them at any time."""
+
+    def get(self, key: str) -> Any | None: ...
+
+    def set(self, key: str, value: Any) -> None: ...
+
+
+class NotReady(Exception):
+    """A stage is not cached, and this analysis may not compute."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The argument of every study. Each stage runs at most once for the settings that it uses."""
+
+    source: Source
+    settings: Settings = field(default_factory=Settings)
+    results: Results | None = None
+    progress: Progress = no_progress
+    may_compute: bool = True  # False in a web request, which must leave heavy work to a job
+    _memo: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def using(self, **changes: Any) -> "Analysis":
+        """The same data with some settings changed. Shares every stage that they do not touch."""
+        return replace(self, settings=self.settings.replace(**changes))
+
+    @property
+    def record(self) -> Record:
+        """The gridded data. Heavy: use it inside a stage."""
+        key = self.key("record", RECORD_FIELDS)
+        if key not in self._memo:
+            self._memo[key] = self.source.to_record(self.settings)
+        return self._memo[key]
+
+    def key(self, stage_name: str, fields: Sequence[str], *arguments: Any) -> str:
+        """Names a result by its data, its settings and the code that made it."""
+        parts = [self.source.fingerprint, _code_fingerprint(), stage_name]
+        parts += [getattr(self.settings, name) for name in fields]
+        text = json.dumps([*parts, *arguments], default=_identify, sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def fetch(self, key: str, label: str, compute: Callable[[], T]) -> T:
+        """The result under `key`: from memory, from the cache, or computed now."""
+        if key not in self._memo:
+            value = self.results.get(key) if self.results is not None else None
+            if value is None:
+                if not self.may_compute:
+                    raise NotReady(label)
+                self.progress(label, None)
+                value = compute()
+                if self.results is not None:
+                    self.results.set(key, value)
+            self._memo[key] = value
+        return self._memo[key]
+
+
+def stage(
+    label: str, uses: Sequence[str]
+) -> Callable[[Callable[Concatenate[Analysis, P], T]], Callable[Concatenate[Analysis, P], T]]:
+    """Cache a study's result under the settings that it `uses` and its further arguments.
+
+    `label` is what the user sees while it runs. Further arguments are JSON values or other
+    analyses. The result is built of dataclasses, arrays, DataFrames and plain values, is not
+    `None`, and holds no raw rows.
+    """
+
+    def decorate(
+        study: Callable[Concatenate[Analysis, P], T],
+    ) -> Callable[Concatenate[Analysis, P], T]:
+        @wraps(study)
+        def cached(analysis: Analysis, /, *args: P.args, **kwargs: P.kwargs) -> T:
+            key = analysis.key(f"{study.__module__}.{study.__name__}", uses, args, kwargs)
+            return analysis.fetch(key, label, lambda: study(analysis, *args, **kwargs))
+
+        return cached
+
+    return decorate
+
+
+def _identify(value: object) -> str:
+    if isinstance(value, Analysis):
+        return value.key("analysis", tuple(Settings.model_fields))
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    raise TypeError(f"A {type(value).__name__} cannot be part of a cache key")
+
+
+@cache
+def _code_fingerprint() -> str:
+    """Any change to the numerical code retires old results, with no version to remember."""
+    package = Path(__file__).resolve().parent.parent
+    digest = hashlib.sha256()
+    for layer in ("scada", "states", "langevin", "studies"):
+        for path in sorted((package / layer).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""The dashboard: pages, thin callbacks, upload and sign-in."""
