@@ -1,0 +1,172 @@
+"""Turbulence, rotor and controller, advanced in steps of one second."""
+
+import math
+from dataclasses import asdict
+
+import numpy as np
+from numba import njit
+
+from windash.base import Bools, Floats
+from windash.demo.turbine import Turbine
+from windash.demo.weather import NODE_S
+
+RAD_S_PER_RPM = math.pi / 30
+STANDARD_DENSITY = 1.225  # kg/m³
+
+# One representative blade element. These give a best power coefficient of 0.47.
+LIFT = 0.15  # solidity times the slope of the lift curve
+TIP_LOSS = 0.88
+PROFILE_DRAG = 0.0003
+STALL_DRAG = 0.05
+
+FEATHERED_RAD = math.radians(85)
+PITCH_RATE_RAD_S = math.radians(4)
+DAMPING = 0.7  # of both speed loops
+SUPERVISOR_S = 300.0  # the supervisor decides on the wind smoothed over this time
+SPEED_RAMP_RAD_S2 = 0.002
+STANDBY_KW = -9.0
+
+EDDY_M = 600.0  # length of the gusts that cover the rotor
+ROTOR_SMOOTHING_S = 5.0
+LOCAL_EDDY_S = 6.0  # the gusts that only the anemometer feels
+LOCAL_SHARE = 0.6  # their strength beside the large ones
+
+_MEMORY = ("gust", "rotor_gust", "local_gust", "slow_wind", "speed", "torque", "pitch", "floor")
+_FLAGS = ("holding", "calm", "storm", "connected")
+
+
+@njit(cache=True, nogil=True, inline="always")
+def torque_coefficient(ratio: float, pitch_rad: float, blade_loss: float = 0.0) -> float:
+    """Cp / λ at the tip-speed ratio λ, from blade-element momentum theory with one element.
+
+    The wind slows to the share u at the rotor, where the thrust of momentum theory, 4u(1 − u),
+    equals that of the blade, LIFT·λ·(u − λ·pitch).
+    """
+    half = 4 - LIFT * ratio
+    through = (half + math.sqrt(half * half + 16 * LIFT * ratio * ratio * pitch_rad)) / 8
+    attack = through - ratio * pitch_rad
+    drive = TIP_LOSS * (1 - blade_loss) * attack * through
+    return LIFT * (drive - PROFILE_DRAG * ratio * ratio - STALL_DRAG * attack * attack)
+
+
+def as_record(turbine: Turbine) -> np.ndarray:
+    """The parameters in a form that compiled code can read."""
+    values = asdict(turbine)
+    return np.array([tuple(values.values())], dtype=[(name, "f8") for name in values])
+
+
+def at_rest(wind_m_s: float) -> np.ndarray:
+    """The state of a feathered turbine, which `advance` updates in place."""
+    state = np.zeros(1, dtype=[(n, "f8") for n in _MEMORY] + [(n, "?") for n in _FLAGS])
+    state["slow_wind"], state["pitch"] = wind_m_s, FEATHERED_RAD
+    return state
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _supervise(turbine: np.record, state: np.record, wind: float, stopped: bool) -> bool:
+    """Switch between the controller's modes. True if the turbine should run."""
+    state.slow_wind += (wind - state.slow_wind) / SUPERVISOR_S
+    slow = state.slow_wind
+    state.calm = slow < turbine.cut_in_m_s - (0.0 if state.calm else 0.6)
+    state.storm = slow > turbine.cut_out_m_s - (3.0 if state.storm else 0.0)
+    state.holding = slow > turbine.hold_wind_m_s - (turbine.hysteresis_m_s if state.holding else 0)
+    lowest = turbine.minimum_speed_rpm * RAD_S_PER_RPM
+    if state.holding:
+        raised = max(state.floor, state.speed) + SPEED_RAMP_RAD_S2
+        state.floor = min(raised, turbine.rated_speed_rpm * RAD_S_PER_RPM)
+    else:
+        state.floor = max(state.floor - SPEED_RAMP_RAD_S2, lowest)
+    running = not (stopped or state.calm or state.storm)
+    state.connected = running and (state.connected or state.speed > 0.9 * lowest)
+    return running
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _control(turbine: np.record, state: np.record, change: float, torque_law: float) -> None:
+    """One step of the PI loops on torque and pitch, after the speed moved by `change`."""
+    rated_speed = turbine.rated_speed_rpm * RAD_S_PER_RPM
+    shaft_limit_w = 1000 * turbine.rated_power_kw * turbine.power_limit / turbine.efficiency
+    most = shaft_limit_w / max(state.speed, 0.8 * rated_speed)
+    frequency = turbine.loop_frequency_rad_s
+    proportional = 2 * DAMPING * frequency * turbine.inertia_kg_m2 * change
+    integral = frequency * frequency * turbine.inertia_kg_m2
+    for_rated = state.torque + proportional + integral * (state.speed - rated_speed)
+    for_floor = state.torque + proportional + integral * (state.speed - state.floor)
+    # The torque law rules while it keeps the speed between the floor and rated speed.
+    demand = min(max(torque_law * state.speed**2, for_rated), for_floor)
+
+    # The pitch sheds the torque that the generator cannot take; it bites harder in strong wind.
+    torque_per_rad = 4.5 * shaft_limit_w / rated_speed * (1 + 6 * state.pitch)
+    turn = min(max((for_rated - most) / torque_per_rad, -PITCH_RATE_RAD_S), PITCH_RATE_RAD_S)
+    state.pitch = max(state.pitch + turn, 0.0)
+    state.torque = most if 0 < state.pitch < 0.5 and demand > 0.8 * most else demand
+    state.torque = min(max(state.torque, 0.0), most)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def advance(
+    parameters: np.ndarray,
+    states: np.ndarray,
+    weather: Floats,
+    stopped: Bools,
+    first_s: int,
+    step_s: int,
+    means: Floats,
+    random: np.random.Generator,
+) -> None:
+    """Fill the rows of `means` with power (kW), wind (m/s), rotor speed (rpm) and pitch (°).
+
+    `weather` and `stopped` hold a value for every `NODE_S` since second 0.
+    """
+    turbine, state = parameters[0], states[0]
+    radius, inertia = turbine.rotor_radius_m, turbine.inertia_kg_m2
+    swept = 0.5 * math.pi * radius**3
+    best_ratio = 8.0
+    torque_law = STANDARD_DENSITY * swept * radius**2 * torque_coefficient(best_ratio, 0.0, 0.0)
+    torque_law *= turbine.torque_gain / best_ratio**2
+    to_kw = turbine.efficiency * (1 - turbine.energy_loss) / 1000
+    local_keep = math.exp(-1 / LOCAL_EDDY_S)
+    local_kick = LOCAL_SHARE * math.sqrt(1 - local_keep**2)
+    node, keep, kick = -1, 0.0, 0.0
+    mean_wind = trend = spread = density = 0.0
+    second = first_s
+    for sample in range(means.shape[1]):
+        power_sum = wind_sum = speed_sum = pitch_sum = 0.0
+        for _ in range(step_s):
+            if second >= (node + 1) * NODE_S:
+                node = second // NODE_S
+                mean_wind, spread, density = weather[0, node], weather[1, node], weather[2, node]
+                trend = (weather[0, node + 1] - mean_wind) / NODE_S
+                keep = math.exp(-max(mean_wind, 3.0) / EDDY_M)
+                kick = math.sqrt(1 - keep * keep)
+            state.gust = keep * state.gust + kick * random.standard_normal()
+            state.rotor_gust += (state.gust - state.rotor_gust) / ROTOR_SMOOTHING_S
+            state.local_gust = local_keep * state.local_gust + local_kick * random.standard_normal()
+            level = mean_wind + trend * (second - node * NODE_S)
+            wind = max(level + spread * state.rotor_gust, 0.1)
+
+            ratio = min(state.speed * radius / wind, 20.0)
+            pressure = density * swept * wind
+            drive = pressure * wind * torque_coefficient(ratio, state.pitch, turbine.blade_loss)
+            # Pitched blades brake the rotor within a step; taking that implicitly keeps it stable.
+            braking = pressure * radius * LIFT * state.pitch
+            change = max((drive - state.torque) / (inertia + braking), -state.speed)
+            state.speed += change
+
+            running = _supervise(turbine, state, wind, stopped[node])
+            if state.connected:
+                _control(turbine, state, change, torque_law)
+                power_sum += state.torque * state.speed * to_kw
+            else:
+                turn = -PITCH_RATE_RAD_S / 4 if running else PITCH_RATE_RAD_S
+                state.pitch = min(max(state.pitch + turn, 0.0), FEATHERED_RAD)
+                state.torque, state.floor = 0.0, 0.0
+                power_sum += STANDBY_KW
+            wind_sum += abs(level + spread * (state.rotor_gust + state.local_gust))
+            speed_sum += state.speed
+            pitch_sum += state.pitch
+            second += 1
+        means[0, sample] = power_sum / step_s
+        means[1, sample] = wind_sum / step_s * turbine.anemometer_gain
+        means[2, sample] = speed_sum / step_s / RAD_S_PER_RPM
+        means[3, sample] = math.degrees(pitch_sum / step_s)
