@@ -1,0 +1,168 @@
+"""Readings to a `Record`: means over the bins of a regular grid that is aligned to midnight."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windash.base import Bools, Floats, InputError
+from windash.scada.filters import select_rows
+from windash.scada.layout import counted
+from windash.scada.physics import shaft_of, torque_knm
+from windash.scada.record import Record
+from windash.settings import DAY_S, Settings, format_duration
+
+if TYPE_CHECKING:
+    from windash.scada.turbine import Turbine
+
+DEFAULT_STEP_S = 10.0
+MAX_GRID_STEPS = 100_000_000
+T = TypeVar("T")
+
+
+def to_record(turbine: "Turbine", settings: Settings) -> Record:
+    """Apply the step, the filters and the forward fill. Channels are gridded on first use."""
+    step_s = settings.step_s or max(DEFAULT_STEP_S, turbine.step_s)
+    if step_s < turbine.step_s * 0.999:
+        own = format_duration(turbine.step_s)
+        raise InputError(
+            f"A step of {format_duration(step_s)} is finer than the file's own step of {own}. "
+            f"Choose {own} or more."
+        )
+    rows, keep, left_out = select_rows(turbine, settings)
+    limits = {
+        turbine.key_of(name): limit_s
+        for name, limit_s in settings.fill
+        if turbine.find(name) not in turbine.text_columns
+    }
+    if "torque" in limits:
+        raise InputError("Torque is derived. Fill power or the shaft's speed in its place.")
+    grid = _Grid(turbine, rows, keep, round(step_s * 1000), limits)
+    notes = [f"Left out {counted(count, 'row')} {reason}." for reason, count in left_out.items()]
+    for key, limit_s in limits.items():
+        count = counted(int(grid.filled(key).sum()), "sample")
+        label = turbine.channels[key].label
+        notes.append(f"{label}: {count} filled forward, for up to {format_duration(limit_s)}.")
+    filled = {key: grid.filled(key) for key in limits}
+    shaft = shaft_of(turbine.channels)
+    if shaft and (parts := [filled[key] for key in ("power", shaft) if key in filled]):
+        filled["torque"] = np.logical_or.reduce(parts)
+    return Record(
+        start=np.datetime64(grid.start_ms, "ms"),
+        step_s=grid.step_ms / 1000,
+        length=grid.length,
+        values=_OnDemand(tuple(turbine.channels), grid.values),
+        filled=filled,
+        notes=tuple(notes),
+    )
+
+
+def group_means(values: Floats, groups: NDArray[np.int64], count: int, is_angle: bool) -> Floats:
+    """The mean of the valid values in each group; NaN for a group that has none."""
+    valid = ~np.isnan(values)
+    if not valid.all():
+        values, groups = values[valid], groups[valid]
+    sizes = np.bincount(groups, minlength=count)
+    means = np.full(count, np.nan)
+    if is_angle:
+        radians = np.radians(values)
+        east, north = (np.bincount(groups, f(radians), count) for f in (np.sin, np.cos))
+        np.arctan2(east, north, out=means, where=sizes > 0)
+        means = np.round(np.degrees(means), 9)  # so that -1e-15 does not become 360
+        return means if (values < 0).any() else means % 360
+    return np.divide(np.bincount(groups, values, count), sizes, out=means, where=sizes > 0)
+
+
+class _OnDemand(Mapping[str, T]):
+    def __init__(self, keys: Sequence[str], make: Callable[[str], T]) -> None:
+        self._keys, self._make = keys, make
+
+    def __getitem__(self, key: str) -> T:
+        if key not in self._keys:
+            raise KeyError(key)
+        return self._make(key)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+
+class _Grid:
+    def __init__(
+        self,
+        turbine: "Turbine",
+        rows: slice,
+        keep: Bools | None,
+        step_ms: int,
+        fill_limits_s: Mapping[str, float],
+    ) -> None:
+        self.turbine, self.rows, self.keep, self.step_ms = turbine, rows, keep, step_ms
+        self.fill_limits_s = fill_limits_s
+        self.times = turbine.times_ms[rows]
+        first = int(self.times[0])
+        self.start_ms = first - first % (DAY_S * 1000) % step_ms
+        self.length = (int(self.times[-1]) - self.start_ms) // step_ms + 1
+        if self.length > MAX_GRID_STEPS:
+            raise InputError(
+                f"At {format_duration(step_ms / 1000)} the record would have {self.length:,} "
+                f"steps; the limit is {MAX_GRID_STEPS:,}. Choose a longer step or a shorter period."
+            )
+        self._values: dict[str, Floats] = {}
+        self._filled: dict[str, Bools] = {}
+
+    @cached_property
+    def bins(self) -> NDArray[np.int64] | None:
+        """Each row's bin; None where row i is bin i."""
+        bins = self.times - self.start_ms
+        bins //= self.step_ms
+        return None if len(bins) == self.length and (bins[1:] > bins[:-1]).all() else bins
+
+    def values(self, key: str) -> Floats:
+        if key not in self._values:
+            if key == "torque" and (shaft := shaft_of(self.turbine.channels)):
+                values = torque_knm(self.values("power"), self.values(shaft))
+            else:
+                values = self._means(key)
+            if key in self.fill_limits_s:
+                values = self._fill(key, values)
+            values.flags.writeable = False  # it may be the stored readings themselves
+            self._values[key] = values
+        return self._values[key]
+
+    def filled(self, key: str) -> Bools:
+        self.values(key)
+        return self._filled[key]
+
+    def _means(self, key: str) -> Floats:
+        column = self.turbine.columns[key]
+        values = column.values[self.rows]
+        if self.keep is not None:
+            values = np.where(self.keep, values, np.nan)
+        if self.bins is None:
+            return values
+        return group_means(values, self.bins, self.length, column.channel.is_angle)
+
+    def _fill(self, key: str, means: Floats) -> Floats:
+        """Empty bins take the last reading, but never across or into filtered rows."""
+        readings = self.turbine.columns[key].values[self.rows]
+        marks = ~np.isnan(readings)
+        if self.keep is not None:
+            marks |= ~self.keep
+            readings = np.where(self.keep, readings, np.nan)
+        times, readings = self.times[marks], readings[marks]
+        means, empty = means.copy(), np.flatnonzero(np.isnan(means))
+        if len(times):
+            starts = self.start_ms + empty * self.step_ms
+            last = times.searchsorted(starts + self.step_ms) - 1
+            fresh = (last >= 0) & (starts - times[last] <= self.fill_limits_s[key] * 1000)
+            means[empty[fresh]] = readings[last[fresh]]
+        self._filled[key] = np.zeros(self.length, dtype=bool)
+        self._filled[key][empty] = ~np.isnan(means[empty])
+        return means

@@ -1,0 +1,127 @@
+"""The on-disk form of an export: one file of raw arrays, and a JSON manifest of their places."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windash.base import InputError
+from windash.scada.export import Export
+from windash.scada.layout import Layout
+from windash.scada.record import Channel
+from windash.scada.turbine import Column, Turbine, checksum
+
+VERSION = 1
+MANIFEST = "export.json"
+ARRAYS = "readings.bin"  # little-endian: int64 milliseconds for times, float64 for values
+
+
+class Writer:
+    """Takes the arrays one at a time, so that only one need be in memory."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._draft = folder / f"{ARRAYS}.part"
+        self._draft.write_bytes(b"")
+        self._places: dict[int, tuple[NDArray[Any], int, int]] = {}
+        self._items = 0
+
+    def keep(self, array: NDArray[Any]) -> NDArray[Any]:
+        """Write an array. Returns a stand-in that has its length and takes no memory."""
+        array = np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("<"))
+        with self._draft.open("ab") as file:
+            file.write(array.data)
+        stand_in = np.broadcast_to(array.dtype.type(0), array.shape)
+        self._places[id(stand_in)] = (stand_in, self._items, checksum(array))
+        self._items += len(array)
+        return stand_in
+
+    def finish(self, export: Export) -> None:
+        """Write the manifest of an export whose arrays are this writer's stand-ins."""
+        manifest = {
+            "version": VERSION,
+            "items": self._items,
+            "rows": export.rows,
+            "notes": export.notes,
+            "layout": asdict(export.layout),
+            "turbines": [self._describe(turbine) for turbine in export.readings.values()],
+        }
+        draft = self.folder / f"{MANIFEST}.part"
+        draft.write_text(json.dumps(manifest), encoding="utf-8")
+        # Replacing, not overwriting, leaves an earlier export whole for whoever has it open.
+        self._draft.replace(self.folder / ARRAYS)
+        draft.replace(self.folder / MANIFEST)
+
+    def discard(self) -> None:
+        """Remove what an unfinished read has written."""
+        self._draft.unlink(missing_ok=True)
+
+    def _describe(self, turbine: Turbine) -> dict[str, Any]:
+        arrays = [turbine.times_ms, *(column.values for column in turbine.columns.values())]
+        places = [self._places[id(array)] for array in arrays]
+        return {
+            "name": turbine.name,
+            "rows": len(turbine.times_ms),
+            "at": places[0][1],
+            "step_s": turbine.step_s,
+            "notes": turbine.notes,
+            "left_out": turbine.left_out,
+            "simulated": turbine.simulated,
+            "fingerprint": turbine.fingerprint_from([place[2] for place in places]),
+            "columns": [
+                {**vars(column), "channel": vars(column.channel), "values": place[1]}
+                for column, place in zip(turbine.columns.values(), places[1:], strict=True)
+            ],
+        }
+
+
+def open_export(folder: Path | str) -> Export:
+    """Map an export that `read_export(..., into=folder)` wrote. No values are read yet."""
+    folder = Path(folder)
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        if manifest["version"] != VERSION:
+            raise InputError(
+                f"These data were stored in format {manifest['version']}, and this windash reads "
+                f"format {VERSION}. Import the files again."
+            )
+        items = np.asarray(np.memmap(folder / ARRAYS, "<f8", "r", shape=manifest["items"]))
+        layout = Layout(
+            **{k: tuple(v) if isinstance(v, list) else v for k, v in manifest["layout"].items()}
+        )
+        turbines = [_turbine(entry, items, layout) for entry in manifest["turbines"]]
+        readings = {turbine.name: turbine for turbine in turbines}
+        return Export(readings, layout, manifest["rows"], tuple(manifest["notes"]))
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError("The stored data are missing or damaged. Import them again.") from None
+
+
+def _turbine(entry: dict[str, Any], items: NDArray[Any], layout: Layout) -> Turbine:
+    rows = entry["rows"]
+    columns = [
+        Column(
+            channel=Channel(**column["channel"]),
+            values=items[column["values"] : column["values"] + rows],
+            count=column["count"],
+            mean=column["mean"],
+            categories=None if column["categories"] is None else tuple(column["categories"]),
+            removed=column["removed"],
+        )
+        for column in entry["columns"]
+    ]
+    return Turbine(
+        name=entry["name"],
+        times_ms=items[entry["at"] : entry["at"] + rows].view("<i8"),
+        step_s=entry["step_s"],
+        columns={column.channel.key: column for column in columns},
+        header=layout.names,
+        notes=tuple(entry["notes"]),
+        left_out=entry["left_out"],
+        simulated=entry["simulated"],
+        stored_fingerprint=entry["fingerprint"],
+    )
