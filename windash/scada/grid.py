@@ -56,6 +56,8 @@ def to_record(turbine: "Turbine", settings: Settings) -> Record:
         values=_OnDemand(tuple(turbine.channels), grid.values),
         filled=filled,
         notes=tuple(notes),
+        left_out={**turbine.left_out, **left_out},
+        removed={key: column.removed for key, column in turbine.columns.items()},
     )
 
 

@@ -43,6 +43,9 @@ ROLES = {
     )
 }
 
+# Why a single value was made missing.
+SENTINEL, SPIKE, NOT_A_NUMBER = "sentinels", "spikes", "not_numbers"
+
 
 @dataclass(frozen=True)
 class Record:
@@ -54,6 +57,8 @@ class Record:
     values: Mapping[str, Floats]  # by channel key; may grid a channel when it is first asked for
     filled: Mapping[str, Bools] = field(default_factory=dict)  # forward-filled samples
     notes: tuple[str, ...] = ()
+    left_out: Mapping[str, int] = field(default_factory=dict)  # rows, by reason
+    removed: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # by channel and reason
 
     def __getitem__(self, key: str) -> Floats:
         return self.values[key]

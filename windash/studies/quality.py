@@ -1,0 +1,163 @@
+"""How complete and how trustworthy a record is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Bools, Floats
+from windash.scada.physics import high_level
+from windash.scada.record import NOT_A_NUMBER, ROLES, SENTINEL, SPIKE, Record
+from windash.scada.runs import runs
+from windash.settings import DAY_S, RECORD_FIELDS
+from windash.studies.analysis import Analysis, stage
+
+LISTED = 200  # of gaps and of frozen stretches: the longest
+FROZEN_S = 1800
+FROZEN_SAMPLES = 6
+# Pitch rests at any angle that the controller likes, and the weather can stand still for hours.
+_CAN_FREEZE = ("power", "wind_speed", "rotor_speed", "generator_speed", "current")
+
+
+@dataclass(frozen=True)
+class Quality:
+    """The record after the filters; only sentinels, spikes and not_numbers count the whole file.
+
+    A step is covered if every one of `needed` has a value. A gap is a stretch of steps that are not.
+    """
+
+    start: pd.Timestamp
+    end: pd.Timestamp  # exclusive
+    step_s: float
+    needed: tuple[str, ...]  # power and wind speed, as far as the file has them
+    coverage: float  # 0 to 1
+    days: pd.DataFrame  # day, coverage
+    gap_count: int
+    gap_s: float  # of all gaps together
+    gaps: pd.DataFrame  # start, end, duration_s
+    frozen: pd.DataFrame  # channel, start, end, duration_s, value
+    # channel, title, column, coverage, low, mean, high, sentinels, spikes, not_numbers, frozen_s,
+    # filled (a share)
+    channels: pd.DataFrame
+    left_out: dict[str, int]  # rows, by a reason that completes "rows that are ..."
+    notes: tuple[str, ...]
+
+
+@stage("Checking the data", uses=RECORD_FIELDS)
+def quality(analysis: Analysis) -> Quality:
+    """Coverage, gaps, frozen sensors, and what reading and filtering left out."""
+    record, channels = analysis.record, analysis.source.channels
+    keys = [key for key in channels if key in ROLES and key != "torque"] or list(channels)[:10]
+    needed = [key for key in ("power", "wind_speed") if key in keys] or keys[:1]
+    covered = np.full(record.length, bool(needed))
+    for key in needed:
+        covered &= ~np.isnan(record[key])
+    gaps = _stretches(record, *runs(~covered))
+    frozen = _frozen(record)
+    rows = [
+        {"channel": key, "title": channels[key].title, "column": channels[key].column}
+        | _describe(record, key)
+        | {"frozen_s": float(frozen.duration_s[frozen.channel == key].sum())}
+        for key in keys
+    ]
+    start, end = map(pd.Timestamp, record.time_at(np.array([0, record.length])))
+    return Quality(
+        start=start,
+        end=end,
+        step_s=record.step_s,
+        needed=tuple(needed),
+        coverage=float(covered.mean()),
+        days=_days(record, covered),
+        gap_count=len(gaps),
+        gap_s=float(gaps.duration_s.sum()),
+        gaps=_longest(gaps),
+        frozen=_longest(frozen),
+        channels=pd.DataFrame(rows),
+        left_out=dict(record.left_out),
+        notes=(*analysis.source.notes, *record.notes),
+    )
+
+
+def _describe(record: Record, key: str) -> dict[str, float]:
+    values, removed = record[key], record.removed.get(key, {})
+    valid = ~np.isnan(values)
+    count = int(np.count_nonzero(valid))
+    return {
+        "coverage": count / record.length,
+        "low": float(np.fmin.reduce(values)),
+        "mean": float(values.sum(where=valid)) / count if count else np.nan,
+        "high": float(np.fmax.reduce(values)),
+        **{reason: removed.get(reason, 0) for reason in (SENTINEL, SPIKE, NOT_A_NUMBER)},
+        "filled": float(record.filled[key].mean()) if key in record.filled else 0.0,
+    }
+
+
+def _stretches(record: Record, starts: np.ndarray, ends: np.ndarray) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "start": record.time_at(starts),
+            "end": record.time_at(ends),
+            "duration_s": (ends - starts) * float(record.step_s),
+        }
+    )
+
+
+def _longest(stretches: pd.DataFrame) -> pd.DataFrame:
+    return stretches.nlargest(LISTED, "duration_s").reset_index(drop=True)
+
+
+def _days(record: Record, covered: Bools) -> pd.DataFrame:
+    """Coverage per calendar day, of the part of that day that lies inside the record."""
+    first, last = record.time_at(np.array([0, record.length - 1])).astype("M8[D]")
+    days = np.arange(first, last + 1)
+    offset_s = (record.start - first) / np.timedelta64(1, "s")
+    edges = np.ceil((np.arange(len(days) + 1) * DAY_S - offset_s) / record.step_s)
+    edges = edges.clip(0, record.length).astype(int)
+    steps = np.diff(edges)
+    shares = np.add.reduceat(covered, edges[:-1][steps > 0], dtype=np.int64) / steps[steps > 0]
+    return pd.DataFrame({"day": days[steps > 0].astype("M8[ms]"), "coverage": shares})
+
+
+def _frozen(record: Record) -> pd.DataFrame:
+    """Stretches in which a sensor repeats one value that normal operation does not explain."""
+    shortest = max(FROZEN_SAMPLES, round(FROZEN_S / record.step_s))
+    nothing = np.array([], dtype=int)
+    found = [_stretches(record, nothing, nothing).assign(channel="", value=0.0)]
+    for key in (key for key in _CAN_FREEZE if key in record.values):
+        values = record[key]
+        # Means of equal readings can differ in the last bit.
+        same = np.abs(np.diff(values)) <= 1e-12 * np.abs(values[1:])
+        if key in record.filled:
+            same &= ~record.filled[key][1:]
+        starts, ends = runs(same)
+        long = ends + 1 - starts >= shortest
+        starts, ends = starts[long], ends[long] + 1
+        if len(starts):
+            odd = ~_explained(record, key, starts, ends)
+            stretches = _stretches(record, starts[odd], ends[odd])
+            found.append(stretches.assign(channel=key, value=values[starts[odd]]))
+    table = pd.concat([part for part in found if len(part)] or found[:1], ignore_index=True)
+    return table[["channel", "start", "end", "duration_s", "value"]]
+
+
+def _explained(record: Record, key: str, starts: np.ndarray, ends: np.ndarray) -> Bools:
+    """Standstill, rated operation, a held minimum speed and curtailment keep a signal constant."""
+    held, top = record[key][starts], high_level(record[key])
+    if key == "wind_speed":
+        calm = held < 1
+        if "power" not in record.values:
+            return calm
+        power = record["power"]
+        return calm & ~(_means(power, starts, ends) > 0.05 * high_level(power))
+    usual = (held <= 0.02 * top) | (held >= 0.97 * top)
+    if key == "power":
+        return usual | (held % 10 == 0)  # curtailment orders are round numbers
+    if key.endswith("_speed") and "power" in record.values:
+        producing = record[key][record["power"] > 0.01 * high_level(record["power"])]
+        lowest = -high_level(-producing, 0.98)
+        return usual | (held <= 1.03 * lowest)
+    return usual
+
+
+def _means(values: Floats, starts: np.ndarray, ends: np.ndarray) -> Floats:
+    return np.array([np.nan_to_num(values[a:b]).mean() for a, b in zip(starts, ends, strict=True)])
