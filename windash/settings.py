@@ -87,6 +87,18 @@ Range = Annotated[tuple[float | None, float | None], BeforeValidator(_split_rang
 _PAIRS = (BeforeValidator(_split_pairs), AfterValidator(_by_name), Field(max_length=50))
 
 
+def _setting(default: Any, description: str, **field: Any) -> Any:
+    return Field(default=default, description=description, **field)
+
+
+class SettingError(InputError):
+    """An invalid setting. `setting` is its name in flags and URLs, if it alone is at fault."""
+
+    def __init__(self, message: str, setting: str | None = None) -> None:
+        super().__init__(message)
+        self.setting = setting
+
+
 class Settings(BaseModel):
     """What to analyse and how. Channels are named by role or by column name."""
 
@@ -94,38 +106,73 @@ class Settings(BaseModel):
         frozen=True, extra="forbid", populate_by_name=True, allow_inf_nan=False
     )
 
-    turbine: Name | None = None
-    step_s: Seconds | None = Field(default=None, alias="step")
-    start: Moment | None = None
-    end: Moment | None = None  # exclusive
-    status_column: Name | None = None
-    status_values: Annotated[Names, Field(max_length=200)] = ()  # the values to keep
-    ranges: Annotated[tuple[tuple[Name, Range], ...], *_PAIRS] = Field(default=(), alias="range")
-    fill: Annotated[tuple[tuple[Name, Seconds], ...], *_PAIRS] = ()
-
-    variables: Annotated[Names, Field(max_length=30)] = ()
-    epoch_s: Seconds | None = Field(default=None, alias="epoch")
-    states: int | None = Field(default=None, ge=1, le=8)
-    constant: Literal["uncorrelated", "drop"] = "uncorrelated"
-
-    signal: Name = "power"
-    condition: Name = "wind_speed"
-    estimator: Literal["refined", "published"] = "refined"
-    kernel: Literal["epanechnikov", "gaussian", "rectangular"] = "epanechnikov"
-    lags: int = Field(default=3, ge=1, le=10)
-    bandwidths: Annotated[tuple[tuple[Name, Bandwidth], ...], *_PAIRS] = Field(
-        default=(), alias="bandwidth"
+    turbine: Name | None = _setting(None, "The turbine to analyse, where a file holds several.")
+    step_s: Seconds | None = _setting(
+        None, "Samples are averaged to this step. Default: 10s, or the file's own.", alias="step"
     )
-    wind_window_s: Annotated[float, BeforeValidator(parse_duration)] = Field(
-        default=60, ge=0, le=3600, alias="wind_window"
+    start: Moment | None = _setting(None, "Leave out rows before this date or time.")
+    end: Moment | None = _setting(None, "Leave out rows from this date or time on.")
+    status_column: Name | None = _setting(None, "A status or curtailment column to filter by.")
+    status_values: Annotated[Names, Field(max_length=200)] = _setting(
+        (), "The values of the status column to keep, separated by commas."
     )
-    normalise_density: bool = False
+    ranges: Annotated[tuple[tuple[Name, Range], ...], *_PAIRS] = _setting(
+        (), "Keep only rows with a channel in a range: CHANNEL=LOW:HIGH.", alias="range"
+    )
+    fill: Annotated[tuple[tuple[Name, Seconds], ...], *_PAIRS] = _setting(
+        (), "Carry a channel that is logged on change forward, up to a limit: pitch=10min."
+    )
 
-    against: Literal["wind_speed", "time"] = "wind_speed"
-    drift: Literal["mean", "peak"] = "mean"
-    distance_bandwidth: Bandwidth | None = None
-    against_bandwidth: Bandwidth | None = None  # m/s or hours
-    min_epochs: float = Field(default=5, ge=1, le=1000)
+    variables: Annotated[Names, Field(max_length=30)] = _setting(
+        (), "The channels whose correlations define the states, separated by commas."
+    )
+    epoch_s: Seconds | None = _setting(
+        None, "The time behind each correlation matrix. Default: 30min.", alias="epoch"
+    )
+    states: int | None = _setting(
+        None, "The number of states. Default: 3, or 5 with pitch.", ge=1, le=8
+    )
+    constant: Literal["uncorrelated", "drop"] = _setting(
+        "uncorrelated",
+        "A channel is constant in an epoch: call it uncorrelated, or drop the epoch.",
+    )
+
+    signal: Name = _setting("power", "The channel whose dynamics are estimated.")
+    condition: Name = _setting("wind_speed", "The channel that they depend on, or 'none'.")
+    estimator: Literal["refined", "published"] = _setting(
+        "refined", "'published' follows the papers exactly; 'refined' removes their known biases."
+    )
+    kernel: Literal["epanechnikov", "gaussian", "rectangular"] = _setting(
+        "epanechnikov", "How a sample's weight falls with its distance from a node."
+    )
+    lags: int = _setting(3, "The time lags that the published estimator averages.", ge=1, le=10)
+    bandwidths: Annotated[tuple[tuple[Name, Bandwidth], ...], *_PAIRS] = _setting(
+        (), "The kernel's width along a channel, in its unit: power=100.", alias="bandwidth"
+    )
+    wind_window_s: Annotated[float, BeforeValidator(parse_duration)] = _setting(
+        60.0,
+        "The refined estimator conditions on the mean wind over this window.",
+        alias="wind_window",
+        ge=0,
+        le=3600,
+    )
+    normalise_density: bool = _setting(False, "Scale wind speed to the standard air density.")
+
+    against: Literal["wind_speed", "time"] = _setting(
+        "wind_speed", "What the state dynamics are conditioned on."
+    )
+    drift: Literal["mean", "peak"] = _setting(
+        "mean", "Take the mean step between epochs, or the most likely one."
+    )
+    distance_bandwidth: Bandwidth | None = _setting(
+        None, "The kernel's width along the matrix distance."
+    )
+    against_bandwidth: Bandwidth | None = _setting(
+        None, "The kernel's width along wind speed (m/s) or time (hours)."
+    )
+    min_epochs: float = _setting(
+        5.0, "State dynamics are left blank where fewer epochs support them.", ge=1, le=1000
+    )
 
     @model_validator(mode="after")
     def _check_combinations(self) -> Self:
@@ -148,17 +195,22 @@ class Settings(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise InputError(plain_message(error)) from None
+            place = error.errors()[0]["loc"]
+            raise SettingError(plain_message(error), str(place[0]) if place else None) from None
 
     def replace(self, **changes: Any) -> "Settings":
         """A validated copy. Takes field names or their short aliases."""
-        names = {field.alias: name for name, field in Settings.model_fields.items()}
-        renamed = {names.get(key, key): value for key, value in changes.items()}
+        renamed = {FIELD_OF.get(key, key): value for key, value in changes.items()}
         return Settings.of(**{**dict(self), **renamed})
 
     def bandwidth(self, channel: str) -> float | None:
         """The bandwidth that the user chose for a channel, if any."""
         return dict(self.bandwidths).get(channel)
+
+
+# Flags and URLs use the short names: `step` for `step_s`.
+FIELD_OF = {field.alias or name: name for name, field in Settings.model_fields.items()}
+REPEATABLE = ("range", "fill", "bandwidth")
 
 
 def plain_message(error: ValidationError) -> str:

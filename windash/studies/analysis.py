@@ -8,7 +8,7 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
-from windash.base import Progress, no_progress
+from windash.base import InputError, Progress, no_progress
 from windash.scada.record import Record, Source
 from windash.settings import RECORD_FIELDS, Settings
 
@@ -26,6 +26,13 @@ class Results(Protocol):
 
 class NotReady(Exception):
     """A stage is not cached, and this analysis may not compute."""
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a stage cannot run on this data. Cached like a result, so that a page can say why."""
+
+    message: str
 
 
 @dataclass(frozen=True)
@@ -66,10 +73,15 @@ class Analysis:
                 if not self.may_compute:
                     raise NotReady(label)
                 self.progress(label, None)
-                value = compute()
+                try:
+                    value = compute()
+                except InputError as error:
+                    value = Refusal(str(error))
                 if self.results is not None:
                     self.results.set(key, value)
             self._memo[key] = value
+        if isinstance(self._memo[key], Refusal):
+            raise InputError(self._memo[key].message)
         return self._memo[key]
 
 
@@ -94,6 +106,14 @@ def stage(
         return cached
 
     return decorate
+
+
+def if_possible(study: Callable[[Analysis], T], analysis: Analysis) -> T | None:
+    """A study's result, or `None` where the data does not allow it."""
+    try:
+        return study(analysis)
+    except InputError:
+        return None
 
 
 def _identify(value: object) -> str:

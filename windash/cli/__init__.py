@@ -1,0 +1,42 @@
+"""The `windash` command. Each module in `commands` offers a function `command`."""
+
+import importlib
+import pkgutil
+import sys
+
+import typer
+
+from windash import __version__
+from windash.base import InputError
+from windash.cli import commands
+
+BAD_INPUT = 2
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(
+        help="Operational states and Langevin dynamics of wind turbines. "
+        "With no command, opens the dashboard.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        command = importlib.import_module(f"{commands.__name__}.{module.name}").command
+        app.command(module.name)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit. Bad input exits 2 with one plain message."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments == ["--version"]:
+        print(f"windash {__version__}")
+        sys.exit(0)
+    if not arguments or (arguments[0].startswith("-") and arguments[0] != "--help"):
+        arguments = ["serve", *arguments]
+    try:
+        build()(arguments, prog_name="windash")
+    except InputError as error:
+        print(f"windash: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

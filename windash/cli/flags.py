@@ -1,0 +1,102 @@
+"""The flags that commands share, made from the fields of `Settings` and `ReadOptions`."""
+
+import inspect
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
+
+import typer
+from pydantic.fields import FieldInfo
+
+from windash.base import InputError
+from windash.scada.options import ReadOptions
+from windash.settings import REPEATABLE, Settings
+
+if TYPE_CHECKING:
+    from windash.studies.analysis import Analysis
+
+Files = Annotated[list[Path], typer.Argument(help="The SCADA export: one file, or several.")]
+OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
+OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
+_MAPPINGS = {"columns": ("column", "ROLE=NAME"), "units": ("unit", "ROLE=UNIT")}
+
+
+@dataclass(frozen=True)
+class Flags:
+    settings: Settings
+    reading: ReadOptions
+
+    def open(self, files: Sequence[Path]) -> "Analysis":
+        """Read one turbine, with progress and the reader's notes on standard error."""
+        from windash.studies.loading import open_analysis
+
+        analysis = open_analysis(files, self.settings, self.reading, StageLog())
+        print_notes(analysis.source.notes)
+        return analysis
+
+
+class StageLog:
+    """A `Progress` that prints each stage once, on standard error."""
+
+    def __init__(self) -> None:
+        self._last = ""
+
+    def __call__(self, stage: str, done: float | None) -> None:
+        if stage != self._last:
+            print(f"{stage}...", file=sys.stderr)
+            self._last = stage
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def shared_flags(fields: Sequence[str]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the reading flags and those of the `Settings` `fields`, as `flags`."""
+    chosen = {name: Settings.model_fields[name] for name in dict.fromkeys(("turbine", *fields))}
+    added = [_parameter(name, info) for name, info in (chosen | ReadOptions.model_fields).items()]
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_flags(**given: Any) -> None:
+            settings, reading = _take(given, chosen), _take(given, ReadOptions.model_fields)
+            command(**given, flags=Flags(Settings.of(**settings), ReadOptions.of(**reading)))
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
+        with_flags.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+        return with_flags
+
+    return decorate
+
+
+def _parameter(name: str, info: FieldInfo) -> inspect.Parameter:
+    flag, metavar = _MAPPINGS.get(name, (info.alias or name, "VALUE"))
+    if get_origin(info.annotation) is Literal:
+        metavar = "|".join(get_args(info.annotation))
+    kind: Any = list[str] if name in _MAPPINGS or flag in REPEATABLE else str
+    if info.annotation is bool:
+        kind = bool
+    option = typer.Option(
+        "--" + flag.replace("_", "-"),
+        help=info.description,
+        metavar=None if kind is bool else metavar,
+        show_default=False,
+    )
+    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _take(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    values = {name: value for name in names if (value := given.pop(name)) not in (None, [])}
+    for name in values.keys() & _MAPPINGS.keys():
+        if any("=" not in pair for pair in values[name]):
+            raise InputError("Write --{} {}.".format(*_MAPPINGS[name]))
+        values[name] = dict(pair.split("=", 1) for pair in values[name])
+    return values

@@ -1,0 +1,63 @@
+"""The technical terms in plain words. Pages and reports explain them on hover."""
+
+import re
+
+TERMS = {
+    "95% interval": "The range in which the true value most likely lies, given this much data.",
+    "bandwidth": "How far apart two readings may be and still be averaged together. "
+    "Wider is smoother; narrower shows more detail and more noise.",
+    "binned curve": "The standard power curve: 10-minute means of power, averaged in steps "
+    "of 0.5 m/s of wind.",
+    "bistable": "Having two levels at which the turbine can settle in the same wind.",
+    "boundary": "The wind speed at which one state gives way to the next.",
+    "centroid": "A state's typical pattern: the mean of the correlation matrices of its epochs.",
+    "correlation": "How closely two signals move together: +1 in step, 0 unrelated, "
+    "−1 in opposite directions.",
+    "curtailment": "Power held below what the wind allows, on purpose.",
+    "diffusion": "How restless a signal is: the strength of its small random changes.",
+    "drift": "Where a signal is heading, on average, and how fast. Positive means rising.",
+    "dwell time": "How long the turbine stays in a state before it switches.",
+    "epoch": "A short stretch of time, half an hour by default, that is judged as a whole.",
+    "estimator": "The recipe that turns readings into drift and diffusion. 'Published' follows "
+    "the papers; 'refined' corrects their known biases.",
+    "fixed point": "A level at which the signal has no tendency to rise or fall.",
+    "hysteresis": "Switching up at a higher wind speed than switching back down, as a thermostat "
+    "does with temperature.",
+    "increment": "The change of a signal from one sample to the next.",
+    "jump": "A sudden change, too large to be part of the usual small fluctuations.",
+    "kernel": "The rule by which nearer readings count for more in an average.",
+    "lag": "The number of time steps over which a change is measured.",
+    "Langevin": "A description of a signal as a steady pull towards a level (drift) plus random "
+    "pushes (diffusion).",
+    "Markov": "Without memory: the next change depends on the present value, not on earlier ones.",
+    "matrix distance": "How different two patterns of correlation are. Zero means the same.",
+    "potential": "Drift drawn as a landscape. The signal rolls downhill and rests in the valleys.",
+    "rated power": "The most power that the turbine is built to deliver for long.",
+    "relaxation time": "How long the signal takes to recover about two thirds of the way after "
+    "a disturbance.",
+    "residual": "What is left of a change after the expected part is taken away.",
+    "sentinel": "A code such as −999 that a logger writes in place of a missing value.",
+    "significant": "Too large to be put down to chance, given this much data.",
+    "silhouette": "How clearly an epoch belongs to its state: near 1 clearly, near 0 on the "
+    "border, below 0 closer to another state.",
+    "stable point": "A level that the signal returns to after a disturbance.",
+    "state": "A way of running, such as variable speed or rated power, recognised by which "
+    "signals move together.",
+    "unstable point": "A level that the signal moves away from: a ridge between two valleys.",
+}
+_MEANINGS = {term.lower(): meaning for term, meaning in TERMS.items()}
+_ALTERNATIVES = "|".join(re.escape(term) for term in sorted(TERMS, key=len, reverse=True))
+_TERM = re.compile(rf"\b({_ALTERNATIVES})s?\b", re.IGNORECASE)
+
+
+def explained(text: str, seen: set[str]) -> list[tuple[str, str | None]]:
+    """Split `text` into pieces, each with its meaning if it is a term not yet in `seen`."""
+    pieces: list[tuple[str, str | None]] = []
+    position = 0
+    for match in _TERM.finditer(text):
+        term = match[1].lower()
+        if term in _MEANINGS and term not in seen:
+            seen.add(term)
+            pieces += [(text[position : match.start()], None), (match[0], _MEANINGS[term])]
+            position = match.end()
+    return [piece for piece in (*pieces, (text[position:], None)) if piece[0]]

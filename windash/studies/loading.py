@@ -1,0 +1,28 @@
+"""From files or a DataFrame to an `Analysis`."""
+
+import os
+from collections.abc import Sequence
+
+import pandas as pd
+
+from windash.base import Progress, no_progress
+from windash.scada import ReadOptions, read_export
+from windash.settings import NO_CONDITION, Settings
+from windash.studies.analysis import Analysis
+
+Data = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+
+
+def channels_in_use(settings: Settings) -> list[str]:
+    """The names that the settings mention. The reader keeps these beside the role columns."""
+    names = [*settings.variables, settings.signal, settings.condition, settings.status_column]
+    names += [name for name, _ in (*settings.ranges, *settings.fill)]
+    return [name for name in dict.fromkeys(names) if name and name != NO_CONDITION]
+
+
+def open_analysis(
+    data: Data, settings: Settings, reading: ReadOptions, progress: Progress = no_progress
+) -> Analysis:
+    """Read one turbine."""
+    export = read_export(data, reading, extra=channels_in_use(settings), progress=progress)
+    return Analysis(export.turbine(settings.turbine), settings, progress=progress)
