@@ -1,0 +1,20 @@
+"""What either estimator knows at the supported nodes."""
+
+from dataclasses import dataclass
+
+from windash.base import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Arrays are [node] or [replicate, node], over the true entries of `supported` in order."""
+
+    supported: Bools  # [state, condition, signal]
+    samples: Floats
+    freedom: Floats  # of the standard errors; NaN where there are none
+    pull: Floats  # replicates of a positive multiple of the drift: its zeros are the fixed points
+    drift: Floats
+    diffusion: Floats  # replicates
+    # Only from `refined`:
+    memory: tuple[Floats, Floats] | None = None  # replicates of ρ₁ and ρ₂
+    remoteness: Floats | None = None  # of the node from its samples, in their standard deviations

@@ -1,0 +1,45 @@
+"""The estimator of Wiedemann et al.: kernel-weighted moments of the increments, over the lag."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from windash.base import Floats
+from windash.langevin.blocks import degrees_of_freedom, leave_one_out
+from windash.langevin.fit import Fit
+from windash.langevin.sums import Samples, Smoother, Term
+
+
+def fit_published(
+    samples: Samples,
+    smoother: Smoother,
+    step_s: float,
+    lags: int,
+    min_samples: float,
+    groups: Sequence[Sequence[slice]],
+) -> Fit:
+    """D⁽ⁿ⁾ = mean over m = 1…lags of ⟨(x[i+m] − x[i])ⁿ⟩ / (n! · m · step).
+
+    Every lag must have `min_samples` effective samples. Without `groups` there are no errors.
+    """
+    each_lag = range(1, lags + 1)
+    columns = samples.powers(each_lag, (0, 1, 2))
+    moments = [Term(column) for column in range(3 * lags)]
+    if groups:
+        counting = [Term(lag, weight_power=power) for power in (1, 2) for lag in range(lags)]
+        weights = smoother.sums(samples, samples.powers(each_lag, (0,)), counting)
+        counts = smoother.effective_samples(weights[:lags], weights[lags:])
+        supported = (counts >= min_samples).all(axis=0)
+        by_group = smoother.sums_by_group(samples, columns, moments, groups, supported)
+        sums, freedom = leave_one_out(by_group), degrees_of_freedom(by_group[0])
+    else:
+        squares = [Term(3 * lag, weight_power=2) for lag in range(lags)]
+        everywhere = smoother.sums(samples, columns, moments + squares)
+        counts = smoother.effective_samples(everywhere[: 3 * lags : 3], everywhere[3 * lags :])
+        supported = (counts >= min_samples).all(axis=0)
+        sums = everywhere[: 3 * lags, None, supported]
+        freedom = np.full(sums.shape[-1], np.nan)
+    lag_s = step_s * np.array(each_lag)[:, None, None]
+    drift: Floats = (sums[1::3] / sums[::3] / lag_s).mean(axis=0)
+    diffusion = np.maximum((sums[2::3] / sums[::3] / (2 * lag_s)).mean(axis=0), 0)
+    return Fit(supported, counts[0, supported], freedom, drift, drift[0], diffusion)

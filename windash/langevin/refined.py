@@ -1,0 +1,102 @@
+"""Drift and diffusion from local regressions of the increments at lags 1 and 2.
+
+With ρₘ = 1 + the slope of lag m, a signal that relaxes at the rate γ has ρₘ = A · exp(−γ m Δt).
+A is 1 for exact point samples, above 1 for interval averages and below 1 with sensor noise, and
+it cancels in ρ₂/ρ₁. docs/estimators.md derives the rest.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from windash.base import Floats, Ints
+from windash.langevin.blocks import degrees_of_freedom, leave_one_out, standard_error
+from windash.langevin.fit import Fit
+from windash.langevin.regression import TERMS, LocalPlanes, two_lags
+from windash.langevin.sums import Samples, Smoother, Term
+
+FASTEST_DECAY = float(np.exp(-2))  # per step: a relaxation time of half a step cannot be measured
+_MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
+_NODE_SCATTER = 0.2  # how far the log of a node's gain is expected to be from its column's
+_COLUMN_SCATTER = 1.0  # and the column's from its one-lag value
+
+
+def fit_refined(
+    samples: Samples,
+    smoother: Smoother,
+    step_s: float,
+    min_samples: float,
+    groups: Sequence[Sequence[slice]],
+) -> Fit:
+    """drift = a₁ · γ/(1 − ρ₁) and diffusion = v₁ · γA/(1 − ρ₁²).
+
+    a₁ and v₁ are the intercept and the residual variance at lag 1.
+    """
+    columns = two_lags(samples)
+    weights = smoother.sums(
+        samples, two_lags(samples, count_only=True), [Term(0), Term(0, weight_power=2)]
+    )
+    counts = smoother.effective_samples(*weights)
+    supported = counts >= min_samples
+    by_group = smoother.sums_by_group(samples, columns, TERMS, groups, supported)
+    remoteness = LocalPlanes.of(by_group.sum(axis=1), smoother).remoteness
+    near = counts[supported] / (1 + remoteness**2) >= _MIN_SHARE_AT_NODE * min_samples
+    supported[supported] = near
+    by_group, remoteness, counts = by_group[:, :, near], remoteness[near], counts[supported]
+
+    planes = LocalPlanes.of(leave_one_out(by_group), smoother)
+    freedom = degrees_of_freedom(by_group[0])
+    column = np.unique(np.flatnonzero(supported) // supported.shape[2], return_inverse=True)[1]
+    drift_gain, diffusion_gain = _gains(planes, column, counts, freedom)
+    return Fit(
+        supported,
+        counts,
+        freedom,
+        pull=planes.intercept,
+        drift=planes.intercept[0] * drift_gain[0] / step_s,
+        diffusion=planes.variance * diffusion_gain / step_s,
+        memory=(planes.rho_1, planes.rho_2),
+        remoteness=remoteness,
+    )
+
+
+def _gains(planes: LocalPlanes, column: Ints, counts: Floats, freedom: Floats) -> Floats:
+    """The factors on a₁ and v₁, per step, as [which, replicate, node].
+
+    A node's own ratio ρ₂/ρ₁ is noisy where data are thin or ρ₁ is near 0 or 1. As far as it is,
+    the node takes that of all nodes with its state and condition, and they the one-lag value.
+    """
+    rho_1, rho_2 = planes.rho_1, planes.rho_2
+    # Nodes that restore strongly say most; the sign lets barriers add to wells and not cancel them.
+    weight = counts * planes.signal_variance[0] * np.clip(1 - rho_1[0], -1, 1)
+    total = np.bincount(column, np.abs(weight)) + 1e-300
+
+    def pooled(rho: Floats) -> Floats:
+        return 1 - np.array([np.bincount(column, weight * (1 - row)) for row in rho]) / total
+
+    column_1, column_2 = pooled(rho_1), pooled(rho_2)
+    best_freedom = np.zeros(len(total))
+    np.fmax.at(best_freedom, column, freedom)
+    one_lag = _log_gains(column_1, np.maximum(column_1, 0) ** 2)
+    of_column = _shrink(_log_gains(column_1, column_2), one_lag, _COLUMN_SCATTER, best_freedom)
+    own = _log_gains(rho_1, rho_2)
+    return np.exp(_shrink(own, of_column[:, :, column], _NODE_SCATTER, freedom))
+
+
+def _log_gains(rho_1: Floats, rho_2: Floats) -> Floats:
+    """ln of γΔt/(1 − ρ₁) and of γΔt·A/(1 − ρ₁²); NaN where the two lags contradict each other."""
+    too_fast = rho_1 <= FASTEST_DECAY
+    rho_1 = np.maximum(rho_1, FASTEST_DECAY)
+    decay = np.where(too_fast, FASTEST_DECAY, np.maximum(rho_2 / rho_1, FASTEST_DECAY))
+    drift = np.log(-np.log(decay) / (1 - rho_1))
+    return np.array([drift, drift + np.log(rho_1 / decay / (1 + rho_1))])
+
+
+def _shrink(own: Floats, fallback: Floats, scatter: float, freedom: Floats) -> Floats:
+    """Move from the fallback to the own value as far as its error allows."""
+    error = standard_error(own[0])
+    trust = np.where((freedom > 0) & np.isfinite(error + own[0, 0]), error / scatter, np.inf)
+    share = 1 / (1 + trust**2)
+    return np.where(
+        share > 0, share * own + (1 - share) * np.nan_to_num(fallback), np.nan_to_num(fallback)
+    )
