@@ -47,7 +47,8 @@ def _from_sums(leaf_sums: Floats, cluster_of_leaf: Ints, labels: Ints) -> Floats
     means = sums / sizes[:, None]
     means[labels, everyone] = np.inf
     nearest = means.min(axis=0)
-    return np.where(sizes[labels] > 1, (nearest - own) / np.maximum(nearest, own), 0.0)
+    larger = np.maximum(np.maximum(nearest, own), np.finfo(float).tiny)
+    return np.where(sizes[labels] > 1, (nearest - own) / larger, 0.0)
 
 
 def _exact_sums(points: Floats, members: list[Ints]) -> Floats:

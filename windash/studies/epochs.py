@@ -81,7 +81,7 @@ def epochs(analysis: Analysis) -> Epochs:
     moments = epoch_moments(
         [record[key] for key in variables],
         edges,
-        min_samples=max(_MIN_SAMPLES, math.ceil(epoch_s / record.step_s / 2 - 1e-9)),
+        min_samples=max(_MIN_SAMPLES, half_an_epoch(epoch_s, record)),
         others=[record[key] for key in others],
         angles=[i for i, key in enumerate(variables) if source.channels[key].is_angle],
     )
@@ -116,6 +116,11 @@ def epochs(analysis: Analysis) -> Epochs:
         constant=constant,
         notes=tuple(notes),
     )
+
+
+def half_an_epoch(epoch_s: float, record: Record) -> int:
+    """The number of samples that an epoch needs."""
+    return math.ceil(epoch_s / record.step_s / 2 - 1e-9)
 
 
 def format_span(seconds: float) -> str:

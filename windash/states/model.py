@@ -1,0 +1,185 @@
+"""The saved model: what it takes to sort new data into known states, as versioned JSON."""
+
+import json
+import os
+from datetime import datetime
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from windash.base import Floats, InputError
+from windash.settings import Name, Seconds
+from windash.states.boundaries import WindRule
+from windash.states.matrices import distances_to, upper_triangles
+
+FORMAT = "windash-model"
+VERSION = 1
+_MAX_BYTES = 200_000_000
+
+
+class _Part(BaseModel):
+    # Unknown keys are ignored, so a later release can add some without a new version.
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class ModelState(_Part):
+    name: str
+    description: str = ""
+    epochs: int = Field(ge=1)
+    wind_speed: float | None = None  # mean, m/s
+    centroid: tuple[tuple[Annotated[float, Field(ge=-1, le=1)], ...], ...]
+
+
+class ModelBoundaries(_Part):
+    wind_speeds: tuple[float, ...]
+    states: tuple[int, ...]
+    reassigned_share: float = Field(ge=0, le=1)
+
+    @property
+    def rule(self) -> WindRule:
+        return WindRule(self.wind_speeds, self.states)
+
+
+class Model(_Part):
+    """States 1 to N, with the step, epoch, variables and rules under which they were found."""
+
+    format: str = FORMAT
+    version: int = VERSION
+    turbine: str
+    simulated: bool
+    start: datetime
+    end: datetime
+    step_s: Seconds
+    epoch_s: Seconds
+    variables: tuple[Name, ...] = Field(min_length=2, max_length=30)
+    constant: Literal["uncorrelated", "drop"]
+    fill_s: dict[Name, Seconds] = {}
+    states: tuple[ModelState, ...] = Field(min_length=1, max_length=8)
+    splits: tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]  # from the root: states per side
+    far_distance: float = Field(gt=0)  # an epoch farther than this from every centroid is "far"
+    far_share: float = Field(ge=0, le=1)  # of the epochs that the model was built from
+    boundaries: dict[str, ModelBoundaries] = {}  # by method
+    power_model: dict[str, Any] | None = None
+
+    @model_validator(mode="after")
+    def _check_consistency(self) -> Self:
+        size, numbers = len(self.variables), list(range(1, len(self.states) + 1))
+        if len(set(self.variables)) < size:
+            raise ValueError("a variable is listed twice")
+        for number, state in enumerate(self.states, 1):
+            if [len(row) for row in state.centroid] != [size] * size:
+                raise ValueError(f"the centroid of state {number} is not {size} by {size}")
+            matrix = np.array(state.centroid)
+            if not (np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1)):
+                raise ValueError(f"the centroid of state {number} is no correlation matrix")
+        groups = [numbers]
+        for left, right in self.splits:
+            if not left or not right or sorted(left + right) not in groups:
+                raise ValueError("its splits do not form a tree of its states")
+            groups.remove(sorted(left + right))
+            groups += [sorted(left), sorted(right)]
+        if len(groups) < len(numbers):
+            raise ValueError("its splits do not reach every state")
+        for method, found in self.boundaries.items():
+            rising = all(low < high for low, high in pairwise(found.wind_speeds))
+            counted = len(found.states) == len(found.wind_speeds) + 1
+            if not (rising and counted and set(found.states) <= set(numbers)):
+                raise ValueError(f"the {method} boundaries do not part its states in rising order")
+        return self
+
+    @property
+    def count(self) -> int:
+        return len(self.states)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(state.name for state in self.states)
+
+    @property
+    def centroids(self) -> Floats:
+        """Shape (states, variables, variables)."""
+        return np.array([state.centroid for state in self.states])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The settings under which new data must be cut into epochs, for `Analysis.using`."""
+        return {
+            "step_s": self.step_s,
+            "epoch_s": self.epoch_s,
+            "variables": self.variables,
+            "constant": self.constant,
+            "fill": self.fill_s,
+        }
+
+    def assign(self, correlations: Floats) -> NDArray[np.int8]:
+        """The state of each upper triangle, and 0 for a missing one.
+
+        At each split of the tree a matrix goes to the side with the nearer centroid. That is how
+        the states were made, so the model's own epochs get their own states back; the nearest of
+        the final centroids would move some of them.
+        """
+        centroids = upper_triangles(self.centroids)
+        sizes = np.array([state.epochs for state in self.states], float)
+        # While it descends, a matrix carries the lowest state of its branch.
+        labels = np.isfinite(correlations).all(axis=1).astype(np.int8)
+        for sides in self.splits:
+            rows = [np.array(side) - 1 for side in sides]
+            centres = np.array([np.average(centroids[r], axis=0, weights=sizes[r]) for r in rows])
+            lowest = np.array([min(side) for side in sides])
+            here = labels == lowest.min()
+            labels[here] = lowest[distances_to(correlations[here], centres).argmin(axis=1)]
+        return labels
+
+    def to_bytes(self) -> bytes:
+        """The content of model.json."""
+        return self.model_dump_json(indent=1).encode() + b"\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        try:
+            Path(path).write_bytes(self.to_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Model":
+        """Read and validate a model.json. A foreign, newer or damaged file is an `InputError`."""
+        try:
+            with Path(path).open("rb") as file:
+                small = os.fstat(file.fileno()).st_size <= _MAX_BYTES
+                return cls.from_bytes(file.read() if small else b"", Path(path).name)
+        except OSError as error:
+            raise InputError(f"Cannot read the model {path}: {error.strerror}.") from None
+
+    @classmethod
+    def from_bytes(cls, content: bytes, name: str = "The file") -> "Model":
+        """The inverse of `to_bytes`. `name` is for messages."""
+        try:
+            fields = json.loads(content)
+        except (ValueError, RecursionError):
+            if FORMAT.encode() in content[:200]:
+                raise InputError(f"{name} is damaged: it is not complete JSON.") from None
+            fields = None
+        if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+            raise InputError(
+                f"{name} is not a windash model. Use the model.json that `windash analyze` writes."
+            )
+        version = fields.get("version")
+        if type(version) is not int or version < 1:
+            raise InputError(f"{name} is damaged: it has no valid version.")
+        if version > VERSION:
+            raise InputError(
+                f"{name} comes from a newer windash: its format has version {version}, and this "
+                f"release reads up to version {VERSION}. Upgrade windash."
+            )
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            place = ".".join(map(str, fault["loc"]))
+            reason = fault["msg"].removeprefix("Value error, ")
+            detail = f"at '{place}', {reason[0].lower()}{reason[1:]}" if place else reason
+            raise InputError(f"{name} is damaged: {detail}.") from None
