@@ -103,7 +103,7 @@ def _control(turbine: np.record, state: np.record, change: float, torque_law: fl
     state.torque = min(max(state.torque, 0.0), most)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def advance(
     parameters: np.ndarray,
     states: np.ndarray,
@@ -145,7 +145,7 @@ def advance(
             level = mean_wind + trend * (second - node * NODE_S)
             wind = max(level + spread * state.rotor_gust, 0.1)
 
-            ratio = min(state.speed * radius / wind, 20.0)
+            ratio = min(state.speed * (radius / wind), 20.0)
             pressure = density * swept * wind
             drive = pressure * wind * torque_coefficient(ratio, state.pitch, turbine.blade_loss)
             # Pitched blades brake the rotor within a step; taking that implicitly keeps it stable.

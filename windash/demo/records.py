@@ -65,7 +65,9 @@ def write_demo(
     try:
         with unfinished.open("wb") as file:
             if path.suffix.lower() in (".parquet", ".pq"):
-                writer = parquet.ParquetWriter(file, SCHEMA, use_dictionary=False)
+                writer = parquet.ParquetWriter(
+                    file, SCHEMA, use_dictionary=False, write_statistics=False
+                )
             else:
                 file.write(",".join(SCHEMA.names).encode() + b"\n")
                 options = csv.WriteOptions(include_header=False)

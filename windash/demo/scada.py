@@ -19,7 +19,7 @@ from windash.settings import DAY_S
 BATCH_ROWS = 1 << 17
 LONGEST_DAYS = 36_525
 RUN_UP_S = 3 * NODE_S  # simulated before the record starts, so that it opens in operation
-POWER_FACTOR = 0.98
+REACTIVE_KVAR = 60.0
 DECIMALS = {
     "power": 1,
     "wind_speed": 2,
@@ -112,14 +112,14 @@ def _measure(
     noise = random.standard_normal((len(power), 6)).T / math.sqrt(step_s)
     # The converter's ripple is real power, so the current shows it too.
     power = power + noise[0] * (1 + 0.008 * np.abs(power))
-    amperes_per_kw = 1000 / (math.sqrt(3) * turbine.voltage_v * POWER_FACTOR)
+    current = np.sqrt(power**2 + REACTIVE_KVAR**2) * (1000 / math.sqrt(3) / turbine.voltage_v)
     readings = {
         "power": power,
         "wind_speed": np.abs(wind + 0.1 * noise[1]),
         "rotor_speed": np.abs(speed + 0.008 * noise[2]),
         "generator_speed": np.abs(speed * turbine.gear_ratio + 0.5 * noise[3]),
         "pitch": pitch + 0.05 * noise[4] * (pitch > 0),  # at its end stop it reads exactly 0
-        "current": np.abs(power * amperes_per_kw + noise[5] * (0.3 + 0.002 * np.abs(power))),
+        "current": current + noise[5] * (0.5 + 0.002 * current),
     }
     # Adding zero turns the −0.0 of rounding into 0.0.
     return {name: values.round(DECIMALS[name]) + 0.0 for name, values in readings.items()}
