@@ -1,0 +1,207 @@
+"""The change in energy for the same wind, from `WindSummary`s alone.
+
+`energy_change` compares two summaries. To rank neighbours, fit one curve to them all with
+`fit_curve` and compare their `daily_energy`: on the same day they share the air density.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windash.base import InputError
+from windash.studies.compare.intervals import Estimate, blocks_of, combine, freedom_of
+from windash.studies.compare.summary import BIN_M_S, WindSummary
+
+FEWEST_SLOTS = 3  # in a wind bin, as in IEC 61400-12-1
+FEWEST_DAYS = 2
+HOURS_A_YEAR = 8766
+
+# What unmeasured air density can do. These are assumptions for a temperate site.
+DENSITY_SPREAD = 0.012  # from day to day: about 3 K and 7 hPa
+DENSITY_MEMORY_DAYS = 2.0
+DENSITY_SEASON = 0.025  # the amplitude over the year: about 7 K
+_DENSEST_DAY = 20  # of the year; half a year later in the south, which gives the same size
+
+
+@dataclass(frozen=True)
+class EnergyChange:
+    """The test against the reference while running, in the wind of both periods together."""
+
+    percent: Estimate
+    mwh_per_year: float  # if the year had that wind, and the turbine never stood still in it
+    overlap: float  # the share of the test's energy that was made in winds common to both
+    season_percent: float  # the change, either way, that the time of year alone could make
+    stop_loss_percent: tuple[float, float]  # of the possible energy: reference, test
+    bins: pd.DataFrame  # wind_speed, share (of the time), reference, test, low, high (kW)
+
+
+def fit_curve(summaries: Sequence[WindSummary]) -> pd.DataFrame:
+    """The mean power curve of these summaries, by bin: `level`, `by_offset` and `by_variance`.
+
+    A slot's power is level + by_offset × offset + by_variance × variance. The two slopes come
+    from differences within each summary, never between them.
+    """
+    totals = [_by_bin(summary) for summary in summaries]
+    pooled = pd.concat(totals).groupby("bin").sum()
+    pooled = pooled[pooled["count"] >= FEWEST_SLOTS]
+    if pooled.empty:
+        raise InputError("The turbine did not run for half an hour at any one wind speed.")
+
+    def scatter(first: str, second: str) -> pd.Series:
+        parts = [t[f"{first}_{second}"] - t[first] * t[second] / t["count"] for t in totals]
+        return pd.concat(parts).groupby("bin").sum().loc[pooled.index]
+
+    # Thin bins lean on a prior: the slope between neighbouring bins, and no effect of turbulence.
+    wind = pooled.index * BIN_M_S + pooled["offset"] / pooled["count"]
+    power = pooled["power"] / pooled["count"]
+    gradient = np.gradient(power, wind) if len(pooled) > 1 else 0.0
+    prior = 5 * BIN_M_S**2 / 12
+    typical_variance = pooled["variance"] / pooled["count"]
+    a, b = scatter("offset", "offset") + prior, scatter("offset", "variance")
+    c = scatter("variance", "variance") + 3 * typical_variance**2 + 1e-9
+    p, q = scatter("offset", "power") + prior * gradient, scatter("variance", "power")
+    curve = pd.DataFrame({"by_offset": c * p - b * q, "by_variance": a * q - b * p})
+    curve = curve.div(a * c - b * b, axis=0)
+    return _levelled(curve, pooled)
+
+
+def against_curve(curve: pd.DataFrame, summary: WindSummary) -> pd.DataFrame:
+    """The summary's rows in the curve's bins, with the summed power `expected` from the curve."""
+    rows = summary.table[summary.table["count"] > 0].join(curve, on="bin", how="inner")
+    return rows.assign(expected=_expected(rows, rows))
+
+
+def daily_energy(curve: pd.DataFrame, summary: WindSummary) -> pd.DataFrame:
+    """By day, the `actual` and the `expected` MWh of steady running in the curve's bins."""
+    sums = against_curve(curve, summary).groupby("day")[["power", "expected"]].sum()
+    return sums.rename(columns={"power": "actual"}) * summary.slot_s / 3.6e6
+
+
+def energy_change(
+    reference: WindSummary, test: WindSummary, winds_m_s: tuple[float, float] = (0, math.inf)
+) -> EnergyChange:
+    """Compare at equal wind speed and turbulence, in the bins centred in `[low, high)`."""
+    for name, summary in (("reference", reference), ("test", test)):
+        if summary.days < FEWEST_DAYS:
+            raise InputError(
+                f"The turbine runs on {summary.days} day{'s' * (summary.days != 1)} of the {name} "
+                f"period. A comparison needs at least {FEWEST_DAYS}, and two weeks give a good one."
+            )
+    totals = [_by_bin(reference), _by_bin(test)]
+    fewer = pd.concat([t["count"] for t in totals], axis=1, join="inner").min(axis=1)
+    in_range = (fewer.index >= winds_m_s[0] / BIN_M_S) & (fewer.index < winds_m_s[1] / BIN_M_S)
+    common = fewer.index[(fewer >= FEWEST_SLOTS) & in_range].sort_values()
+    if common.empty:
+        raise InputError(
+            "The two periods have no wind speed in common at which the turbine ran, so there is "
+            "nothing to compare. Choose longer periods."
+        )
+    slopes = fit_curve([reference, test]).loc[common]
+    curves = [_levelled(slopes, t.loc[common]) for t in totals]
+    pooled = totals[0].loc[common] + totals[1].loc[common]
+    before, after = (_expected(curve, pooled) for curve in curves)
+    ratio = after.sum() / before.sum()
+
+    effects = [_block_effects(*pair) for pair in zip(curves, (reference, test), strict=True)]
+    weights = 100 * pooled["count"] / before.sum()
+    parts = [
+        (
+            float(((errors @ (weights * factor)) ** 2).sum()),
+            freedom_of((shares @ before).to_numpy()),
+        )
+        for (errors, shares), factor in zip(effects, (ratio, 1), strict=True)
+    ]
+    # Denser air acts like more wind: ρ ∝ v³. At rated power it changes nothing.
+    gain = (pooled["count"] * common * BIN_M_S * slopes["by_offset"]).sum() / 3 / before.sum()
+    unmeasured = not (reference.density_known and test.density_known)
+    per_density = 100 * float(np.clip(gain, 0, 1)) * unmeasured
+    weather, season = _density_difference(reference, test)
+
+    logged = reference.table["logged"].sum() + test.table["logged"].sum()
+    mean_kw = _summed_power_kw(before / pooled["count"], [reference, test]) / logged
+    return EnergyChange(
+        percent=combine(100 * (ratio - 1), parts, per_density * weather),
+        mwh_per_year=float((ratio - 1) * mean_kw * HOURS_A_YEAR / 1000),
+        overlap=float(totals[1]["power"].loc[common].sum() / totals[1]["power"].sum()),
+        season_percent=per_density * season,
+        stop_loss_percent=(_stop_loss(reference), _stop_loss(test)),
+        bins=_bin_table(before, after, pooled["count"], effects),
+    )
+
+
+def _by_bin(summary: WindSummary) -> pd.DataFrame:
+    totals = summary.table.drop(columns="day").groupby("bin").sum()
+    return totals[totals["count"] > 0]
+
+
+def _expected(curve: pd.DataFrame, sums: pd.DataFrame) -> pd.Series:
+    slopes = curve["by_offset"] * sums["offset"] + curve["by_variance"] * sums["variance"]
+    return curve["level"] * sums["count"] + slopes
+
+
+def _levelled(curve: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
+    """The curve's slopes, at the level of these totals."""
+    from_slopes = _expected(curve.assign(level=0.0), totals)
+    return curve.assign(level=(totals["power"] - from_slopes) / totals["count"])
+
+
+def _block_effects(curve: pd.DataFrame, summary: WindSummary) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Per block and bin: its pull on the bin's level (kW), and its share of the bin's slots."""
+    rows = against_curve(curve, summary)
+    rows = rows.assign(block=blocks_of(rows["day"]), residual=rows["power"] - rows["expected"])
+    sums = rows.groupby(["block", "bin"])[["residual", "count"]].sum().unstack(fill_value=0)
+    shares = sums["count"] / sums["count"].sum()
+    # A block drags the level towards itself, which hides that share of its squared residual.
+    return sums["residual"] / sums["count"].sum() / np.sqrt(1 - shares.clip(upper=0.9)), shares
+
+
+def _bin_table(
+    before: pd.Series,
+    after: pd.Series,
+    count: pd.Series,
+    effects: Sequence[tuple[pd.DataFrame, pd.DataFrame]],
+) -> pd.DataFrame:
+    def margin(bin_: int) -> float:
+        if any(shares[bin_].max() == 1 for _, shares in effects):
+            return math.nan  # one block says nothing of its own error
+        parts = [((e[bin_] ** 2).sum(), freedom_of(s[bin_].to_numpy())) for e, s in effects]
+        return combine(0, parts).margin
+
+    margins = np.array([margin(bin_) for bin_ in count.index])
+    table = {
+        "wind_speed": count.index * BIN_M_S,
+        "share": count / count.sum(),
+        "reference": before / count,
+        "test": after / count,
+        "low": after / count - margins,
+        "high": after / count + margins,
+    }
+    return pd.DataFrame(table).reset_index(drop=True)
+
+
+def _summed_power_kw(power_kw: pd.Series, summaries: Sequence[WindSummary]) -> float:
+    """The power summed over every logged slot in these bins, as if none were stopped."""
+    return sum((s.table["bin"].map(power_kw) * s.table["logged"]).sum() for s in summaries)
+
+
+def _stop_loss(summary: WindSummary) -> float:
+    totals = _by_bin(summary)
+    power_kw = totals["power"] / totals["count"]
+    # A stop in a storm leaves bins with no running at all: they take the nearest bin's power.
+    possible = np.interp(summary.table["bin"], totals.index, power_kw, left=0)
+    return float(100 * (possible @ summary.table["idle"]) / (possible @ summary.table["logged"]))
+
+
+def _density_difference(reference: WindSummary, test: WindSummary) -> tuple[float, float]:
+    """Between the periods' mean densities: the standard error from weather, and the season's."""
+    first, second = (s.table.groupby("day")["power"].sum() for s in (reference, test))
+    contrast = (second / second.sum()).sub(first / first.sum(), fill_value=0)
+    weights = contrast.asfreq("D", fill_value=0)
+    lags = np.arange(-20, 21)
+    smoothed = np.convolve(weights, np.exp(-np.abs(lags) / DENSITY_MEMORY_DAYS))[20:-20]
+    phase = 2 * np.pi * (weights.index.dayofyear.to_numpy() - _DENSEST_DAY) / 365.25
+    weather = DENSITY_SPREAD * math.sqrt(max(float(weights @ smoothed), 0))
+    return weather, DENSITY_SEASON * abs(float(weights @ np.cos(phase)))
