@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from windash.base import Floats, InputError, Ints
 from windash.settings import EPOCH_FIELDS, format_duration
 from windash.states.matrices import full_matrices
-from windash.states.names import name_states
+from windash.states.names import Namer
 from windash.states.silhouettes import EXACT_LIMIT, REFERENCES_PER_LEAF, silhouettes
 from windash.states.tree import bisect
 from windash.studies.analysis import Analysis, stage
@@ -76,9 +76,11 @@ def clustering(analysis: Analysis) -> Clustering:
     _require_enough(found)
     points = found.correlations[found.kept]
     tree = bisect(points)
+    namer = Namer(found.variables, found.means, found.deviations)
     solutions: list[Solution] = []
     for clusters, scores in zip(tree, silhouettes(points, tree), strict=True):
-        solutions.append(_solution(found, clusters, scores, solutions[-1] if solutions else None))
+        previous = solutions[-1] if solutions else None
+        solutions.append(_solution(found, clusters, scores, previous, namer))
 
     notes = []
     if len(points) < FEW_EPOCHS:
@@ -97,7 +99,9 @@ def clustering(analysis: Analysis) -> Clustering:
     return Clustering(found.variables, tuple(solutions), len(points) <= EXACT_LIMIT, tuple(notes))
 
 
-def _solution(found: Epochs, clusters: Ints, scores: Floats, previous: Solution | None) -> Solution:
+def _solution(
+    found: Epochs, clusters: Ints, scores: Floats, previous: Solution | None, namer: Namer
+) -> Solution:
     kept, sizes = found.kept, np.bincount(clusters)
     wind, power = (
         _means(found.table[key].to_numpy()[kept], clusters) for key in ("wind_speed", "power")
@@ -108,9 +112,7 @@ def _solution(found: Epochs, clusters: Ints, scores: Floats, previous: Solution 
     members = [labels == state for state in range(1, len(sizes) + 1)]
     centroids = full_matrices(np.array([found.correlations[m].mean(axis=0) for m in members]))
     few = min(max(_OUTLIER_COUNT, _OUTLIER_SHARE * len(clusters)), len(clusters) / 10)
-    names, descriptions = name_states(
-        labels, centroids, found.variables, found.means, found.deviations
-    )
+    names, descriptions = namer.name(labels, centroids)
     return Solution(
         count=len(sizes),
         labels=labels,
