@@ -117,7 +117,7 @@ def smoother_for(
     min_samples: float = MIN_SAMPLES,
 ) -> Smoother:
     """The kernel on the given nodes, or on round ones that cover the samples."""
-    outliers = int(min_samples // 5)
+    outliers = int(min(min_samples, MIN_SAMPLES) // 5)
     condition = NO_AXIS
     if samples.condition is not None:
         if condition_bandwidth is None:

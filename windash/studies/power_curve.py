@@ -1,0 +1,137 @@
+"""The Langevin power curve per state, or that of any other signal on any condition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windash.langevin import Field, estimate
+from windash.langevin.field import MIN_SAMPLES, Estimator
+from windash.langevin.gaps import state_gaps
+from windash.scada.record import Channel
+from windash.settings import LANGEVIN_FIELDS, format_duration
+from windash.studies.analysis import Analysis, stage
+from windash.studies.scatter import Scatter, scatter
+from windash.studies.series import PRESETS, Series, series, state_names, too_slow
+
+__all__ = ["PRESETS", "PowerCurve", "Scatter", "power_curve", "scatter", "too_slow"]
+
+_GAP_TOLERANCE = 0.25  # of the signal's bandwidth: the kernel does not resolve less
+
+
+@dataclass(frozen=True)
+class PowerCurve:
+    """Tables name the signal and the condition by their channel keys, and `state` is `all` or 1….
+
+    `fixed_points` has the columns of `Field.fixed_points`. `state_gaps` has `state`,
+    `other_state`, the range of the condition (`_low`, `_high`), and the `gap` (other less own,
+    with `gap_low` and `gap_high`) at the node of that range where it is best known.
+
+    Where the data are `too_slow`, the maps are blank and the tables have no rows.
+    """
+
+    signal: Channel
+    condition: Channel | None
+    bandwidths: dict[str, float]
+    estimator: Estimator
+    step_s: float
+    field: Field
+    fixed_points: pd.DataFrame
+    state_gaps: pd.DataFrame
+    too_slow: str | None
+    notes: tuple[str, ...]
+
+    def coefficients(self) -> pd.DataFrame:
+        """One row per state and supported node: the rows of coefficients.csv."""
+        field = self.field
+        nodes = state, column, row = np.nonzero(np.isfinite(field.drift))
+        maps = ("drift", "diffusion", "potential", "samples", "drift_se")
+        table = pd.DataFrame(
+            {
+                "state": state,
+                "condition": field.condition_nodes[column],
+                "signal": field.signal_nodes[row],
+                **{name: getattr(field, name)[nodes] for name in maps},
+            }
+        )
+        return _named(table, self.signal, self.condition)
+
+
+@stage("Estimating drift and diffusion", uses=LANGEVIN_FIELDS)
+def power_curve(analysis: Analysis) -> PowerCurve:
+    """Drift, diffusion and fixed points of `settings.signal` on `settings.condition`."""
+    settings, data, slow = analysis.settings, series(analysis), too_slow(analysis)
+    smoother = data.smoother(settings.kernel)
+    field = estimate(
+        data.signal_values,
+        data.condition_values,
+        data.step_s,
+        data.labels,
+        bandwidth=smoother.signal.bandwidth,
+        condition_bandwidth=smoother.condition.bandwidth,
+        signal_nodes=smoother.signal.nodes,
+        condition_nodes=smoother.condition.nodes,
+        states=data.state_count,
+        estimator=settings.estimator,
+        kernel=settings.kernel,
+        lags=settings.lags,
+        min_samples=np.inf if slow else MIN_SAMPLES,
+    )
+    tolerance = _GAP_TOLERANCE * smoother.signal.bandwidth
+    gaps = state_gaps(field.fixed_points, field.condition_nodes, tolerance)
+    return PowerCurve(
+        data.signal,
+        data.condition,
+        data.bandwidths,
+        settings.estimator,
+        data.step_s,
+        field,
+        _named(field.fixed_points, data.signal, data.condition),
+        _named(gaps, data.signal, data.condition),
+        slow,
+        (slow,) if slow else (*data.notes, *_remarks(data, field, settings.estimator)),
+    )
+
+
+def _remarks(data: Series, field: Field, estimator: Estimator) -> list[str]:
+    blank = np.flatnonzero(np.isnan(field.drift).all(axis=(1, 2)))
+    if 0 in blank:
+        return [
+            f"No part of the map has {MIN_SAMPLES} usable samples. A sample needs its next ones "
+            "to be measured too. Choose wider bandwidths, a longer period, or a step that is not "
+            "shorter than the file's."
+        ]
+    notes = [f"State {state} has too few samples for a map." for state in blank]
+    points = field.fixed_points
+    if np.isnan(field.drift_se).all():
+        notes.append(
+            "The record is too short for intervals, which compare separate hours of data. "
+            "No fixed point counts as significant."
+        )
+    if (points["faster_than_sampling"] & points["significant"]).any():
+        notes.append(
+            f"At some stable points the signal settles within one step of "
+            f"{format_duration(data.step_s)}: faster than the sampling. These have no relaxation "
+            "time, and their slope and diffusion are only lower bounds in size."
+        )
+    if estimator == "published":
+        notes.append(
+            "The published estimator gives relaxation times that are too long, and can show gaps "
+            "between states that share one curve. Its intervals cover chance, not this bias."
+        )
+    return notes
+
+
+def _named(table: pd.DataFrame, signal: Channel, condition: Channel | None) -> pd.DataFrame:
+    """States as text, and channel keys in place of `signal` and `condition`."""
+    states = {name: state_names(table[name].to_numpy()) for name in table if "state" in name}
+    table = table.assign(**states)
+    if condition is None:
+        table = table.drop(columns=[name for name in table if name.startswith("condition")])
+    keys = {"signal": signal.key, "condition": condition.key if condition else ""}
+    names = {}
+    for name in table:
+        role = name.partition("_")[0]
+        if role in keys:
+            names[name] = keys[role] + name.removeprefix(role)
+    return table.rename(columns=names)
