@@ -1,0 +1,10 @@
+"""Heavy work, off the web server's threads.
+
+A tab's request becomes a ticket on the `board`, which all web workers share through diskcache.
+One `dispatcher` process starts the queued jobs, each in a process of its own (`runner`), and
+writes their progress and outcome to the board. The `manager` shows the board to Dash.
+"""
+
+from windash.web.jobs.manager import create_manager, register_jobs, start_jobs
+
+__all__ = ["create_manager", "register_jobs", "start_jobs"]

@@ -1,0 +1,166 @@
+"""The one process that starts jobs. It imports and compiles once, and each job is a fork of it.
+
+It has no threads when it forks. It outlives any one web worker, and ends with the last of them.
+"""
+
+import logging
+import os
+import shutil
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from multiprocessing.connection import wait
+
+from filelock import FileLock, Timeout
+
+from windash.settings import format_duration
+from windash.store.files import DiskFull, age_s, entries, is_held
+from windash.web.jobs.board import DIED, Board, Outcome, Queue
+from windash.web.jobs.plan import Plan
+from windash.web.jobs.runner import Runner, warm_up
+
+log = logging.getLogger(__name__)
+
+_GLANCE_S = 0.015  # between looks at the board's stamp
+_LOOK_S = 0.1  # between reports of progress, and looks at the board itself while there is work
+_IDLE_LOOK_S = 0.5
+_SWEEP_S = 60
+
+
+class Dispatcher:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._board = Board(plan.board_folder)
+        self._workspace = plan.config.workspace()
+        self._running: dict[str, Runner] = {}
+        self._ended: dict[str, Outcome] = {}  # until the board has taken note
+        self._spare: Runner | None = None
+
+    def serve(self) -> None:
+        with suppress(DiskFull):
+            self._board.change(lambda queue: queue.end_all(("running",), DIED))
+        self._sweep()
+        self._warm_up()
+        looked = swept = time.monotonic()
+        stamp = None
+        try:
+            while True:
+                since_s = time.monotonic() - looked
+                if since_s > _IDLE_LOOK_S or (since_s > _LOOK_S and self._running):
+                    looked, stamp = time.monotonic(), None
+                    if not self._has_workers():
+                        return
+                if self._collect() or stamp != self._board.stamp():
+                    stamp = self._board.stamp()
+                    self._step()
+                if looked - swept > _SWEEP_S:
+                    swept = looked
+                    self._sweep()
+                if self._running:
+                    wait([runner.connection for runner in self._running.values()], _GLANCE_S)
+                else:
+                    time.sleep(_GLANCE_S)
+        finally:
+            for runner in filter(None, (*self._running.values(), self._spare)):
+                runner.stop()
+
+    def _collect(self) -> bool:
+        """Hear the running jobs, and bury those that are over. Returns whether any was."""
+        timeout_s, count = self._plan.config.job_timeout, len(self._running)
+        for job_id, runner in list(self._running.items()):
+            if runner.listen():
+                outcome = runner.outcome or DIED
+            elif time.monotonic() - runner.started > timeout_s:
+                message = (
+                    f"The work was stopped at this server's limit of {format_duration(timeout_s)}."
+                )
+                outcome = Outcome(status="failed", message=message)
+            else:
+                continue
+            self._ended[job_id] = outcome
+            self._running.pop(job_id).stop()
+            if runner.outcome is None:
+                log.error("A job was killed or ran out of time")
+                self._sweep()
+        return len(self._running) < count
+
+    def _step(self) -> None:
+        try:
+            unwanted, starting = self._board.change(self._update)
+        except DiskFull:
+            return  # the web workers meet the same, and tell their users
+        self._ended.clear()
+        for job_id in unwanted:
+            self._running.pop(job_id).stop()
+        for job_id, request in starting.items():
+            self._running[job_id] = self._take_spare()
+            self._running[job_id].begin(request)
+        if unwanted:
+            self._sweep(announce=False)  # a cancel is no fault
+        self._spare = self._spare or Runner(self._plan)
+
+    def _update(self, queue: Queue) -> tuple[set[str], dict[str, dict]]:
+        """Bring the board up to date. Returns the jobs to stop, and those to start."""
+        for job_id, outcome in self._ended.items():
+            queue.end(job_id, outcome)
+        queue.prune()
+        for job_id in queue.in_state("running"):
+            if job_id not in self._running:
+                queue.end(job_id, DIED)
+            elif progress := self._running[job_id].progress:
+                queue.jobs[job_id].stage, queue.jobs[job_id].done = progress
+        running = queue.in_state("running")
+        starting = queue.in_state("queued")[: max(self._plan.config.job_limit - len(running), 0)]
+        for job_id in starting:
+            queue.jobs[job_id].state = "running"
+        return self._running.keys() - running, {i: queue.jobs[i].request for i in starting}
+
+    def _take_spare(self) -> Runner:
+        spare, self._spare = self._spare, None
+        if spare and not spare.process.is_alive():
+            spare.stop()
+            spare = None
+        return spare or Runner(self._plan)
+
+    def _has_workers(self) -> bool:
+        for lock in entries(self._plan.workers_folder):
+            if is_held(lock):
+                return True
+            if age_s(lock) > 60:
+                lock.unlink(missing_ok=True)
+        return False
+
+    def _warm_up(self) -> None:
+        """Compiling can take a while, and must not keep a stopped server's process alive."""
+        warm = threading.Event()
+
+        def watch() -> None:
+            while not warm.wait(_IDLE_LOOK_S):
+                if not self._has_workers():
+                    os._exit(0)
+
+        if self._plan.start_method == "fork":
+            (watcher := threading.Thread(target=watch, daemon=True)).start()
+            warm_up(self._plan)
+            warm.set()
+            watcher.join()
+
+    def _sweep(self, announce: bool = True) -> None:
+        try:
+            self._workspace.clear_leftovers(announce)
+            for folder in entries(self._plan.folder.parent):  # the queues of earlier servers
+                if age_s(folder) > 3600 and not is_held(folder / self._plan.dispatcher_lock.name):
+                    shutil.rmtree(folder, ignore_errors=True)
+        except Exception:
+            log.exception("Leftovers could not be cleared")
+
+
+def main() -> None:
+    """Takes its `Plan` on standard input."""
+    plan = Plan.model_validate_json(sys.stdin.buffer.read())
+    logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s")
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with suppress(Timeout), FileLock(plan.dispatcher_lock, timeout=1):
+        Dispatcher(plan).serve()

@@ -1,0 +1,51 @@
+"""What a server's web workers, dispatcher and jobs must agree on."""
+
+import hashlib
+import sys
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel
+
+import windash
+from windash.store import Workspace
+from windash.web.server.config import ServerConfig
+
+# macOS's system libraries do not survive a fork, and Windows has none.
+DEFAULT_START_METHOD: Literal["fork", "spawn"] = "fork" if sys.platform == "linux" else "spawn"
+
+
+class Plan(BaseModel):
+    config: ServerConfig
+    folder: Path  # of the board and the locks
+    tasks: str  # the module with `run` and `warm_up`
+    start_method: Literal["fork", "spawn"]
+
+    @classmethod
+    def of(
+        cls,
+        config: ServerConfig,
+        workspace: Workspace,
+        tasks: str,
+        start_method: Literal["fork", "spawn"],
+    ) -> "Plan":
+        """Servers with other settings or other code, as during an upgrade, get their own queue."""
+        config = config.model_copy(update={"data_dir": workspace.path})
+        digest = hashlib.sha256(f"{config.model_dump_json()} {tasks} {start_method}".encode())
+        for path in sorted(Path(windash.__file__).parent.rglob("*.py")):
+            digest.update(path.read_bytes())
+        folder = workspace.path / "jobs" / digest.hexdigest()[:16]
+        return cls(config=config, folder=folder, tasks=tasks, start_method=start_method)
+
+    @property
+    def board_folder(self) -> Path:
+        return self.folder / "board"
+
+    @property
+    def dispatcher_lock(self) -> Path:
+        return self.folder / "dispatcher.lock"
+
+    @property
+    def workers_folder(self) -> Path:
+        """Each web worker holds a lock in here for as long as it lives."""
+        return self.folder / "workers"

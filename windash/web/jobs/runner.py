@@ -1,0 +1,137 @@
+"""One job in one process, which can be killed at any moment together with its children."""
+
+import importlib
+import logging
+import math
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+
+from windash.base import InputError
+from windash.store.files import DISK_FULL, is_disk_full
+from windash.store.results import NoRoom
+from windash.web.jobs.board import Outcome
+from windash.web.jobs.plan import Plan
+
+log = logging.getLogger(__name__)
+
+_UNEXPECTED = (
+    "This could not be computed because of a fault in windash. The server's log has the details."
+)
+_NO_MEMORY = "The server has too little memory for this. Choose a shorter period or a longer step."
+
+
+class Runner:
+    """The dispatcher's end. The process starts ahead of its job, so that it is ready at once."""
+
+    def __init__(self, plan: Plan) -> None:
+        context: Any = multiprocessing.get_context(plan.start_method)
+        self.connection, theirs = context.Pipe()
+        # Not a daemon: those may not have children.
+        self.process = context.Process(target=_serve, args=(plan.model_dump_json(), theirs))
+        self.process.start()
+        theirs.close()
+        self.started = math.inf
+        self.progress: tuple[str, float | None] | None = None
+        self.outcome: Outcome | None = None
+
+    def begin(self, request: dict[str, Any]) -> None:
+        self.started = time.monotonic()
+        with suppress(OSError):  # `listen` will find it dead
+            self.connection.send(request)
+
+    def listen(self) -> bool:
+        """Take in what the job has said. Returns whether it is over, one way or another."""
+        try:
+            alive = self.process.is_alive()
+            while self.outcome is None and self.connection.poll():
+                message = self.connection.recv()
+                if isinstance(message, Outcome):
+                    self.outcome = message
+                else:
+                    self.progress = message
+        except (EOFError, OSError):
+            return True
+        return self.outcome is not None or not alive
+
+    def stop(self) -> None:
+        _kill_family(self.process.pid, self.process.is_alive())
+        self.process.kill()
+        self.process.join()
+        self.process.close()
+        self.connection.close()
+
+
+def warm_up(plan: Plan) -> None:
+    try:
+        importlib.import_module(plan.tasks).warm_up()
+    except Exception:
+        log.exception("Warming up failed; the first job will be slow")
+
+
+def _serve(plan_json: str, connection: Connection) -> None:
+    plan = Plan.model_validate_json(plan_json)
+    if sys.platform != "win32":
+        os.setpgid(0, 0)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_die_with_dispatcher, daemon=True).start()
+    if plan.start_method != "fork":
+        warm_up(plan)
+    sending = threading.Lock()  # a study may report from several threads
+
+    def progress(stage: str, done: float | None) -> None:
+        share = None if done is None or math.isnan(done) else min(max(float(done), 0.0), 1.0)
+        with sending:
+            connection.send((str(stage), share))
+
+    with suppress(EOFError, BrokenPipeError):
+        request = connection.recv()
+        try:
+            tasks = importlib.import_module(plan.tasks)
+            tasks.run(plan.config, plan.config.workspace(), request, progress)
+            outcome = Outcome(status="done")
+        except Exception as error:
+            outcome = _explain(error)
+        with sending:
+            connection.send(outcome)
+
+
+def _explain(error: Exception) -> Outcome:
+    if isinstance(error, NoRoom):
+        return Outcome(status="failed", message=str(error))
+    if is_disk_full(error):
+        return Outcome(status="failed", message=DISK_FULL)
+    if isinstance(error, InputError):
+        return Outcome(status="refused", message=str(error).encode(errors="replace").decode())
+    log.error("A job failed", exc_info=error)
+    return Outcome(
+        status="failed", message=_NO_MEMORY if isinstance(error, MemoryError) else _UNEXPECTED
+    )
+
+
+def _die_with_dispatcher() -> None:
+    dispatcher = multiprocessing.parent_process()
+    assert dispatcher is not None
+    dispatcher.join()
+    _kill_family(os.getpid(), alive=True)
+    os._exit(1)
+
+
+def _kill_family(pid: int, alive: bool) -> None:
+    """End the processes that a job started. Its process group outlives it, where there is one."""
+    if alive:
+        with suppress(psutil.Error):
+            for child in psutil.Process(pid).children(recursive=True):
+                with suppress(psutil.Error):
+                    child.kill()
+    if sys.platform != "win32":
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGKILL)
