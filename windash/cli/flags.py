@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 import typer
 from pydantic.fields import FieldInfo
 
-from windash.base import InputError
 from windash.scada.options import ReadOptions
 from windash.settings import REPEATABLE, Settings
 
@@ -94,9 +93,4 @@ def _parameter(name: str, info: FieldInfo) -> inspect.Parameter:
 
 
 def _take(given: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    values = {name: value for name in names if (value := given.pop(name)) not in (None, [])}
-    for name in values.keys() & _MAPPINGS.keys():
-        if any("=" not in pair for pair in values[name]):
-            raise InputError("Write --{} {}.".format(*_MAPPINGS[name]))
-        values[name] = dict(pair.split("=", 1) for pair in values[name])
-    return values
+    return {name: value for name in names if (value := given.pop(name)) not in (None, [])}

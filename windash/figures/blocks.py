@@ -1,6 +1,6 @@
 """What a page or a report is made of: charts, tables, headline figures and sentences."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -35,13 +35,13 @@ class Click:
 
 @dataclass(frozen=True)
 class Chart:
-    """`caption` says how to read it. `table` holds its numbers where the traces do not."""
+    """`caption` says how to read it. `table` has or makes its numbers, if the traces will not do."""
 
     id: str
     title: str
     caption: str
     figure: Figure
-    table: pd.DataFrame | None = None
+    table: pd.DataFrame | Callable[[], pd.DataFrame] | None = None
     width: Width = "full"
     height: int = 380
     click: Click | None = None

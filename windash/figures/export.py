@@ -30,7 +30,7 @@ def drawable(chart: Chart, font_size: int = 12) -> Figure:
 def numbers(chart: Chart) -> pd.DataFrame:
     """The chart's own table, or else one row for each point drawn."""
     if chart.table is not None:
-        return chart.table
+        return chart.table() if callable(chart.table) else chart.table
     layout = chart.figure["layout"]
     x, y = (layout.get(f"{a}axis", {}).get("title", {}).get("text") or a for a in "xy")
     y = "y" if y == x else y

@@ -117,13 +117,20 @@ def colourbar(title: str, **options: Any) -> dict[str, Any]:
     return {"title": title_style, "thickness": 12, "outlinewidth": 0, **options}
 
 
-def log_colourbar(title: str, low: float, high: float) -> dict[str, Any]:
-    """For a map of log10 values between `low` and `high`: ticks show the values themselves."""
-    factors = (1,) if high - low > 2.5 else (1, 2, 5)
+def log_ticks(low: float, high: float) -> dict[str, Any]:
+    """Ticks in full digits for a logarithmic axis from 10^low to 10^high."""
+    factors = (1,) if high - low > 2.5 else (1, 2, 5) if high - low > 0.8 else (1, 1.5, 2, 3, 5, 7)
     decades = range(int(np.floor(low)), int(np.ceil(high)) + 1)
     ticks = [factor * 10.0**decade for decade in decades for factor in factors]
-    labels = [f"{tick:,.0f}" if tick >= 1 else f"{tick:g}" for tick in ticks]
-    return colourbar(title, tickvals=np.log10(ticks).tolist(), ticktext=labels)
+    labels = [f"{tick:,.0f}" if tick >= 10 else f"{tick:g}" for tick in ticks]
+    return {"tickvals": ticks, "ticktext": labels}
+
+
+def log_colourbar(title: str, low: float, high: float) -> dict[str, Any]:
+    """For a map of log10 values between `low` and `high`: ticks show the values themselves."""
+    ticks = log_ticks(low, high)
+    positions = np.log10(ticks["tickvals"]).tolist()
+    return colourbar(title, tickvals=positions, ticktext=ticks["ticktext"])
 
 
 def template(font_size: int) -> dict[str, Any]:

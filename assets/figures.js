@@ -1,0 +1,82 @@
+// What a figure does beyond drawing: clicks, zooms that refine, and downloads.
+(function () {
+  "use strict";
+  const windash = (window.windash = window.windash || {});
+
+  function read(point, source) {
+    const [name, index] = source.split(".");
+    const value = name === "meta" ? point.data.meta : point[name];
+    const picked = index === undefined ? value : value?.[index];
+    return typeof picked === "number" ? Number(picked.toPrecision(7)) : picked;
+  }
+
+  function onClick(holder, event) {
+    if (!holder.dataset.click) return;
+    const { take, link } = JSON.parse(holder.dataset.click);
+    const params = { ...link.params };
+    for (const [name, source] of Object.entries(take)) params[name] = read(event.points[0], source);
+    if (!Object.values(params).includes(undefined)) windash.go({ page: link.page, params });
+  }
+
+  function onZoom(holder, change) {
+    if (!holder.dataset.zoom) return;
+    const [from, to] = JSON.parse(holder.dataset.zoom);
+    const find = (end) => change[Object.keys(change).find((key) => end.test(key))];
+    const range = [find(/^xaxis\d*\.range\[0\]$/), find(/^xaxis\d*\.range\[1\]$/)];
+    if (range[0] !== undefined) windash.go({ params: { [from]: range[0], [to]: range[1] } });
+  }
+
+  // Plotly drops its listeners when a graph is replaced, so attach them when the pointer arrives.
+  document.addEventListener("pointerover", (event) => {
+    const holder = event.target.closest?.(".plot");
+    const graph = holder?.querySelector(".js-plotly-plot");
+    if (!graph?.on || graph.listeningTo === graph._ev) return;
+    graph.listeningTo = graph._ev;
+    graph.on("plotly_click", (click) => onClick(holder, click));
+    graph.on("plotly_relayout", (change) => onZoom(holder, change));
+    graph.on("plotly_doubleclick", () => {
+      const names = JSON.parse(holder.dataset.zoom || "[]");
+      if (names.length) windash.go({ params: { [names[0]]: null, [names[1]]: null } });
+    });
+  });
+
+  function save(href, name = "") {
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+  }
+
+  windash.download = async function (path, query) {
+    const response = await fetch(`${windash.prefix()}download/${path}?${query}`);
+    if (!response.ok) return windash.tell(await response.text());
+    const header = response.headers.get("Content-Disposition");
+    const encoded = /filename\*=UTF-8''([^;]+)/.exec(header);
+    const name = encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/.exec(header)[1];
+    const url = URL.createObjectURL(await response.blob());
+    save(url, name);
+    setTimeout(() => URL.revokeObjectURL(url), 60_000);
+  };
+
+  // Away from the page, a picture needs its own title, and its own label if it is simulated.
+  async function savePicture(card, name) {
+    const graph = card.querySelector(".js-plotly-plot");
+    const source = document.querySelector(".dataset-label");
+    const lines = [card.querySelector("h2"), ...(source?.children ?? [])];
+    const text = lines.map((line) => line.textContent.replaceAll("<", "&lt;")).join("  ·  ");
+    const title = { text, x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 14 } };
+    const layout = { ...graph.layout, title, margin: { ...graph.layout.margin, t: 84 } };
+    const size = { width: Math.max(graph.clientWidth, 720), height: graph.clientHeight + 60 };
+    const url = await Plotly.toImage({ data: graph.data, layout }, { ...size, scale: 2 });
+    save(url, `${name}.png`);
+  }
+
+  document.addEventListener("click", (event) => {
+    const { picture, numbers } = event.target.dataset ?? {};
+    if (picture) savePicture(event.target.closest(".card"), picture);
+    if (numbers) windash.download(`${windash.page()}/${numbers}.csv`, location.search.slice(1));
+  });
+
+  window.dashAgGridComponentFunctions = {
+    GridLink: ({ value }) =>
+      value &&
+      React.createElement("a", { href: "#", className: "link", "data-link": value.target }, value.label),
+  };
+})();

@@ -1,0 +1,77 @@
+// The URL holds the whole view. Links, controls and clicks on figures only change the URL.
+(function () {
+  "use strict";
+  const windash = (window.windash = window.windash || {});
+  const shell = () => document.getElementById("shell").dataset;
+  const PASSING = ["download"]; // acted on once, and never carried along
+
+  windash.prefix = () => shell().prefix;
+  windash.page = () => location.pathname.slice(shell().prefix.length) || "data";
+
+  // The URL after a change. Another page keeps only the dataset and the settings.
+  function resolve({ page, params }) {
+    const query = new URLSearchParams(location.search);
+    const sticky = shell().sticky.split(" ");
+    const otherDataset = "dataset" in params && params.dataset !== query.get("dataset");
+    for (const name of [...query.keys()]) {
+      const stays = otherDataset
+        ? name === "present" || (!page && name === "section")
+        : !page || sticky.includes(name);
+      if (!stays || PASSING.includes(name)) query.delete(name);
+    }
+    for (const [name, value] of Object.entries(params)) {
+      query.delete(name);
+      for (const item of [value].flat()) if (item !== null && item !== "") query.append(name, item);
+    }
+    const search = query.toString();
+    return shell().prefix + (page || windash.page()) + (search ? `?${search}` : "");
+  }
+
+  windash.go = function (change, { replace = false } = {}) {
+    const url = resolve({ page: "", params: {}, ...change });
+    if (url === location.pathname + location.search) {
+      dash_clientside.set_props("redraw", { data: String(Date.now()) });
+      return;
+    }
+    const otherPage = change.page && change.page !== windash.page();
+    history[replace ? "replaceState" : "pushState"](null, "", url);
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+    if (otherPage) window.scrollTo(0, 0);
+  };
+
+  // A link's address is completed just before use, so that it can be copied or opened in a tab.
+  function completeLink(event) {
+    const link = event.target.closest?.("a[data-link]");
+    if (link) link.href = resolve(JSON.parse(link.dataset.link));
+    return link;
+  }
+  document.addEventListener("pointerover", completeLink);
+  document.addEventListener("focusin", completeLink);
+  document.addEventListener("click", (event) => {
+    const link = completeLink(event);
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    if (!link.hasAttribute("aria-disabled")) windash.go(JSON.parse(link.dataset.link));
+  });
+
+  function valueOf(control, { param, key }) {
+    const text = control.value.trim();
+    if (control.dataset.addTo) return [...JSON.parse(control.dataset.addTo), control.value];
+    if (key === undefined) return control.tagName === "SELECT" ? control.value : text;
+    const others = new URLSearchParams(location.search)
+      .getAll(param)
+      .filter((pair) => pair.slice(0, pair.lastIndexOf("=")) !== key);
+    return text ? [...others, `${key}=${text}`] : others;
+  }
+  document.addEventListener("change", (event) => {
+    const field = event.target.closest("[data-param]")?.dataset;
+    if (!field) return;
+    const params = { [field.param]: valueOf(event.target, field) };
+    if (field.param === "status_column") params.status_values = null;
+    windash.go({ params }, { replace: event.target.type === "range" });
+  });
+  document.addEventListener("input", (event) => {
+    const readout = event.target.closest(".slider")?.querySelector("output");
+    if (readout) readout.firstChild.nodeValue = `${event.target.value} ${readout.dataset.unit}`;
+  });
+})();

@@ -1,0 +1,138 @@
+// Shows the state that the server reports: stale results, a running job, an invalid setting.
+(function () {
+  "use strict";
+  const windash = (window.windash = window.windash || {});
+  const byId = (id) => document.getElementById(id);
+  const setProps = (id, props) => dash_clientside.set_props(id, props);
+  const flag = (name, on) => document.body.classList.toggle(name, Boolean(on));
+  let running = null;
+  let invalid = {};
+
+  windash.tell = function (text, action) {
+    document.querySelector(".toast")?.remove();
+    const toast = Object.assign(document.createElement("div"), { className: "toast", role: "alert" });
+    toast.append(text);
+    if (action) {
+      const button = Object.assign(document.createElement("button"), { className: "button" });
+      button.append(action.label);
+      button.onclick = action.run;
+      toast.append(button);
+    }
+    toast.addEventListener("click", () => toast.remove());
+    document.body.append(toast);
+  };
+
+  function showStage(stage, done) {
+    byId("job-stage").textContent = `${stage}…`;
+    if (done == null) byId("job-bar").removeAttribute("value");
+    else byId("job-bar").value = done;
+  }
+
+  function stopShowingJob() {
+    running = null;
+    flag("working", false);
+  }
+
+  function markInvalid() {
+    for (const field of document.querySelectorAll("#panel [data-param]")) {
+      const { param, key } = field.dataset;
+      const isSet = key === undefined || field.querySelector("input")?.value;
+      if (param === invalid.setting && isSet) {
+        field.dataset.error = invalid.reason;
+        field.closest("details")?.setAttribute("open", "");
+      } else delete field.dataset.error;
+    }
+  }
+
+  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside.windash = {
+    showState(state) {
+      if (!state) return;
+      document.title = `${state.title} · windash`;
+      document.querySelector(".toast")?.remove();
+      flag("stale", state.stale);
+      flag("with-panel", state.panel && !state.present);
+      document.documentElement.classList.toggle("presenting", state.present);
+      invalid = { setting: state.invalid, reason: state.reason };
+      markInvalid();
+      document.body.dataset.drawn = state.job || state.download ? "" : state.href;
+      if (state.job) {
+        const same = running?.page === state.job.page && running.query === state.job.query;
+        if (!same) {
+          showStage(state.stage);
+          setProps("job-request", { data: state.job });
+        }
+      } else if (running && !running.action) {
+        setProps("job-request", { data: null }); // nobody is waiting for it any more
+      }
+      if (state.download) {
+        windash.download(state.download, state.query);
+        windash.go({}, { replace: true });
+      }
+    },
+    showRequest(request) {
+      running = request;
+      flag("working", request);
+      if (request?.action) showStage("Starting");
+    },
+    showProgress(progress) {
+      if (!progress) return;
+      showStage(progress.queued ? "Waiting for other jobs" : progress.stage, progress.done);
+    },
+    showOutcome(outcome) {
+      if (outcome?.request?.nonce === running?.nonce) stopShowingJob();
+    },
+    showRemark(remark) {
+      if (remark?.go) windash.go(remark.go, { replace: true });
+      if (remark?.text) windash.tell(remark.text);
+    },
+    showUpload(upload) {
+      if (!upload) return;
+      flag("uploading", upload.state === "sending");
+      if (upload.state === "sending") {
+        showStage(upload.message || `Uploading ${upload.name}`, upload.fraction);
+      }
+      if (upload.state === "error") windash.tell(upload.message);
+      if (upload.state === "done") {
+        windash.go({ page: "overview", params: { dataset: upload.dataset } });
+      }
+    },
+  };
+
+  document.addEventListener("click", (event) => {
+    if (event.target.id !== "job-cancel") return;
+    stopShowingJob();
+    windash.tell("Cancelled.", { label: "Start again", run: () => windash.go({}) });
+  });
+
+  // A slot that is sent again is built anew. Give back the focus, and reopen what was unfolded.
+  const unfolded = new Set();
+  let focused = null;
+  document.addEventListener(
+    "toggle",
+    ({ target }) => unfolded[target.open ? "add" : "delete"](target.dataset.fold),
+    true,
+  );
+  const FOCUSABLE = "a, input, select, summary, button";
+  document.addEventListener("focusin", ({ target }) => {
+    const slot = target.closest("#nav, #context, #heading, #tour, [id^=panel-], .slot");
+    focused = slot && { id: slot.id, index: [...slot.querySelectorAll(FOCUSABLE)].indexOf(target) };
+  });
+  document.addEventListener("pointerdown", () => (focused = null));
+  new MutationObserver((changes) => {
+    if (changes.every(({ target }) => target.closest?.(".plot"))) return;
+    for (const fold of document.querySelectorAll("details[data-fold]:not([open])")) {
+      if (unfolded.has(fold.dataset.fold) && !fold.restored) fold.open = true;
+    }
+    for (const fold of document.querySelectorAll("details[data-fold]")) fold.restored = true;
+    if (invalid.setting) markInvalid();
+    if (focused && document.activeElement === document.body) {
+      byId(focused.id)?.querySelectorAll(FOCUSABLE)[focused.index]?.focus({ preventScroll: true });
+    }
+  }).observe(document.documentElement, { childList: true, subtree: true });
+
+  document.addEventListener("keydown", ({ key }) => {
+    const presenting = document.documentElement.classList.contains("presenting");
+    if (key === "Escape" && presenting) windash.go({ params: { present: null } });
+  });
+})();

@@ -1,0 +1,69 @@
+"""The samples themselves: power against wind speed, coloured by state."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from windash.figures.blocks import Chart, Width
+from windash.figures.style import Palette, axis, figure, line, translucent
+from windash.studies.scatter import OUTLINE_LEVEL, Scatter
+
+_MOST_POINTS = 2000
+
+
+def scatter_chart(
+    samples: Scatter,
+    palette: Palette,
+    *,
+    outlines: bool = True,
+    overlays: Sequence[dict[str, Any]] = (),
+    width: Width = "full",
+) -> Chart:
+    """Needs samples with a condition. `overlays` are drawn on top."""
+    assert samples.condition is not None
+    points, traces = samples.points.head(_MOST_POINTS), []
+    for index, state in enumerate(palette.states[1:], start=1):
+        own, colour = points[points["state"] == state], palette.colour(state)
+        x, y = own[samples.condition.key], own[samples.signal.key]
+        marker = {"color": translucent(colour, 0.55), "size": 4}
+        name = palette.name(state)
+        traces.append(line(x, y, name, colour, mode="markers", marker=marker, hoverinfo="name"))
+        if outlines and samples.density[index].max() > OUTLINE_LEVEL:
+            traces.append(_outline(samples, index, name, colour))
+    reading = "Each dot is one reading, from a random selection, in the colour of its state."
+    if outlines:
+        reading += " An outline encloses where that state's readings lie densely."
+    if overlays:
+        reading += " The dotted line is the binned curve."
+    return Chart(
+        "scatter",
+        f"{samples.signal.label} against {samples.condition.label.lower()}",
+        reading,
+        figure(
+            [*traces, *overlays],
+            axis(samples.condition.title),
+            axis(samples.signal.title),
+            legend={"itemsizing": "constant"},
+        ),
+        points,
+        width,
+        height=420,
+    )
+
+
+def _outline(samples: Scatter, index: int, name: str, colour: str) -> dict[str, Any]:
+    # The sums fall off like a Gaussian, so their logarithm interpolates into a smooth line.
+    level = float(np.log(OUTLINE_LEVEL))
+    return {
+        "type": "contour",
+        "x": samples.condition_nodes,
+        "y": samples.signal_nodes,
+        "z": np.log(np.maximum(samples.density[index].T, 1e-3)),
+        "contours": {"start": level, "end": level, "size": 1, "coloring": "none"},
+        "line": {"color": colour, "width": 1.5},
+        "name": name,
+        "legendgroup": name,
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }

@@ -1,0 +1,137 @@
+"""Blocks as Dash components."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+from dash import dcc, html
+from dash.development.base_component import Component
+from dash_ag_grid import AgGrid
+
+from windash.figures.blocks import Block, Chart, Link, Note, Notes, Table, Tiles
+from windash.figures.export import GRAPH_CONFIG, drawable
+from windash.web.controls import attributes, link, link_json, prose
+
+_MOST_PLAIN_ROWS = 30  # longer tables scroll in a grid
+
+
+def card(block: Block | Component, presenting: bool = False) -> Component:
+    if isinstance(block, Chart):
+        return _chart(block, presenting)
+    if isinstance(block, Table):
+        long = block.sortable or len(block.table) > _MOST_PLAIN_ROWS
+        return _framed(block, _grid(block) if long else _plain_table(block), [_numbers(block)])
+    if isinstance(block, Tiles):
+        return _tiles(block)
+    if isinstance(block, Notes):
+        seen: set[str] = set()
+        heading = html.H2(prose(block.title, seen)) if block.title else None
+        notes = html.Ul([_note(note, seen) for note in block.notes], className="notes")
+        return html.Section([heading, notes], className=f"card {block.width}", id=block.id)
+    return block
+
+
+def _framed(block: Chart | Table, body: Component, tools: list[Component]) -> Component:
+    seen: set[str] = set()
+    heading = html.Header([html.H2(prose(block.title, seen)), html.Div(tools, className="tools")])
+    caption = html.P(prose(block.caption, seen), className="caption")
+    return html.Section([heading, caption, body], className=f"card {block.width}", id=block.id)
+
+
+def _numbers(block: Chart | Table) -> Component:
+    extra = attributes(data_numbers=block.id, aria_label=f"Download the numbers of {block.title}")
+    return html.Button("CSV", className="tool", **extra)
+
+
+def _chart(chart: Chart, presenting: bool) -> Component:
+    graph = dcc.Graph(
+        figure=drawable(chart, font_size=17 if presenting else 12),
+        config=GRAPH_CONFIG,  # type: ignore[arg-type]
+        responsive=True,
+        style={"height": round(chart.height * (1.25 if presenting else 1))},
+    )
+    behaviour = attributes(
+        data_click=json.dumps(asdict(chart.click), default=str) if chart.click else None,
+        data_zoom=json.dumps(chart.zoom) if chart.zoom else None,
+    )
+    label = f"Download the picture of {chart.title}"
+    picture = attributes(data_picture=chart.id, aria_label=label)
+    tools = [html.Button("PNG", className="tool", **picture), _numbers(chart)]
+    return _framed(chart, html.Div(graph, className="plot", **behaviour), tools)
+
+
+def _plain_table(table: Table) -> Component:
+    names = list(table.headings)
+    aligns = ["number" if table.is_numeric(name) else "" for name in names]
+    seen: set[str] = set()
+    head = [
+        html.Th(prose(table.headings[name], seen), className=align)
+        for name, align in zip(names, aligns, strict=True)
+    ]
+    rows = [
+        [html.Td(cell, className=align) for cell, align in zip(row, aligns, strict=True)]
+        for row in zip(*map(table.cells, names), strict=True)
+    ]
+    if table.links:
+        head.append(html.Th())
+        for row, target in zip(rows, table.links, strict=True):
+            row.append(html.Td(target and link(target.label, target), className="number"))
+    body = html.Tbody([html.Tr(row) for row in rows])
+    return html.Div(html.Table([html.Thead(html.Tr(head)), body]), className="table")
+
+
+def _grid(table: Table) -> Component:
+    """Each cell carries its value, which sorts, and its text, which shows."""
+    rows: list[dict[str, Any]] = [{} for _ in range(len(table.table))]
+    columns: list[dict[str, Any]] = []
+    for index, (name, heading) in enumerate(table.headings.items()):
+        numeric = table.is_numeric(name)
+        for row, value, text in zip(rows, table.table[name], table.cells(name), strict=True):
+            row[f"text{index}"] = text
+            row[f"value{index}"] = None if pd.isna(value) else float(value) if numeric else text
+        formatter = {"function": f"params.data.text{index}"}
+        column = {"field": f"value{index}", "headerName": heading, "valueFormatter": formatter}
+        columns.append(column | {"type": "rightAligned"} if numeric else column)
+    if table.links:
+        for row, target in zip(rows, table.links, strict=True):
+            row["link"] = target and {"label": target.label, "target": link_json(target)}
+        columns.append({"field": "link", "headerName": "", "cellRenderer": "GridLink"})
+        columns[-1] |= {"sortable": False, "maxWidth": 110, "cellDataType": False}
+    return AgGrid(
+        rowData=rows,
+        columnDefs=columns,
+        defaultColDef={"flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True},
+        dashGridOptions={"rowHeight": 36, "enableCellTextSelection": True, "animateRows": False},
+        style={"height": 70 + 36 * min(max(len(rows), 2), 12)},
+    )
+
+
+def _tiles(block: Tiles) -> Component:
+    tiles = [
+        html.Div(
+            [
+                html.Div(prose(tile.label), className="tile-label"),
+                html.Div(tile.value, className="tile-value"),
+                html.Div(prose(tile.detail), className="tile-detail"),
+            ],
+            className="tile coloured" if tile.colour else "tile",
+            style={"--colour": tile.colour} if tile.colour else None,
+        )
+        for tile in block.tiles
+    ]
+    return html.Section(tiles, className=f"tiles {block.width}", id=block.id)
+
+
+def _note(note: Note, seen: set[str]) -> Component:
+    heading = [html.Strong(prose(note.heading, seen)), " "] if note.heading else []
+    evidence = note.link and link(note.link.label, note.link)
+    return html.Li([html.P([*heading, *prose(note.text, seen)]), evidence], className=note.tone)
+
+
+def message(title: str, text: str, *actions: Link, tone: str = "plain") -> Component:
+    """A card in place of results: what is the matter, and what to do about it."""
+    buttons = html.Div([link(a.label, a, "button") for a in actions], className="actions")
+    body = [html.H2(title), html.P(prose(text)), buttons if actions else None]
+    role = "alert" if tone == "bad" else "status"
+    return html.Section(body, className=f"card message full {tone}", role=role)

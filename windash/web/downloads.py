@@ -1,0 +1,68 @@
+"""Routes that send the numbers of one card, the report, or all tables."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flask import Flask, Response, request, send_file
+
+from windash.base import InputError
+from windash.figures.blocks import Chart, Table
+from windash.figures.export import numbers
+from windash.store import Workspace
+from windash.studies.analysis import NotReady
+from windash.studies.writing import csv_bytes
+from windash.web.page import all_pages
+from windash.web.server import ServerConfig
+from windash.web.view import View, parse_query
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """A download that may need a job first: `prepare` asks for its stages, `make` writes it."""
+
+    suffix: str
+    prepare: Callable[[View], object]
+    make: Callable[[View], bytes]
+
+
+BUNDLES: dict[str, Bundle] = {}
+
+
+def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace) -> None:
+    def send(name: str, make: Callable[[View], bytes]) -> Response:
+        try:
+            view = View(config, workspace, parse_query(request.query_string.decode("latin-1")))
+            content = make(view)
+            stem = _file_stem(view.dataset.name) if view.text("dataset") else "windash"
+        except NotReady:
+            text = "These results are no longer cached. Reload the page, then download again."
+            return Response(text, 409, mimetype="text/plain")
+        except InputError as error:
+            return Response(str(error), 400, mimetype="text/plain")
+        return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{stem} {name}")
+
+    @server.get(f"{config.url_prefix}download/<page>/<card>.csv")
+    def card_numbers(page: str, card: str) -> Response:
+        return send(f"{_file_stem(card)}.csv", lambda view: _card_numbers(view, page, card))
+
+    @server.get(f"{config.url_prefix}download/<name>")
+    def bundle(name: str) -> Response:
+        if name not in BUNDLES:
+            return Response("There is no such download.", 404, mimetype="text/plain")
+        return send(name + BUNDLES[name].suffix, BUNDLES[name].make)
+
+
+def _card_numbers(view: View, page: str, card: str) -> bytes:
+    blocks = all_pages()[page].section(view).build(view) if page in all_pages() else ()
+    for block in blocks:
+        if isinstance(block, Chart | Table) and block.id == card:
+            table = numbers(block) if isinstance(block, Chart) else block.table
+            simulated = bool(view.text("dataset")) and view.dataset.simulated
+            return csv_bytes(table.assign(simulated=1) if simulated else table)
+    raise InputError("There is no such figure.")
+
+
+def _file_stem(name: str) -> str:
+    """A user's text, without what a file system or a header would act on."""
+    return "".join(c if c.isalnum() or c in " -_()" else "_" for c in name)[:80].strip()

@@ -1,0 +1,154 @@
+"""The one callback that draws whatever the URL asks for, from the cache.
+
+It sends only the slots that differ from what the browser shows. Where a stage is missing it
+starts a job, whose outcome brings it back here.
+"""
+
+import hashlib
+import logging
+from dataclasses import dataclass, field
+from typing import Any
+
+import orjson
+from dash import Dash, Input, Output, State, ctx, no_update
+from dash.development.base_component import Component
+
+from windash.base import InputError
+from windash.figures.blocks import Link
+from windash.settings import SettingError
+from windash.store import Workspace
+from windash.studies.analysis import NotReady
+from windash.web import shell
+from windash.web.cards import card, message
+from windash.web.downloads import BUNDLES
+from windash.web.page import Page, Section, all_pages, job_request
+from windash.web.server import ServerConfig
+from windash.web.tour import tour_card
+from windash.web.view import View, parse_query
+
+_CARDS = [f"slot-{index}" for index in range(shell.CARD_SLOTS)]
+_PANEL = [f"panel-{index}" for index in range(shell.PANEL_SLOTS)]
+_SLOTS = ["nav", "context", "heading", "alert", "tour", *_PANEL, *_CARDS]
+_TRY_AGAIN = Link(label="Try again")
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Result:
+    cards: list[Component] | None = None  # None leaves the earlier ones, looking stale
+    alert: Component | None = None
+    state: dict[str, Any] = field(default_factory=dict)  # for `assets/page-state.js`
+
+
+def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> None:
+    @app.callback(
+        [Output(slot, "children") for slot in _SLOTS],
+        Output("drawn", "data"),
+        Output("page-state", "data"),
+        Input("url", "href"),
+        Input("job-outcome", "data"),
+        Input("redraw", "data"),
+        State("drawn", "data"),
+    )
+    def draw(href: str | None, outcome: Any, _: Any, drawn: Any) -> list[Any]:
+        path, _, query = (href or "").partition("#")[0].partition("?")
+        page = all_pages().get(path.rpartition("/")[2], all_pages()["data"])
+        view = View(config, workspace, parse_query(query))
+        section = page.section(view)
+        just_ended = outcome if "job-outcome.data" in ctx.triggered_prop_ids else None
+        result = _result(view, page, section, query, just_ended)
+
+        shown = drawn if isinstance(drawn, dict) else {}
+        place = f"{page.slug}/{section.slug}/{view.text('dataset')}"
+        if result.cards is None and shown.get("place") != place:
+            result.cards = []
+        panel = _panel(view, page)
+        slots = {
+            "nav": shell.navigation(page),
+            "context": shell.context(view),
+            "heading": shell.heading(view, page, section),
+            "alert": result.alert,
+            "tour": tour_card(view),
+            **(_spread(_PANEL, panel) if panel is not None else {}),
+            **(_spread(_CARDS, result.cards) if result.cards is not None else {}),
+        }
+        digests = {slot: _digest(content) for slot, content in slots.items()}
+        changed = {slot for slot in slots if digests[slot] != shown.get(slot)}
+        state = {"title": page.title, "href": href, "query": query, "stale": result.cards is None}
+        state |= {"panel": bool(panel), "present": bool(view.text("present")), **result.state}
+        updates = [slots[slot] if slot in changed else no_update for slot in _SLOTS]
+        return [*updates, {**shown, **digests, "place": place}, state]
+
+
+def _result(view: View, page: Page, section: Section, query: str, ended: Any) -> _Result:
+    if section.needs_dataset and not view.text("dataset"):
+        text = "Upload a turbine's SCADA export, or look around with simulated data."
+        choices = Link("data", label="Choose data"), Link("", {"dataset": "demo"}, "Open the demo")
+        return _Result([message("No dataset is open", text, *choices)])
+    fault = _job_fault(ended)
+    try:
+        cards = [card(block, bool(view.text("present"))) for block in section.build(view)]
+        if bundle := BUNDLES.get(view.text("download")):
+            bundle.prepare(view)
+        return _Result(cards, fault, {"download": view.text("download") if bundle else None})
+    except NotReady as missing:
+        request = job_request(page.slug, query)
+        if not _is_outcome_of(ended, request):
+            return _Result(None, fault, {"job": request, "stage": str(missing)})
+        text = "The results were computed but could not be kept. The disk or the cache is full."
+        return _Result(None, fault or message("Not finished", text, _TRY_AGAIN, tone="bad"))
+    except SettingError as error:
+        alert = message("Check the settings", str(error), tone="bad")
+        return _Result(None, alert, {"invalid": error.setting, "reason": str(error)})
+    except InputError as error:
+        return _Result(
+            [], message("This cannot be shown", str(error), *_remedies(view), tone="bad")
+        )
+    except Exception:
+        _log.exception("Drawing %s failed", page.slug)
+        text = "windash met a fault of its own. The server's log has the details."
+        return _Result([], message("This page could not be drawn", text, tone="bad"))
+
+
+def _job_fault(outcome: Any) -> Component | None:
+    if not isinstance(outcome, dict) or outcome.get("status") == "done":
+        return None
+    retry = () if outcome.get("status") == "refused" else (_TRY_AGAIN,)
+    return message("Not finished", str(outcome.get("message")), *retry, tone="bad")
+
+
+def _is_outcome_of(outcome: Any, request: dict[str, Any]) -> bool:
+    ended = outcome.get("request") if isinstance(outcome, dict) else None
+    return isinstance(ended, dict) and ended | {"nonce": None} == request | {"nonce": None}
+
+
+def _remedies(view: View) -> list[Link]:
+    try:
+        dataset = view.dataset
+    except (InputError, NotReady):
+        return [Link("data", {"dataset": None}, "Choose data")]
+    return [Link("data", {"dataset": dataset.id, "section": "import"}, "Check the import")]
+
+
+def _panel(view: View, page: Page) -> list[Component] | None:
+    if page.controls is None:
+        return []
+    try:
+        turbines = shell.turbine_choice(view) if page.slug != "fleet" else []
+        return [*turbines, *page.controls(view)]
+    except (InputError, NotReady):  # there is no readable dataset to take the choices from
+        return []
+
+
+def _spread(slots: list[str], contents: list[Component]) -> dict[str, Any]:
+    """One item a slot; the last slot takes whatever is left."""
+    spread: list[Any] = [*contents[: len(slots) - 1], *[None] * len(slots)][: len(slots) - 1]
+    return dict(zip(slots, [*spread, contents[len(slots) - 1 :] or None], strict=True))
+
+
+def _digest(content: Any) -> str:
+    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
+    text = orjson.dumps(
+        content, default=lambda component: component.to_plotly_json(), option=options
+    )
+    return hashlib.sha256(text).hexdigest()[:16]

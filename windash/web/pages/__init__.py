@@ -1,0 +1,1 @@
+"""One module for each page, and for sections that have callbacks of their own."""

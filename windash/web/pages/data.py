@@ -1,0 +1,135 @@
+"""The Data page: upload, the demo, and the datasets that are kept."""
+
+import importlib
+import pkgutil
+from typing import Any
+
+from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
+from dash.development.base_component import Component
+
+from windash.base import InputError
+from windash.figures.blocks import Link, Note, Notes
+from windash.settings import format_duration
+from windash.store import Dataset, Workspace
+from windash.web import controls as ui
+from windash.web import pages, panel
+from windash.web.page import Content, Page, Section, editing
+from windash.web.tour import tour_link
+from windash.web.view import View, parse_query
+
+
+def _datasets(view: View) -> Content:
+    if notices := view.workspace.notices():
+        yield Notes("notices", "While you were away", [Note(text, "warning") for text in notices])
+    yield _upload_zone(view)
+    yield _welcome()
+    if datasets := view.workspace.datasets():
+        rows = html.Div([_row(dataset) for dataset in datasets], className="rows")
+        yield html.Section([html.H2("Datasets"), rows], className="card full", id="datasets")
+
+
+def _upload_zone(view: View) -> Component:
+    limit = view.config.size_limit.human_readable(decimal=True, separator=" ").replace(".0 ", " ")
+    body = [
+        html.H2("Drop a SCADA export here"),
+        html.P(
+            f"CSV, Excel, Parquet or an archive, up to {limit}. Several files make one dataset. "
+            "The data never leave this server.",
+            className="caption",
+        ),
+        html.Button("Choose files", id="upload-button", className="button"),
+    ]
+    return html.Section(body, id="upload-zone", className="card two-thirds")
+
+
+def _welcome() -> Component:
+    text = "A simulated 3 MW turbine, with a fault in its later weeks."
+    demo = ui.link("Open the demo", Link("overview", {"dataset": "demo"}), "button")
+    tour = ui.link("Take the tour", tour_link(1, ""), "button quiet")
+    body = [html.H2("No data at hand?"), html.P(text), html.Div([demo, tour], className="actions")]
+    return html.Section(body, className="card third welcome")
+
+
+def _row(dataset: Dataset) -> Component:
+    name = dcc.Input(dataset.name, id={"dataset-name": dataset.id}, debounce=True, maxLength=120)
+    failed = dataset.status == "failed"
+    target = Link("overview", {"dataset": dataset.id})
+    if failed:
+        target = Link("data", {"dataset": dataset.id, "section": "import"})
+    delete = dcc.ConfirmDialogProvider(
+        html.Button("Delete", className="button quiet"),
+        id={"delete-dataset": dataset.id},
+        message=f"Delete '{dataset.name}' and its results for everyone? This cannot be undone.",
+    )
+    return html.Div(
+        [
+            html.Label(name, className="name", **ui.attributes(aria_label="Name of the dataset")),
+            html.Span(_facts(dataset), className="facts"),
+            html.Span("Simulated", className="badge warning") if dataset.simulated else None,
+            html.Span("Not read", className="badge bad") if failed else None,
+            ui.link("Correct" if failed else "Open", target, "button quiet"),
+            delete,
+        ]
+    )
+
+
+def _facts(dataset: Dataset) -> str:
+    size = dataset.size_bytes / 1e6
+    facts = [f"{size:,.0f} MB" if size >= 10 else f"{size:.2g} MB"]
+    if dataset.status == "uploaded":
+        return f"{facts[0]} · not read yet"
+    try:
+        summary = dataset.export().summary()
+    except InputError as error:
+        return str(error)
+    turbines = len(summary["turbines"])
+    facts[:0] = [
+        f"{summary['start'][:10]} to {summary['end'][:10]}",
+        f"{summary['rows']:,} rows of {format_duration(summary['step_s'])}",
+        *([f"{turbines} turbines"] if turbines > 1 else []),
+    ]
+    return " · ".join(facts)
+
+
+def _register(app: Dash, workspace: Workspace) -> None:
+    @app.callback(Input({"dataset-name": ALL}, "value"), prevent_initial_call=True)
+    def rename(_: Any) -> None:
+        if len(ctx.triggered) == 1 and ctx.triggered_id:
+            with editing():
+                name = str(ctx.triggered[0]["value"] or "").strip()
+                workspace.update(ctx.triggered_id["dataset-name"], name=name)
+
+    @app.callback(
+        Input({"delete-dataset": ALL}, "submit_n_clicks"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def delete(_: Any, query: str) -> None:
+        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
+            return
+        with editing():
+            workspace.delete(ctx.triggered_id["delete-dataset"])
+        if "dataset" in parse_query(query or ""):  # the URL may name the one that is gone
+            set_props("remark", {"data": {"go": {"page": "data", "params": {"dataset": None}}}})
+
+
+def _controls(view: View) -> list[Component]:
+    return panel.data_settings(view) if view.text("section") in ("signals", "quality") else []
+
+
+_MODULES = [
+    importlib.import_module(f"{pages.__name__}.{module.name}")
+    for module in pkgutil.iter_modules(pages.__path__)
+    if module.name.startswith("data_")
+]
+PAGE = Page(
+    "data",
+    "Data",
+    10,
+    "Bring in a turbine's SCADA export, and check that it was understood.",
+    [
+        Section("datasets", "Datasets", _datasets, needs_dataset=False, register=_register),
+        *(module.SECTION for module in _MODULES if hasattr(module, "SECTION")),
+    ],
+    _controls,
+)

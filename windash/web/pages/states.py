@@ -1,0 +1,155 @@
+"""The States page: which ways of running the turbine has, and when it uses each."""
+
+from typing import Any
+
+import numpy as np
+from dash import ALL, Dash, Input, ctx, dcc, html
+from dash.development.base_component import Component
+
+from windash.figures import centroids, epochs, silhouettes
+from windash.figures.blocks import Chart, Link, Tile, Tiles, remarks, show
+from windash.figures.scatter import scatter_chart
+from windash.figures.style import INK
+from windash.store import Workspace
+from windash.studies import states as study
+from windash.studies.scatter import scatter
+from windash.web import controls as ui
+from windash.web import panel
+from windash.web.cards import message
+from windash.web.page import Content, Page, Section, editing
+from windash.web.view import View, state_key
+
+
+def _states(view: View) -> Content:
+    found, palette = study.states(view.analysis), view.palette
+    yield centroids.state_tiles(found, palette)
+    yield centroids.centroid_chart(found, study.epochs(view.analysis).labels, palette)
+    if {"power", "wind_speed"} <= view.source.channels.keys():
+        samples = scatter(view.analysis.using(signal="power", condition="wind_speed"))
+        yield scatter_chart(samples, palette)
+    yield epochs.dropped_table(found)
+    yield _names_form(view, found)
+    yield from remarks("state-notes", "Notes", found.notes)
+
+
+def _when(view: View) -> Content:
+    found, palette = study.states(view.analysis), view.palette
+    yield epochs.timeline_chart(found, palette, view.moment("from"), view.moment("to"))
+    if found.epochs["wind_speed"].isna().all():
+        yield message("No wind speed", "The other figures here need a wind speed column.")
+        return
+    yield epochs.state_by_wind_chart(found, palette)
+    yield epochs.gustiness_chart(found, palette)
+    yield epochs.filled_chart(found, palette)
+
+
+def _tree(view: View) -> Content:
+    count, labels = study.states(view.analysis).count, study.epochs(view.analysis).labels
+    return [centroids.tree_chart(study.clustering(view.analysis), count, labels, view.palette)]
+
+
+def _silhouettes(view: View) -> Content:
+    tree, count = study.clustering(view.analysis), study.states(view.analysis).count
+    if len(tree.solutions) < 2:
+        return [message("Only one state", "Silhouettes compare two states or more.")]
+    return [
+        silhouettes.silhouette_chart(tree, count, view.palette),
+        silhouettes.silhouette_table(tree, count),
+        *remarks("tree-notes", "Notes", tree.notes),
+    ]
+
+
+def _epoch(view: View) -> Content:
+    found, matrices, palette = (
+        study.states(view.analysis),
+        study.epochs(view.analysis),
+        view.palette,
+    )
+    starts, asked = found.epochs["start"], view.moment("moment")
+    index = int(np.argmax(found.labels > 0))
+    if asked is not None:
+        index = max(int(starts.searchsorted(asked, side="right")) - 1, 0)
+    row, state = found.epochs.iloc[index], int(found.labels[index])
+    steps = [
+        ui.link(label, Link(params={"moment": starts.iloc[other].isoformat()}), "button quiet")
+        for label, other in (("← Earlier", index - 1), ("Later →", index + 1))
+        if 0 <= other < len(starts)
+    ]
+    yield ui.toolbar(ui.entry("Epoch at", "moment", f"{row.start:%Y-%m-%d %H:%M}"), *steps)
+    yield Tiles(
+        "epoch-tiles",
+        [
+            Tile("State", palette.name(state), colour=palette.colour(state))
+            if state
+            else Tile("State", "None", f"Dropped: {row.reason}"),
+            Tile("Mean wind speed", f"{show(row.wind_speed, '.1f')} m/s"),
+            Tile("Mean power", f"{show(row.power, ',.0f')} kW"),
+            Tile("Silhouette", show(row.silhouette, ".2f")),
+        ],
+    )
+    if state:
+        pair = [
+            ("This epoch", INK, matrices.matrix(index)),
+            (f"Centroid: {palette.name(state)}", palette.colour(state), found.centroids[state - 1]),
+        ]
+        yield Chart(
+            "epoch-matrix",
+            "Its correlation matrix",
+            "The more alike the two squares, the more typical this epoch is of its state.",
+            centroids.matrices_figure(pair, matrices.labels),
+            height=centroids.matrices_height(2),
+        )
+
+
+def _names_form(view: View, found: study.States) -> Component:
+    palette = view.palette
+    rows = [
+        html.Label(
+            [
+                html.Span(className="dot", style={"--colour": palette.colour(state)}),
+                dcc.Input(
+                    palette.name(state),
+                    id={"state-name": state_key(view.analysis, state), "of": view.dataset.id},
+                    placeholder=found.names[state - 1],
+                    debounce=True,
+                    maxLength=40,
+                ),
+            ],
+            **ui.attributes(aria_label=f"Name of state {state}"),
+        )
+        for state in range(1, found.count + 1)
+    ]
+    caption = "Use your team's words. An empty box brings back the name derived from the data."
+    body = [
+        html.H2("Names"),
+        html.P(caption, className="caption"),
+        html.Div(rows, className="rows"),
+    ]
+    return html.Section(body, className="card half", id="state-names")
+
+
+def _register(app: Dash, workspace: Workspace) -> None:
+    @app.callback(Input({"state-name": ALL, "of": ALL}, "value"), prevent_initial_call=True)
+    def rename(_: Any) -> None:
+        if len(ctx.triggered) != 1 or not (box := ctx.triggered_id):
+            return  # the form has just been drawn
+        with editing():
+            names = workspace.dataset(box["of"]).state_names
+            name = str(ctx.triggered[0]["value"] or "").strip()[:40]
+            workspace.update(box["of"], state_names={**names, str(box["state-name"]): name})
+
+
+PAGE = Page(
+    "states",
+    "States",
+    30,
+    "The turbine's ways of running, found from which signals move together in each epoch.",
+    [
+        Section("states", "States", _states, register=_register),
+        Section("when", "Time and wind", _when),
+        Section("tree", "Tree", _tree),
+        Section("silhouettes", "Silhouettes", _silhouettes),
+        Section("epoch", "One epoch", _epoch),
+    ],
+    lambda view: [panel.state_settings(view), *panel.data_settings(view)],
+)

@@ -1,0 +1,187 @@
+"""The groups of settings that pages put in their side panel."""
+
+from collections.abc import Mapping
+
+from dash.development.base_component import Component
+
+from windash.figures.blocks import Link
+from windash.scada.record import ROLES, Channel
+from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
+from windash.studies.power_curve import power_curve
+from windash.studies.states import states
+from windash.web import controls as ui
+from windash.web.view import View
+
+_PRESETS = {
+    "Power on wind": ("power", "wind_speed"),
+    "Torque on speed": ("torque", "generator_speed"),
+    "Rotor speed alone": ("rotor_speed", NO_CONDITION),
+}
+
+
+def tip(name: str) -> str | None:
+    """A setting's description, for hovering over its label."""
+    return Settings.model_fields[FIELD_OF[name]].description
+
+
+def setting_entry(view: View, label: str, name: str, placeholder: str = "") -> Component:
+    return ui.entry(label, name, view.text(name), placeholder, tip(name))
+
+
+def setting_segments(view: View, label: str, name: str, options: Mapping[str, str]) -> Component:
+    """The first option is the default."""
+    return ui.segments(label, name, options, view.choice(name, list(options)), tip(name))
+
+
+def state_choice(view: View, with_all: bool = True, label: str = "State") -> tuple[str, Component]:
+    """The parameter `state`, and a control for it."""
+    palette = view.palette
+    options = {state: palette.name(state) for state in palette.states[0 if with_all else 1 :]}
+    chosen = view.choice("state", list(options))
+    return chosen, ui.segments(label, "state", options, chosen)
+
+
+def state_settings(view: View) -> Component:
+    found = view.peek(states)
+    channels = _channels(view)
+    asked = [name for text in view.params.get("variables", []) for name in _listed(text, channels)]
+    chosen = list(found.variables) if found else asked
+    counts = {str(count): str(count) for count in range(2, 9)}
+    epoch = format_duration(found.epoch_s) if found else "30 min"
+    options = {key: channel.label for key, channel in channels.items()}
+    in_view = sum(key in ROLES and key != "torque" for key in channels)
+    return ui.group(
+        "States",
+        ui.chips("Variables", "variables", options, chosen, tip("variables"), max(in_view, 3)),
+        setting_entry(view, "Epoch length", "epoch", epoch),
+        ui.segments(
+            "Number of states",
+            "states",
+            counts,
+            view.text("states", str(found.count) if found else ""),
+            tip("states"),
+        ),
+    )
+
+
+def estimator_settings(view: View, *extra: Component) -> Component:
+    channels = _channels(view)
+    curve = view.peek(power_curve)
+    widths = [
+        _keyed_entry(
+            view,
+            f"{channels[key].label} bandwidth"
+            + (f" ({unit})" if (unit := channels[key].unit) else ""),
+            "bandwidth",
+            key,
+            f"{curve.bandwidths[key]:g}" if curve and key in curve.bandwidths else "automatic",
+        )
+        for key in _signal_and_condition(view)
+        if key in channels
+    ]
+    options = {"refined": "Refined", "published": "Published"}
+    choice = setting_segments(view, "Estimator", "estimator", options)
+    return ui.group("Dynamics", choice, *widths, *extra)
+
+
+def estimator_details(view: View) -> Component:
+    kernels = {"": "Epanechnikov", "gaussian": "Gaussian", "rectangular": "Rectangular"}
+    lags = {str(count): str(count) for count in range(1, 11)}
+    density = {"": "As measured", "true": "Normalised"}
+    names = ("kernel", "lags", "wind_window", "normalise_density")
+    return ui.folded(
+        "Kernel and wind",
+        ui.select("Kernel", "kernel", kernels, view.text("kernel"), tip("kernel")),
+        ui.select("Lags (published)", "lags", lags, view.text("lags", "3"), tip("lags")),
+        setting_entry(view, "Wind window (refined)", "wind_window", "60 s"),
+        setting_segments(view, "Air density", "normalise_density", density),
+        changed=any(name in view.params for name in names),
+    )
+
+
+def signal_settings(view: View) -> Component:
+    channels = _channels(view)
+    options = {key: channel.label for key, channel in channels.items()}
+    signal, condition = _signal_and_condition(view)
+    presets = []
+    for label, (x, c) in _PRESETS.items():
+        on = "rotor_speed" if c == "generator_speed" and c not in channels else c
+        missing = [ROLES[key].label.lower() for key in (x, on) if key in ROLES.keys() - channels]
+        presets.append(
+            ui.link(
+                label,
+                Link(params={"signal": x, "condition": on, "at": None}),
+                "chip",
+                aria_current="true" if (x, on) == (signal, condition) else None,
+                aria_disabled="true" if missing else None,
+                data_tip=f"This dataset has no {missing[0]}." if missing else None,
+            )
+        )
+    conditions = {**options, NO_CONDITION: "Nothing"}
+    return ui.folded(
+        "Other signals",
+        ui.row(*presets),
+        ui.select("Signal", "signal", options, signal, tip("signal")),
+        ui.select("Condition", "condition", conditions, condition, tip("condition")),
+        changed=(signal, condition) != _PRESETS["Power on wind"],
+    )
+
+
+def data_settings(view: View) -> list[Component]:
+    """Step, filters and filling: they apply to every page."""
+    channels = {key: channel for key, channel in _channels(view).items() if key in ROLES}
+    measured = {key: channel for key, channel in channels.items() if channel.column}
+    step = format_duration(max(10, view.source.step_s))
+    constant = {"uncorrelated": "Uncorrelated", "drop": "Drop epoch"}
+    columns = {"": "None", **{name: name for name in view.status_columns}}
+    filters = ("start", "end", "status_column", "range")
+    return [
+        ui.folded(
+            "Sampling",
+            setting_entry(view, "Step", "step", step),
+            setting_segments(view, "Constant channels", "constant", constant),
+            *(
+                _keyed_entry(
+                    view, f"Fill {c.label.lower()} forward", "fill", key, "limit, as 10min"
+                )
+                for key, c in measured.items()
+            ),
+            changed=any(name in view.params for name in ("step", "constant", "fill")),
+        ),
+        ui.folded(
+            "Filters",
+            setting_entry(view, "From", "start", "YYYY-MM-DD"),
+            setting_entry(view, "Until", "end", "YYYY-MM-DD"),
+            ui.select(
+                "Status column",
+                "status_column",
+                columns,
+                view.text("status_column"),
+                tip("status_column"),
+            ),
+            setting_entry(view, "Status values to keep", "status_values", "such as 1, 2"),
+            *(_keyed_entry(view, c.title, "range", key, "low:high") for key, c in channels.items()),
+            changed=any(name in view.params for name in filters),
+        ),
+    ]
+
+
+def _keyed_entry(view: View, label: str, name: str, key: str, placeholder: str) -> Component:
+    pairs = dict(pair.rpartition("=")[::2] for pair in view.params.get(name, []))
+    return ui.entry(label, name, pairs.get(key, ""), placeholder, tip(name), key)
+
+
+def _signal_and_condition(view: View) -> tuple[str, str]:
+    return view.text("signal", "power"), view.text("condition", "wind_speed")
+
+
+def _channels(view: View) -> dict[str, Channel]:
+    """Roles first, in their usual order; then other columns, with directions last."""
+    channels = view.source.channels
+    order = {key: rank for rank, key in enumerate(ROLES)} | {"torque": len(ROLES)}
+    ranked = sorted(channels, key=lambda key: (channels[key].is_angle, order.get(key, 99)))
+    return {key: channels[key] for key in ranked}
+
+
+def _listed(text: str, channels: Mapping[str, Channel]) -> list[str]:
+    return [text] if text in channels else text.split(",")

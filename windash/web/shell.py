@@ -1,0 +1,107 @@
+"""The frame around every page: navigation, side panel, progress, and slots for the cards."""
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from windash.base import InputError
+from windash.figures.blocks import Link
+from windash.studies.analysis import NotReady
+from windash.web import controls as ui
+from windash.web.page import Page, Section, all_pages
+from windash.web.view import STICKY, View
+
+CARD_SLOTS = 14
+PANEL_SLOTS = 9
+_STORES = (
+    *("job-request", "job-progress", "job-outcome", "upload-status"),
+    *("drawn", "redraw", "remark", "page-state"),
+)
+
+
+def layout(url_prefix: str) -> Component:
+    brand = html.A("windash", href=url_prefix, className="brand")
+    panel = [html.Div(id=f"panel-{index}") for index in range(PANEL_SLOTS)]
+    cards = [html.Div(id=f"slot-{index}", className="slot") for index in range(CARD_SLOTS)]
+    progress = html.Div(
+        [
+            html.Span(id="job-stage", role="status"),
+            html.Progress(id="job-bar", max=1, **ui.attributes(aria_label="Progress")),
+            html.Button("Cancel", id="job-cancel", className="button quiet"),
+        ],
+        id="job",
+    )
+    main = [html.Div(id="heading"), html.Div(id="alert"), html.Div(cards, id="cards")]
+    return html.Div(
+        [
+            dcc.Location(id="url", refresh=False),
+            *(dcc.Store(id=name) for name in _STORES),
+            html.A("Skip to the results", href="#main", className="skip"),
+            html.Header([brand, html.Nav(id="nav"), html.Div(id="context")], id="top"),
+            html.Aside(panel, id="panel", **ui.attributes(aria_label="Settings")),
+            html.Main(main, id="main", tabIndex=-1),
+            progress,
+            html.Div(id="tour"),
+        ],
+        id="shell",
+        **ui.attributes(data_prefix=url_prefix, data_sticky=" ".join(STICKY)),
+    )
+
+
+def navigation(current: Page) -> list[Component]:
+    return [
+        ui.link(page.title, Link(page.slug), "", aria_current="page" if page is current else None)
+        for page in all_pages().values()
+    ]
+
+
+def heading(view: View, page: Page, current: Section) -> list[Component | None]:
+    tabs = [
+        ui.link(
+            section.title,
+            Link(params={"section": section.slug}),
+            "tab",
+            aria_current="page" if section is current else None,
+        )
+        for section in page.sections
+    ]
+    title = html.Div([html.H1(page.title), _dataset_label(view)], className="title")
+    intro = html.P(ui.prose(page.intro), className="intro")
+    return [title, intro, html.Nav(tabs, className="tabs") if len(tabs) > 1 else None]
+
+
+def context(view: View) -> list[Component | None]:
+    """The buttons at the right of the top bar."""
+    if view.text("present"):
+        return [ui.link("Leave presentation", Link(params={"present": None}), "button quiet")]
+    sign_out = html.Form(
+        html.Button("Sign out", className="button quiet"),
+        action=f"{view.config.url_prefix}sign-out",
+        method="post",
+    )
+    with_data = [
+        ui.link("Present", Link(params={"present": 1}), "button quiet"),
+        ui.link("Download report", Link(params={"download": "report"}), "button"),
+    ]
+    return [
+        *(with_data if view.text("dataset") else ()),
+        sign_out if view.config.password else None,
+    ]
+
+
+def turbine_choice(view: View) -> list[Component]:
+    """A list of the dataset's turbines, where it has several."""
+    names = view.ready_dataset(view.text("dataset")).export().turbines
+    if len(names) < 2:
+        return []
+    choice = ui.select("Name", "turbine", {n: n for n in names}, view.text("turbine", names[0]))
+    return [ui.group("Turbine", choice)]
+
+
+def _dataset_label(view: View) -> Component | None:
+    try:
+        dataset = view.dataset
+    except (InputError, NotReady):
+        return None
+    turbine = f" · {view.text('turbine')}" if view.text("turbine") else ""
+    badge = html.Span("Simulated data", className="badge warning") if dataset.simulated else None
+    return html.Div([html.Span(dataset.name + turbine), badge], className="dataset-label")

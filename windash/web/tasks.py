@@ -1,0 +1,36 @@
+"""What a background job does: build a section once, so that its stages are in the cache."""
+
+from typing import Any
+
+from windash import demo, langevin, states
+from windash.base import InputError, Progress
+from windash.store import Workspace
+from windash.web.downloads import BUNDLES
+from windash.web.page import all_pages
+from windash.web.server import ServerConfig
+from windash.web.view import View, parse_query
+
+
+def run(config: ServerConfig, workspace: Workspace, request: Any, progress: Progress) -> None:
+    """`request` comes from the browser, so nothing in it is trusted."""
+    page = all_pages().get(str(request.get("page"))) if isinstance(request, dict) else None
+    if page is None:
+        raise InputError("There is no such page.")
+    view = View(config, workspace, parse_query(str(request.get("query", ""))), True, progress)
+    section = page.section(view)
+    if "action" in request:
+        action = section.actions.get(str(request["action"]))
+        if action is None:
+            raise InputError("There is no such action.")
+        action(view, request.get("payload"))
+        return
+    list(section.build(view))
+    if bundle := BUNDLES.get(view.text("download")):
+        bundle.prepare(view)
+
+
+def warm_up() -> None:
+    """Import and compile once, in the process that every job is forked from."""
+    all_pages()
+    for package in (demo, states, langevin):
+        package.warm_up()

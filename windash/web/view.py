@@ -1,0 +1,157 @@
+"""What one URL asks for: a dataset, its settings, and the choices of the page."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+from urllib.parse import parse_qs
+
+import pandas as pd
+
+from windash.base import InputError, Progress, no_progress
+from windash.figures.style import Palette
+from windash.scada import Turbine
+from windash.scada.record import ROLES
+from windash.settings import FIELD_OF, RECORD_FIELDS, REPEATABLE, Settings
+from windash.store import Dataset, Workspace
+from windash.studies.analysis import Analysis, NotReady
+from windash.studies.states import states
+from windash.web.demos import DEMO_IDS, demo_dataset
+from windash.web.server import ServerConfig
+
+T = TypeVar("T")
+LINK_VERSION = 1  # a URL without `v` is version 1
+# These parameters follow the user from page to page; the others belong to one page.
+STICKY = ("dataset", "present", *FIELD_OF)
+_MOST_CHARACTERS = 20_000
+
+
+def parse_query(query: str) -> dict[str, list[str]]:
+    if len(query) > _MOST_CHARACTERS:
+        raise InputError("This link is too long to be one of ours.")
+    return parse_qs(query.removeprefix("?"))
+
+
+@dataclass(frozen=True)
+class View:
+    """In a web request `may_compute` is false: asking for an uncached stage starts a job."""
+
+    config: ServerConfig
+    workspace: Workspace
+    params: dict[str, list[str]]
+    may_compute: bool = False
+    progress: Progress = no_progress
+    _analyses: dict[tuple[str, str | None], Analysis] = field(default_factory=dict, repr=False)
+
+    def text(self, name: str, default: str = "") -> str:
+        return self.params.get(name, [default])[0]
+
+    def choice(self, name: str, options: Sequence[str]) -> str:
+        """The parameter if it is one of `options`, or else the first of them."""
+        return self.text(name) if self.text(name) in options else options[0]
+
+    def number(self, name: str) -> float | None:
+        try:
+            value = float(self.text(name))
+        except ValueError:
+            return None
+        return value if math.isfinite(value) else None
+
+    def moment(self, name: str) -> pd.Timestamp | None:
+        value = pd.to_datetime(self.text(name), errors="coerce", format="ISO8601", utc=True)
+        return None if pd.isna(value) else value.tz_localize(None)
+
+    @cached_property
+    def settings(self) -> Settings:
+        if self.text("v", str(LINK_VERSION)) != str(LINK_VERSION):
+            raise InputError("This link was made by a newer windash. Upgrade to open it.")
+        values: dict[str, Any] = {
+            name: given if name in REPEATABLE or len(given) > 1 else given[0]
+            for name, given in self.params.items()
+            if name in FIELD_OF
+        }
+        return Settings.of(**values)
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        """The dataset in the URL, imported or not."""
+        return self.find_dataset(self.text("dataset"))
+
+    def find_dataset(self, dataset_id: str) -> Dataset:
+        """A dataset by id. A demo is simulated when it is first asked for."""
+        if dataset_id in DEMO_IDS:
+            return demo_dataset(self.workspace, dataset_id, self.may_compute, self.progress)
+        return self.workspace.dataset(dataset_id)
+
+    def ready_dataset(self, dataset_id: str) -> Dataset:
+        """A dataset by id, imported first if it has only been uploaded."""
+        dataset = self.find_dataset(dataset_id)
+        if dataset.status == "uploaded":
+            if not self.may_compute:
+                raise NotReady("Reading the file")
+            dataset = self.workspace.import_dataset(dataset.id, progress=self.progress)
+        if dataset.status != "ready":
+            raise InputError(dataset.error or "This dataset could not be read.")
+        return dataset
+
+    @cached_property
+    def source(self) -> Turbine:
+        """The turbine's readings. Unlike `analysis`, it is there when a setting is invalid."""
+        export = self.ready_dataset(self.text("dataset")).export()
+        return export.turbine(self.text("turbine", export.turbines[0]))
+
+    @property
+    def status_columns(self) -> list[str]:
+        return [key for key in self.source.columns if key not in ROLES]
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.analysis_of(self.text("dataset"), self.settings.turbine)
+
+    def analysis_of(self, dataset_id: str, turbine: str | None = None) -> Analysis:
+        """Any dataset under this URL's settings. Its first turbine, unless one is named."""
+        if (dataset_id, turbine) not in self._analyses:
+            dataset = self.ready_dataset(dataset_id)
+            export = dataset.export()
+            self._analyses[dataset_id, turbine] = Analysis(
+                export.turbine(turbine or export.turbines[0]),
+                self.settings.replace(turbine=turbine),
+                self.workspace.results_for(dataset.id),
+                self.progress,
+                self.may_compute,
+            )
+        return self._analyses[dataset_id, turbine]
+
+    @property
+    def warranted_curve(self) -> pd.DataFrame | None:
+        points = self.dataset.warranted_curve
+        return pd.DataFrame(points, columns=["wind_speed", "power"]) if points else None
+
+    def peek(self, study: Callable[[Analysis], T]) -> T | None:
+        """A study's result if it is there already. For controls, which are drawn at once."""
+        try:
+            return study(replace(self.analysis, may_compute=False))
+        except (NotReady, InputError):
+            return None
+
+    @property
+    def palette(self) -> Palette:
+        """The states' colours, and their names as the user has changed them."""
+        return self.palette_of(self.analysis, self.dataset)
+
+    def palette_of(self, analysis: Analysis, dataset: Dataset) -> Palette:
+        derived = enumerate(states(analysis).names, start=1)
+        chosen = dataset.state_names
+        return Palette([chosen.get(state_key(analysis, n)) or name for n, name in derived])
+
+
+def state_key(analysis: Analysis, state: int) -> str:
+    """Names one state of one clustering. Stored with the dataset, so it must never change."""
+    found = states(analysis)
+    chosen = {name: getattr(analysis.settings, name) for name in RECORD_FIELDS}
+    identity = [analysis.source.name, found.variables, found.epoch_s, analysis.settings.constant]
+    text = json.dumps([identity, {k: v for k, v in chosen.items() if v}], default=str)
+    return f"{hashlib.sha256(text.encode()).hexdigest()[:16]}/{found.count}/{state}"
