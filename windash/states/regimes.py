@@ -10,7 +10,7 @@ from windash.base import Floats
 
 _IDLE_POWER_SHARE = 0.01  # of the record's highest power, for both mean and deviation
 _IDLE_SPEED_SHARE = 0.2  # where there is no power
-_WORKING_WIND_M_S = 5.0  # above any turbine's cut-in
+WORKING_WIND_M_S = 5.0  # above any turbine's cut-in
 _LOWEST_RATED_WIND_M_S = 9.0
 _RATED_SHARE = 0.93
 _RUN_UP_VARIATION = 0.3  # of the speed; gusts alone do not vary it this much
@@ -58,7 +58,7 @@ def epoch_regimes(means: pd.DataFrame, deviations: pd.DataFrame) -> NDArray[np.i
     held_speed = variation(shaft) < 0.2 * np.minimum(turbulence, 0.15)
     at_top = (power > _RATED_SHARE * top_kw) & ~(wind < _LOWEST_RATED_WIND_M_S)
     rules = {
-        Regime.STOPPED: idle & (wind > _WORKING_WIND_M_S),
+        Regime.STOPPED: idle & (wind > WORKING_WIND_M_S),
         Regime.IDLING: idle,
         Regime.STARTING: variation(shaft) > _RUN_UP_VARIATION,
         Regime.RATED: held_power & at_top,

@@ -1,0 +1,72 @@
+"""The valleys of a potential over the matrix distance, and where two of them coexist."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from windash.base import Floats, Ints
+
+MIN_SHARE = 0.05  # of the epochs at that wind speed, for a well to count
+
+
+class Well(NamedTuple):
+    distance: float
+    state: int  # of most of the epochs in the well
+    share: float  # of the epochs at this wind speed
+
+
+def minima(drift: Floats, potential: Floats, nodes: Floats, min_barrier: float) -> Floats:
+    """The stable zeros of one profile. Of two with less than `min_barrier` between, the deeper.
+
+    Across a stretch without support nothing is known, so minima on its two sides both count.
+    """
+    signed = np.flatnonzero(drift != 0)  # keeps NaN, which ends a stretch
+    falling = (drift[signed[:-1]] > 0) & (drift[signed[1:]] < 0)
+    below, above = signed[:-1][falling], signed[1:][falling]
+    share = drift[below] / (drift[below] - drift[above])
+    positions = nodes[below] + share * (nodes[above] - nodes[below])
+    depths = np.minimum(potential[below], potential[above])
+    kept = list(range(len(below)))
+    while len(kept) > 1:
+        barriers = np.array(
+            [
+                potential[below[a] : above[b]].max() - max(depths[a], depths[b])
+                for a, b in pairwise(kept)
+            ]
+        )
+        if not (barriers < min_barrier).any():
+            break
+        lowest = int(np.nanargmin(barriers))
+        kept.remove(max(kept[lowest : lowest + 2], key=lambda i: depths[i]))
+    return positions[kept]
+
+
+def occupied_wells(
+    positions: Floats, distances: Floats, labels: Ints, weights: Floats
+) -> list[Well]:
+    """The minima in which the turbine really spends time. An epoch belongs to the nearest."""
+    if not len(positions) or not weights.sum() > 0:
+        return []
+    nearest = np.searchsorted((positions[1:] + positions[:-1]) / 2, distances)
+    wells = []
+    for index, position in enumerate(positions):
+        inside = nearest == index
+        share = float(weights[inside].sum() / weights.sum())
+        if share >= MIN_SHARE:
+            state = int(np.bincount(labels[inside], weights[inside]).argmax())
+            wells.append(Well(float(position), state, share))
+    return wells
+
+
+def bistable_runs(wells: list[list[Well]]) -> list[tuple[int, int, int, int]]:
+    """(first node, last node, state, state) for each run of two or more neighbouring nodes at
+    which the same two states each have a well."""
+    present = [{well.state for well in here} for here in wells]
+    every = sorted(set().union(*present))
+    runs = []
+    for low, high in ((a, b) for a in every for b in every if a < b):
+        both = np.array([{low, high} <= here for here in present], np.int8)
+        starts, stops = np.flatnonzero(np.diff(both, prepend=0, append=0)).reshape(-1, 2).T
+        runs += [(a, b - 1, low, high) for a, b in zip(starts, stops, strict=True) if b - a > 1]
+    return sorted(runs)
