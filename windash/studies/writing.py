@@ -24,6 +24,11 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     return text.encode()
 
 
+def labelled(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
+    """A table made from simulated data says so in a column, wherever the file ends up."""
+    return table.assign(simulated=1) if simulated else table
+
+
 def json_bytes(value: Any) -> bytes:
     """Indented JSON, with `null` for a number that is missing."""
     options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS

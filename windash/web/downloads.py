@@ -11,7 +11,7 @@ from windash.figures.blocks import Chart, Table
 from windash.figures.export import numbers
 from windash.store import Workspace
 from windash.studies.analysis import NotReady
-from windash.studies.writing import csv_bytes
+from windash.studies.writing import csv_bytes, labelled
 from windash.web.page import all_pages
 from windash.web.server import ServerConfig
 from windash.web.view import View, parse_query
@@ -59,7 +59,7 @@ def _card_numbers(view: View, page: str, card: str) -> bytes:
         if isinstance(block, Chart | Table) and block.id == card:
             table = numbers(block) if isinstance(block, Chart) else block.table
             simulated = bool(view.text("dataset")) and view.dataset.simulated
-            return csv_bytes(table.assign(simulated=1) if simulated else table)
+            return csv_bytes(labelled(table, simulated))
     raise InputError("There is no such figure.")
 
 

@@ -1,0 +1,15 @@
+"""`windash analyze`"""
+
+from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.settings import LANGEVIN_FIELDS
+
+
+@shared_flags(LANGEVIN_FIELDS)
+def command(files: Files, out: OutFolder, flags: Flags) -> None:
+    """Find the states and their Langevin power curves, and write them as tables."""
+    from windash.studies.results import results
+
+    analysis = flags.open(files)
+    found = results(analysis)
+    found.write(out)
+    print_notes(note for note in found.summary["notes"] if note not in analysis.source.notes)
