@@ -35,7 +35,7 @@ class Click:
 
 @dataclass(frozen=True)
 class Chart:
-    """`caption` says how to read it. `table` has or makes its numbers, if the traces will not do."""
+    """`caption` says how to read it. `table` has or makes its numbers, if not the traces'."""
 
     id: str
     title: str

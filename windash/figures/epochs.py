@@ -125,7 +125,7 @@ def dropped_table(found: States) -> Table:
     return Table(
         "dropped",
         "Epochs kept and dropped",
-        f"An epoch of {format_duration(found.epoch_s)} needs all its variables in half its samples.",
+        f"An epoch of {format_duration(found.epoch_s)} needs all variables in half its samples.",
         table.assign(share=table["epochs"] / len(found.epochs)),
         {"outcome": "Outcome", "epochs": "Epochs", "share": "Share"},
         {"share": ".1%"},

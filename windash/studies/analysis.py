@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, wraps
+from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
@@ -60,7 +60,7 @@ class Analysis:
 
     def key(self, stage_name: str, fields: Sequence[str], *arguments: Any) -> str:
         """Names a result by its data, its settings and the code that made it."""
-        parts = [self.source.fingerprint, _code_fingerprint(), stage_name]
+        parts = [self.source.fingerprint, _CODE, stage_name]
         parts += [getattr(self.settings, name) for name in fields]
         text = json.dumps([*parts, *arguments], default=_identify, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
@@ -124,7 +124,6 @@ def _identify(value: object) -> str:
     raise TypeError(f"A {type(value).__name__} cannot be part of a cache key")
 
 
-@cache
 def _code_fingerprint() -> str:
     """Any change to the numerical code retires old results, with no version to remember."""
     package = Path(__file__).resolve().parent.parent
@@ -133,3 +132,6 @@ def _code_fingerprint() -> str:
         for path in sorted((package / layer).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+_CODE = _code_fingerprint()  # at import: the files may change under a running server

@@ -59,14 +59,14 @@ def heading(view: View, page: Page, current: Section) -> list[Component | None]:
         ui.link(
             section.title,
             Link(params={"section": section.slug}),
-            "tab",
+            "section-tab",
             aria_current="page" if section is current else None,
         )
         for section in page.sections
     ]
     title = html.Div([html.H1(page.title), _dataset_label(view)], className="title")
     intro = html.P(ui.prose(page.intro), className="intro")
-    return [title, intro, html.Nav(tabs, className="tabs") if len(tabs) > 1 else None]
+    return [title, intro, html.Nav(tabs, className="section-tabs") if len(tabs) > 1 else None]
 
 
 def context(view: View) -> list[Component | None]:
