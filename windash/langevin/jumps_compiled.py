@@ -1,0 +1,129 @@
+"""The inner loops of the jump estimator. Each is called with one signature only."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from windash.base import Floats, Ints
+
+_compile = njit(cache=True, nogil=True, error_model="numpy")
+
+# Partners are two steps apart, because averaging spreads one jump over two increments.
+PARTNER_GAP = 2
+PARTNER_REACH = 16  # steps; beyond this the turbulence may have changed
+
+
+class Lattice(NamedTuple):
+    """Evenly spaced nodes: where they begin, and how many there are per unit."""
+
+    c_first: float
+    c_scale: float
+    x_first: float
+    x_scale: float
+
+
+def frozen(array: NDArray) -> NDArray:
+    """A read-only view, so that numba sees one type whether or not the record is memory-mapped."""
+    return np.lib.stride_tricks.as_strided(array, writeable=False)
+
+
+@_compile
+def add_cell_moments(
+    signal: Floats, condition: Floats, labels: Ints, lattice: Lattice, table: Floats
+) -> None:
+    """Sum 1, x, c, x², xc, c², Δ, Δx, Δc at each sample's nearest node; x and c count nodes.
+
+    `signal` holds one sample more than the others, for the last increment.
+    """
+    for i in range(len(signal) - 1):
+        step = signal[i + 1] - signal[i]
+        x = (signal[i] - lattice.x_first) * lattice.x_scale
+        c = (condition[i] - lattice.c_first) * lattice.c_scale
+        if -0.5 < c < table.shape[1] - 0.5 and -0.5 < x < table.shape[2] - 0.5 and step - step == 0:
+            state, column, row = np.uint64(labels[i]), np.uint64(c + 0.5), np.uint64(x + 0.5)
+            for k, term in enumerate((1.0, x, c, x * x, x * c, c * c, step, step * x, step * c)):
+                table[state, column, row, k] += term
+
+
+@_compile
+def tail_columns(
+    signal: Floats,
+    condition: Floats,
+    labels: Ints,
+    before: float,
+    lattice: Lattice,
+    planes: Floats,
+    columns: Floats,
+) -> None:
+    """Per sample: 1 and r² for its residual r; then 1, κ₂, κ₄ and κ₆ from it and two partners.
+
+    Products of different residuals stand in for powers of a moment (a²b² for m₂²). Their mean is
+    the cumulant at the diffusion of that very moment, however this differs between moments.
+    The arrays run on past the samples of `columns`; `before` is the value ahead of the first.
+    """
+    length, count = len(signal) - 1, columns.shape[1]
+    residuals = np.empty(length + 1)
+    # The next increment that is neither a held value nor the catching up after one.
+    fresh = np.full(length + PARTNER_GAP + 1, length)
+    for i in range(length - 1, -1, -1):
+        step = signal[i + 1] - signal[i]
+        x = (signal[i] - lattice.x_first) * lattice.x_scale
+        c = (condition[i] - lattice.c_first) * lattice.c_scale
+        residual = np.nan
+        if -0.5 < c < planes.shape[1] - 0.5 and -0.5 < x < planes.shape[2] - 0.5:
+            s, column, row = np.uint64(labels[i]), np.uint64(c + 0.5), np.uint64(x + 0.5)
+            slopes = planes[s, column, row, 1] * x + planes[s, column, row, 2] * c
+            residual = step - planes[s, column, row, 0] - slopes
+        residuals[i] = residual
+        held = step == 0 or signal[i] == (signal[i - 1] if i else before)
+        fresh[i] = i if residual - residual == 0 and not held else fresh[i + 1]
+
+    for i in range(min(count, length)):
+        a = residuals[i]
+        if a - a != 0:
+            continue
+        aa = a * a
+        columns[0, i], columns[1, i] = 1.0, aa
+        second = fresh[i + PARTNER_GAP]
+        third = fresh[second + PARTNER_GAP]
+        if fresh[i] != i or third >= length or third > i + PARTNER_REACH:
+            continue
+        b, c = residuals[second], residuals[third]
+        bb, cc = b * b, c * c
+        squares, fourths = aa + bb + cc, aa * aa + bb * bb + cc * cc
+        sixths = aa * aa * aa + bb * bb * bb + cc * cc * cc
+        cubes = aa * a * (bb * b + cc * c) + bb * b * cc * c
+        columns[2, i], columns[3, i] = 1.0, squares / 3
+        columns[4, i] = fourths / 3 - (aa * (bb + cc) + bb * cc)
+        columns[5, i] = (
+            sixths / 3 - 2.5 * (fourths * squares - sixths) - cubes * (10 / 3) + 30 * aa * bb * cc
+        )
+
+
+@_compile
+def weighted_medians(values: Floats, weights: Floats, edges: Ints, medians: Floats) -> None:
+    """For each row of `values`, the median of the finite ones between each two `edges`."""
+    ranked, shares = np.empty(values.shape[1]), np.empty(values.shape[1])
+    for row in range(len(values)):
+        for part in range(len(edges) - 1):
+            count, total = 0, 0.0
+            for node in range(edges[part], edges[part + 1]):
+                value, place = values[row, node], count
+                if value - value != 0 or not weights[node] > 0:
+                    continue
+                while place and ranked[place - 1] > value:
+                    ranked[place], shares[place] = ranked[place - 1], shares[place - 1]
+                    place -= 1
+                ranked[place], shares[place] = value, weights[node]
+                count, total = count + 1, total + weights[node]
+            # Each value stands at the middle of its weight; equal weights give the usual median.
+            median, below = ranked[0] if count else np.nan, shares[0] / 2
+            for place in range(1, count):
+                width = (shares[place - 1] + shares[place]) / 2
+                part_way = min(max((total / 2 - below) / width, 0.0), 1.0)
+                if part_way > 0:
+                    median = ranked[place - 1] * (1 - part_way) + ranked[place] * part_way
+                below += width
+            medians[row, part] = median
