@@ -1,76 +1,187 @@
-"""Clean CSV files and DataFrames to an `Export`."""
+"""Files or a DataFrame to an `Export`, and a quick look at their first rows."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
 from windash.base import InputError, Progress, no_progress
+from windash.scada.assemble import assemble, layout_of
 from windash.scada.export import Export
-from windash.scada.layout import Layout
+from windash.scada.formats.opening import Sources, is_frame, naming, open_tables, parts_of
+from windash.scada.formats.table import Table
+from windash.scada.formats.text import TextTable, head_lines
+from windash.scada.gather import Gathered
+from windash.scada.layout import Layout, listed
+from windash.scada.numbers import as_text
 from windash.scada.options import ReadOptions
-from windash.scada.record import ROLES, Channel
+from windash.scada.plan import Extra, Plan, plan_table
+from windash.scada.spool import Scratch, Spool
 from windash.scada.storage import Writer, open_export
-from windash.scada.turbine import Column, Turbine
 
-_ALIASES = {"datetime": "time", "active_power": "power", "pitch_angle": "pitch"}
+_GUESS_ALL = ReadOptions()
+_PREVIEW_LINES = 40
 
 
 def read_export(
-    sources: Any,
-    options: ReadOptions = ReadOptions(),  # noqa: B008
+    sources: Sources,
+    options: ReadOptions = _GUESS_ALL,
     *,
-    extra: Sequence[str] | Literal["all"] = (),
+    extra: Extra = (),
     into: Path | None = None,
     progress: Progress = no_progress,
 ) -> Export:
-    """Read a path, several paths or a DataFrame."""
-    if hasattr(sources, "columns"):
-        table, stem = pa.Table.from_pandas(sources), "turbine"
-    else:
-        paths = [Path(sources)] if isinstance(sources, str | Path) else [Path(p) for p in sources]
-        paths = [f for p in paths for f in (sorted(p.iterdir()) if p.is_dir() else [p])]
-        try:
-            table = pa.concat_tables(pa.csv.read_csv(path) for path in paths)
-        except (OSError, pa.ArrowInvalid) as error:
-            raise InputError(f"The file cannot be read: {error}") from None
-        stem = paths[0].stem
-    keys = {n: _ALIASES.get(k := n.replace(" ", "_"), k) for n in table.column_names}
-    roles = {k: n for n, k in keys.items() if k in (*ROLES, "time", "turbine")}
-    roles |= {role: name for role, name in options.columns.items() if name}
-    if "time" not in roles:
-        raise InputError("No time column was found. Name it with --column time=NAME.")
-    times = table[roles["time"]].to_numpy().astype("M8[ms]").view("i8")
-    names = table[roles["turbine"]].to_numpy().astype(str) if "turbine" in roles else None
-    channels = [replace(ROLES[r], column=n) for r, n in roles.items() if r in ROLES]
-    for name in table.column_names:
-        wanted = name not in (*roles.values(), "simulated") and (extra == "all" or name in extra)
-        if wanted and pa.types.is_floating(table[name].type):
-            channels.append(Channel(name, name, "", name, "direction" in name))
-    if into:
+    """Read a path, several paths, a folder or a DataFrame as one dataset.
+
+    The columns that have a role are read, and those named in `extra`. With `into`, the result is
+    written to that folder for `open_export`. Large data are mapped from disk in any case.
+    """
+    if into is not None:
         into.mkdir(parents=True, exist_ok=True)
-    writer = Writer(into) if into else None
-    keep = writer.keep if writer else np.asarray
-    header, readings = tuple(table.column_names), {}
-    for name in [stem] if names is None else np.unique(names).tolist():
-        rows = slice(None) if names is None else names == name
-        columns = {}
-        for channel in channels:
-            values = table[channel.column].to_numpy().astype(float, copy=False)[rows]
-            count = int(np.isfinite(values).sum())
-            mean = float(np.nanmean(values)) if count else None
-            columns[channel.key] = Column(channel, keep(values), count, mean)
-        step_s = float(np.median(np.diff(times[rows][:100_000]))) / 1000
-        readings[name] = Turbine(
-            name, keep(times[rows]), step_s, columns, header, simulated="simulated" in header
+    scratch, writer = Scratch(into), None
+    try:
+        gathered = Gathered(options, Spool(scratch))
+        tables = _usable_tables(sources, options, extra, scratch, gathered.notes)
+        _gather(gathered, tables, progress)
+        if into is None and not gathered.spool.is_large:
+            return assemble(gathered, extra, np.asarray, progress)
+        if gathered.spool.is_large:
+            gathered.spool.flush()
+        home = Scratch()
+        if into is None:
+            (into := home()).mkdir()
+        writer = Writer(into)
+        writer.finish(assemble(gathered, extra, writer.keep, progress))
+        # Where a mapped file can be deleted, it goes now and lasts as long as its arrays.
+        return open_export(into)
+    except OSError as error:
+        raise InputError(f"The data cannot be stored: {error.strerror or error}.") from None
+    finally:
+        scratch.close()
+        if writer:
+            writer.discard()
+
+
+def _usable_tables(
+    sources: Sources, options: ReadOptions, extra: Extra, scratch: Scratch, notes: list[str]
+) -> list[tuple[Table, Plan]]:
+    """A file that the user named must be readable. Others in a folder or archive are skipped."""
+    found, faults = [], {}
+    for name, named, table in open_tables(sources, options, scratch, notes):
+        try:
+            with naming(name):
+                if isinstance(table, InputError):
+                    raise table
+                plan = _plan(table, options, extra)
+        except InputError as error:
+            if named:
+                raise
+            faults[name] = error
+            continue
+        wanted = {*plan.keys.values(), *(item.name for item in plan.fields)}
+        table.sample = {name: cells for name, cells in table.sample.items() if name in wanted}
+        found.append((table, plan, named or bool(plan.roles) or "tag" in plan.keys))
+    if not found:
+        raise next(iter(faults.values()))
+    notes += [f"Skipped {str(error)[:200]}" for error in list(faults.values())[:5]]
+    if len(faults) > 5:
+        notes.append(f"Skipped {len(faults) - 5:,} more files that cannot be read.")
+    useful = [(table, plan) for table, plan, is_useful in found if is_useful]
+    if useful and (idle := [table.name for table, _, is_useful in found if not is_useful]):
+        notes.append(f"Skipped, as no column in them is a turbine's signal: {listed(idle, 5)}.")
+    return useful or [(table, plan) for table, plan, _ in found]
+
+
+def _plan(table: Table, options: ReadOptions, extra: Extra) -> Plan:
+    plan = plan_table(table, options, extra)
+    if "time" not in plan.keys:
+        raise InputError(
+            "No time column was found. Name it with --column time=NAME. "
+            f"The columns are: {listed(table.layout.header)}."
         )
-    layout = Layout(header=header, names=header, columns=roles, step_s=step_s)
-    export = Export(readings, layout, len(times), ())
-    if writer:
-        writer.finish(export)
-        return open_export(writer.folder)
-    return export
+    return plan
+
+
+def _gather(gathered: Gathered, tables: list[tuple[Table, Plan]], progress: Progress) -> None:
+    total, before = max(sum(table.size for table, _ in tables), 1), 0
+    progress("Reading", 0)
+    for table, plan in tables:
+
+        def report(done: float, before: int = before, size: int = table.size) -> None:
+            progress("Reading", (before + done * size) / total)
+
+        with naming(table.name):
+            gathered.add(table, plan, report)
+        before += table.size
+
+
+@dataclass(frozen=True)
+class Preview:
+    """As much as the start of the first file tells, also where it cannot be read."""
+
+    layout: Layout
+    lines: tuple[str, ...] = ()  # as they are in the file; tab-separated for other containers
+    export: Export | None = None  # of the first rows only
+    problem: str | None = None
+
+    @property
+    def header_signature(self) -> str:
+        """See `Layout.header_signature`."""
+        return self.layout.header_signature
+
+
+def scan(sources: Sources, options: ReadOptions = _GUESS_ALL) -> Preview:
+    """Read the first megabyte of the first file that has data. Never raises an `InputError`."""
+    scratch, preview = Scratch(), Preview(Layout())
+    try:
+        table = _first_table(sources, options, scratch)
+        header = table.layout.header
+        preview = Preview(replace(table.layout, files=(table.name,), names=header), _lines(table))
+        plan = plan_table(table, options, ())
+        preview = replace(preview, layout=layout_of(preview.layout, [plan]))
+        gathered = Gathered(options, Spool(scratch), head_only=True)
+        _gather(gathered, [(table, _plan(table, options, ()))], no_progress)
+        export = assemble(gathered, (), np.asarray, no_progress)
+        return replace(preview, layout=export.layout, export=export)
+    except InputError as error:
+        if not preview.lines and not is_frame(sources):
+            with suppress(InputError):
+                part = parts_of(sources, options, [])[0]
+                if part.kind == "text":
+                    encoding, lines = head_lines(part, options)
+                    preview = Preview(Layout((part.name,), encoding=encoding), _short(lines))
+        return replace(preview, problem=str(error))
+    finally:
+        scratch.close()
+
+
+def _first_table(sources: Sources, options: ReadOptions, scratch: Scratch) -> Table:
+    fallback: Table | InputError | None = None
+    for _, named, table in open_tables(sources, options, scratch, []):
+        if isinstance(table, Table):
+            with suppress(InputError):
+                plan = _plan(table, options, ())
+                named = named or bool(plan.roles) or "tag" in plan.keys
+        if (
+            named
+            or fallback is None
+            or (isinstance(table, Table) and not isinstance(fallback, Table))
+        ):
+            fallback = table
+        if named:
+            break
+    if isinstance(fallback, Table):
+        return fallback
+    raise fallback or InputError("There are no data files.")
+
+
+def _lines(table: Table) -> tuple[str, ...]:
+    if isinstance(table, TextTable):
+        return _short(head_lines(table.part, ReadOptions(encoding=table.layout.encoding))[1])
+    columns = [as_text(cells[:_PREVIEW_LINES]).to_pylist() for cells in table.sample.values()]
+    return _short(["\t".join(row) for row in (table.layout.header, *zip(*columns, strict=True))])
+
+
+def _short(lines: list[str]) -> tuple[str, ...]:
+    return tuple(line[:2000] for line in lines[:_PREVIEW_LINES])

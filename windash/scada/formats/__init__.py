@@ -1,0 +1,1 @@
+"""Containers and text formats: from files to tables of unconverted cells."""

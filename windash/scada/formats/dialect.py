@@ -1,0 +1,164 @@
+"""Encoding, separator and header of a text file, from its first lines."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from windash.base import InputError
+from windash.scada.formats.table import HEAD_ROWS, distinct_names
+from windash.scada.names import header_score
+from windash.scada.options import ReadOptions
+
+MAX_LINE_BYTES = 1 << 20
+LONG_LINE = "A line is longer than 1 MB, which is the limit. Is this a table?"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATORS = "\t;|,"  # the comma last: it may be a decimal mark
+_DATUM = re.compile(
+    r"[-+−(]?[\d.,' ]*\d[.,]?([eE][-+]?\d+)?[-)]?$|.{0,25}\d\d?:\d\d|\d+[-/.]\w+[-/.]\d"
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a text file is laid out."""
+
+    separator: str
+    header_row: int  # counted from 1
+    first_data_line: int  # counted from 0
+    names: tuple[str, ...]
+    labels: tuple[str, ...]  # the header's cells as they are written
+    units: dict[str, str]
+    rows: list[list[str]]  # the first rows of data
+    turbine: str | None
+
+
+def detect_encoding(head: bytes) -> str:
+    """A byte-order mark decides; then UTF-8, if it fits; then the legacy code pages."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    start = head[:2000]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > max(len(start) / 4, 4 * start[1 - offset :: 2].count(0)):
+            return encoding
+    if head.isascii() or _decodes(head, "utf-8"):
+        return "utf-8"
+    # Statistical detectors need prose, and a header is a few words. Western text has its accents
+    # one or two at a time; Chinese words are runs of byte pairs.
+    foreign = b"\n".join(line for line in head[:100_000].splitlines() if not line.isascii())
+    if re.search(rb"(?:[\xb0-\xf7][\xa1-\xfe]){2}|\xa1\xe6|\xa1\xe3", foreign) and _decodes(
+        foreign, "gb18030"
+    ):
+        return "gb18030"
+    if re.search(rb"[\xc2-\xef][\x80-\xbf]", head[:2000]) and _decodes(head[:2000], "utf-8"):
+        return "utf-8"  # with damage further down
+    if not re.search(rb"[\x80-\xff]{4}", foreign):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(foreign[:10_000], cp_isolation=["cp1251", "cp932", "cp949", "big5"]).best()
+    return best.encoding if best else "cp1252"
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(data)  # may end inside a character
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """One record's cells."""
+    if '"' not in line:
+        return line.split(separator) if separator != " " else line.split()
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return line.replace('"', "").split(separator)
+
+
+def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
+    """Find the separator, the header and a row of units."""
+    if not any(line.strip() for line in lines):
+        raise InputError("The file is empty.")
+    if sum(len(re.findall("[\0-\x08\x0e-\x19]", line[:2000])) for line in lines[:5]) > 8:
+        raise InputError("This is not a table of text. If it is, give its --encoding.")
+    separator = options.separator or _separator(lines)
+    searched = (options.header_row or 0) + 2 * HEAD_ROWS
+    rows = [[cell.strip() for cell in split_line(line, separator)] for line in lines[:searched]]
+    at = options.header_row - 1 if options.header_row else _header_index(rows)
+    if at >= len(rows) or not any(rows[at]):
+        raise InputError(f"Line {at + 1} holds no column names. Correct --header-row.")
+    labels = [re.sub(r"^(#+|//)\s*", "", rows[at][0]) or rows[at][0], *rows[at][1:]]
+    while not labels[-1]:
+        labels.pop()
+    names = distinct_names(_with_groups(labels, rows[at - 1] if at else []))
+    first, units = at + 1, {}
+    while first < min(len(rows), at + 5) and not _data_cells(rows[first]):
+        units = {n: cell for n, cell in zip(names, rows[first], strict=False) if cell} | units
+        first += 1
+    data = [row for row in rows[first : first + HEAD_ROWS] if _data_cells(row)]
+    named = re.search(r"(?im)^#\s*turbine(?: name)?:\s*([^,;\t\n]+)", "\n".join(lines[:at]))
+    turbine = named[1].strip()[:100] if named else None
+    return Dialect(separator, at + 1, first, names, tuple(labels), units, data, turbine)
+
+
+def _separator(lines: list[str]) -> str:
+    if stated := re.match(r'"?sep=([\t;|,:])', lines[0], re.IGNORECASE):
+        return stated[1]
+    bare = [re.sub(r'"[^"]*"', "q", line[:5000]) for line in lines[:HEAD_ROWS] if line.strip()]
+    data = [line for line in bare if re.search(r"\d", line) and not line.startswith("#")] or bare
+    shares = {mark: sum(mark in line for line in data) for mark in _SEPARATORS}
+    most = max(shares.values())
+    if not most:
+        raise InputError("Only one column was found. Give the --separator.")
+    # A mark that the lines of words lack is part of a value, such as a list of alarm codes.
+    words = [line for line in bare if not any(map(_DATUM.match, re.split("[\t;|,]", line)))]
+    common = [mark for mark in _SEPARATORS if shares[mark] >= 0.6 * most]
+    return next((mark for mark in common if any(mark in line for line in words)), common[0])
+
+
+def _data_cells(row: list[str]) -> int:
+    return sum(1 for cell in row[:100] if _DATUM.match(cell))
+
+
+def _header_index(rows: list[list[str]]) -> int:
+    """The row of words that names the most roles; failing that, the fullest one."""
+    widths = Counter(len(row) for row in rows if len(row) > 1 and _data_cells(row))
+    width = widths.most_common(1)[0][0] if widths else 2
+    scores: dict[int, tuple[int, int]] = {}
+    streak = 0
+    for index, row in enumerate(rows):
+        cells = [cell for cell in row if cell]
+        if 3 * _data_cells(row) < min(len(cells), 100) and 3 * len(row) >= width and len(row) > 1:
+            if not any(re.search(r"\d:\d\d", cell) for cell in cells[:100]):
+                scores[index] = (header_score(cells[:200]), len(set(cells)))
+            streak = 0
+        streak += len(row) == width and bool(_data_cells(row))
+        if len(scores) >= 50 or (scores and streak >= 50):
+            break
+    if not scores:
+        raise InputError(
+            "No row of column names was found. Give its line with --header-row, or add one."
+        )
+    return max(scores, key=lambda index: scores[index])
+
+
+def _with_groups(labels: list[str], above: list[str]) -> list[str]:
+    """Names that repeat, under a row that tells them apart: `T01,,T02,` over `P,v,P,v`."""
+    counts = Counter(labels)
+    if len({cell for cell in above if cell}) < 2 or len(above) > len(labels) + 1:
+        return labels
+    names, group = [], ""
+    for position, label in enumerate(labels):
+        group = (above[position] if position < len(above) else "") or group
+        names.append(f"{group} {label}" if counts[label] > 1 else label)
+    return names

@@ -1,0 +1,194 @@
+"""Paths, folders and archives to the files inside them, within the size limit."""
+
+import gzip
+import os
+import shutil
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from windash.base import InputError
+
+MAX_FILES = 10_000
+_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".gz", ".zip", ".parquet", ".pq", ".xlsx", ".xlsm"}
+_BLOCK = 4 << 20
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
+    b"%PDF": "a PDF document. Export the data as CSV",
+    b"7z\xbc\xaf": "a 7z archive. Unpack it, or pack it as .zip",
+    b"Rar!": "a RAR archive. Unpack it, or pack it as .zip",
+    b"BZh9": "a bzip2 archive. Unpack it, or pack it as .gz",
+    b"\xfd7zX": "an xz archive. Unpack it, or pack it as .gz",
+}
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+
+class TooLarge(InputError):
+    """Past a limit. Unlike other faults, it stops the reading of a whole folder or archive."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file, unpacked on the fly."""
+
+    name: str
+    size: int  # unpacked; an estimate for gzip
+    opener: Opener
+    kind: str = "text"  # or parquet, workbook
+    named: bool = True  # False if it was only found in a folder or an archive
+    path: Path | None = None  # if it lies on disk as it is
+
+    @property
+    def stem(self) -> str:
+        path = PurePosixPath(self.name)
+        while path.suffix.lower() in _SUFFIXES:
+            path = path.with_suffix("")
+        return path.name
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with _plain_errors(self.name), self.opener() as stream:
+            yield stream
+
+    def on_disk(self, scratch: Callable[[], Path], limit: int) -> Path:
+        """A path, for the formats that cannot be read as a stream."""
+        if self.path:
+            return self.path
+        with self.open() as stream:
+            _check_stream(self.name, stream, limit)
+        with self.open() as stream, (path := scratch()).open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        return path
+
+
+def check_size(name: str, size: int, limit: int) -> None:
+    """Refuse a file whose unpacked size is past the limit."""
+    if size > limit:
+        raise TooLarge(
+            f"{name} holds more than {limit / 1e9:g} GB after unpacking, which is the limit. "
+            "Split it, or raise the limit with --max-size-gb."
+        )
+
+
+def find_parts(paths: Iterable[str | os.PathLike[str]], limit: int, notes: list[str]) -> list[Part]:
+    """Every data file among these paths. Containers are told by content, not by name."""
+    parts: list[Part] = []
+    for path in map(Path, paths):
+        with _plain_errors(str(path)):
+            if not path.is_dir():
+                parts += _on_disk(path, path.name, True, limit, notes)
+                continue
+            inside = {file.relative_to(path).as_posix(): file for file in path.rglob("*")}
+            for name in _data_files((n for n, file in inside.items() if file.is_file()), notes):
+                parts += _on_disk(inside[name], name, False, limit, notes)
+    if not parts:
+        raise InputError("There are no data files: CSV or other text, Parquet, .xlsx, .gz or .zip.")
+    return parts
+
+
+def _data_files(names: Iterable[str], notes: list[str]) -> list[str]:
+    hidden = (".", "__MACOSX", "~$")
+    visible = [n for n in names if not any(part.startswith(hidden) for part in n.split("/"))]
+    data = sorted(n for n in visible if PurePosixPath(n).suffix.lower() in _SUFFIXES) or visible
+    if len(data) > MAX_FILES:
+        raise TooLarge(f"There are more than {MAX_FILES:,} files, which is the limit.")
+    if others := len(visible) - len(data):
+        notes.append(f"Files skipped because their names are not those of data files: {others:,}.")
+    return data
+
+
+def _on_disk(path: Path, name: str, named: bool, limit: int, notes: list[str]) -> list[Part]:
+    if path.exists() and not path.is_file():
+        raise InputError(f"{name} is not an ordinary file. Save the data to a file first.")
+    part = Part(name, path.stat().st_size, partial(path.open, "rb"), named=named, path=path)
+    return _unpack(part, limit, notes, depth=0)
+
+
+def _unpack(part: Part, limit: int, notes: list[str], depth: int) -> list[Part]:
+    check_size(part.name, part.size, limit)
+    with part.open() as stream:
+        start = stream.read(512)
+    if what := _FOREIGN.get(start[:4]):
+        raise InputError(f"{part.name} is {what}.")
+    if start[257:262] == b"ustar":
+        raise InputError(f"{part.name} is a tar archive. Unpack it, or pack it as .zip.")
+    if start[:4] == b"PAR1":
+        return [replace(part, kind="parquet")]
+    is_gzip, is_zip = start[:2] == b"\x1f\x8b", start[:4] in (b"PK\x03\x04", b"PK\x05\x06")
+    if not is_gzip and not is_zip:
+        return [part]
+    if depth >= 2:
+        raise InputError(f"{part.name} is packed in too many layers. Unpack it first.")
+    if is_gzip:
+        opener = partial(_gunzipped, part.opener)
+        inner = replace(part, size=_gzip_size(part, limit), opener=opener, path=None)
+        return _unpack(inner, limit, notes, depth + 1)
+    with part.open() as stream, zipfile.ZipFile(stream) as archive:
+        sizes = {
+            entry.filename: entry.file_size for entry in archive.infolist() if not entry.is_dir()
+        }
+    check_size(part.name, sum(sizes.values()), limit)  # zipfile never unpacks more than it declares
+    if "xl/workbook.xml" in sizes:
+        return [replace(part, kind="workbook", size=sum(sizes.values()))]
+    if depth:
+        raise InputError(f"{part.name} is an archive inside an archive. Unpack it first.")
+    members: list[Part] = []
+    unpacked = 0
+    for name in _data_files(sizes, notes):
+        member = Part(name, sizes[name], partial(_member, part.opener, name), named=False)
+        members += _unpack(member, limit, notes, depth + 1)
+        unpacked += members[-1].size
+        check_size(part.name, unpacked, limit)
+    return members
+
+
+def _gzip_size(part: Part, limit: int) -> int:
+    """gzip does not state its size: estimate it from the start, and count it if it looks large."""
+    with part.open() as packed, gzip.GzipFile(fileobj=packed) as stream:
+        size = len(stream.read(_BLOCK))
+        if size < _BLOCK:
+            return size
+        estimate = size * part.size // max(packed.tell(), 1)
+        return estimate if estimate < limit / 2 else _check_stream(part.name, stream, limit, size)
+
+
+def _check_stream(name: str, stream: Any, limit: int, size: int = 0) -> int:
+    while block := stream.read(_BLOCK):
+        size += len(block)
+        check_size(name, size, limit)
+    return size
+
+
+@contextmanager
+def _gunzipped(opener: Opener) -> Iterator[Any]:
+    with opener() as packed, gzip.GzipFile(fileobj=packed) as stream:
+        yield stream
+
+
+@contextmanager
+def _member(opener: Opener, name: str) -> Iterator[IO[bytes]]:
+    with opener() as packed, zipfile.ZipFile(packed) as archive:
+        if archive.getinfo(name).flag_bits & 1:
+            raise InputError(f"{name} is protected by a password. Unpack it first.")
+        with archive.open(name) as stream:
+            yield stream
+
+
+@contextmanager
+def _plain_errors(name: str) -> Iterator[None]:
+    damaged = InputError(f"{name} is damaged or cut short: it cannot be unpacked.")
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"There is no file {name}.") from None
+    except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, UnicodeDecodeError):
+        raise damaged from None
+    except NotImplementedError:
+        raise InputError(f"{name} is packed in a way that is not supported. Unpack it.") from None
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror or error}.") from None

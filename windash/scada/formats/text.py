@@ -1,0 +1,258 @@
+"""Delimited text in chunks: Arrow where a chunk is tidy, line by line where it is not."""
+
+import codecs
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+from pyarrow import csv
+
+from windash.scada.formats.dialect import (
+    LONG_LINE,
+    MAX_LINE_BYTES,
+    Dialect,
+    detect_dialect,
+    detect_encoding,
+    split_line,
+)
+from windash.scada.formats.files import Part, TooLarge, check_size
+from windash.scada.formats.table import Cells, Table
+from windash.scada.layout import Layout, counted
+from windash.scada.numbers import MISSING, decimal_mark
+from windash.scada.options import ReadOptions
+
+CHUNK_BYTES = 16 << 20
+HEAD_BYTES = MAX_LINE_BYTES + 4096
+CUT_SHORT, TOO_WIDE = "cut short at the end of a file", "with more fields than the header"
+_SLOW_LINES = 50_000  # at a time, where each cell becomes a Python string
+
+
+def head_lines(part: Part, options: ReadOptions) -> tuple[str, list[str]]:
+    """The encoding, and the whole lines that the start of the file holds."""
+    with part.open() as stream:
+        head = stream.read(HEAD_BYTES)
+    encoding = options.encoding or detect_encoding(head)
+    text = _decoder(encoding, head).decode(head).lstrip("\ufeff")
+    *lines, rest = re.split(r"\r\n|\r|\n", text, maxsplit=2000)
+    if len(lines) < 2000 and len(head) < HEAD_BYTES:
+        lines.append(rest)
+    elif len(lines) < 2 and len(rest) > HEAD_BYTES // 5:
+        raise TooLarge(LONG_LINE)
+    return encoding, lines
+
+
+def _decoder(encoding: str, head: bytes) -> codecs.IncrementalDecoder:
+    if encoding in ("utf-16", "utf-32") and not head.startswith((b"\xff\xfe", b"\xfe\xff")):
+        encoding += "-le"
+    return codecs.getincrementaldecoder(encoding)("replace")
+
+
+def open_text(part: Part, options: ReadOptions) -> "TextTable":
+    """Look at the head of a text file."""
+    encoding, lines = head_lines(part, options)
+    dialect = detect_dialect(lines, options)
+    cells = {
+        name: [row[index] if index < len(row) else "" for row in dialect.rows]
+        for index, name in enumerate(dialect.names)
+    }
+    some = [column[:100] for column in list(cells.values())[:100]]
+    layout = Layout(
+        encoding=encoding,
+        separator=dialect.separator,
+        decimal=options.decimal or decimal_mark(some),
+        header_row=dialect.header_row,
+        header=dialect.names,
+    )
+    table = TextTable(
+        part.name,
+        part.stem,
+        layout,
+        {name: pa.array(column, pa.string()) for name, column in cells.items()},
+        part.size,
+        dialect.units,
+        dialect.turbine,
+        part=part,
+        dialect=dialect,
+        limit=int(options.max_size_gb * 1e9),
+    )
+    if not encoding.startswith("utf") and not options.encoding:
+        table.notes.append(f"The text was read as {encoding}; --encoding overrides that.")
+    if dialect.header_row > 1:
+        table.notes.append(f"Skipped {counted(dialect.header_row - 1, 'line')} above the header.")
+    return table
+
+
+@dataclass(kw_only=True)
+class TextTable(Table):
+    """A delimited text file."""
+
+    part: Part
+    dialect: Dialect
+    limit: int
+    _positions: dict[str, int] = field(default_factory=dict)
+    _padded: int = 0
+
+    def batches(
+        self, types: Mapping[str, pa.DataType], head_only: bool
+    ) -> Iterator[tuple[Mapping[str, Cells], float]]:
+        self._positions = {name: index for index, name in enumerate(self.dialect.names)}
+        for chunk, done in self._chunks(head_only):
+            if (cells := self._by_arrow(chunk, types)) is not None:
+                yield cells, done
+                continue
+            lines = _as_text(chunk).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+            for first in range(0, len(lines), _SLOW_LINES):
+                yield self._by_line(lines[first : first + _SLOW_LINES], list(types)), done
+        if self._padded:
+            self.notes.append(
+                f"In {self.name}, {counted(self._padded, 'row')} had fewer fields than the header; "
+                "the last columns were taken as empty."
+            )
+
+    def _chunks(self, head_only: bool) -> Iterator[tuple[bytes, float]]:
+        """Whole lines below the header, in UTF-8."""
+        encoding = self.layout.encoding or "utf-8"
+        size, rest, before, decoder = 0, b"", b"", None
+        to_skip = self.dialect.first_data_line
+        with self.part.open() as stream:
+            while block := stream.read(HEAD_BYTES if head_only else CHUNK_BYTES):
+                size += len(block)
+                check_size(self.name, size, self.limit)
+                if encoding != "utf-8":
+                    decoder = decoder or _decoder(encoding, block)
+                    block = decoder.decode(block).encode(errors="replace")
+                block = rest + block
+                if to_skip:
+                    skipped = re.match(rb"(?:[^\r\n]*+(?:\r\n|\r|\n|\Z)){%d}" % to_skip, block)
+                    block, to_skip = block[skipped.end() if skipped else 0 :], 0
+                end = _last_line_end(block)
+                rest = block[end:]
+                if end:
+                    before = block[max(0, end - 20_000) : end]
+                    yield block[:end], min(size / max(self.size, 1), 1)
+                if head_only and size >= HEAD_BYTES:
+                    return
+        if rest.strip(b" \t\x1a\0"):
+            if self._is_cut(rest, before):
+                self.left_out[CUT_SHORT] += 1
+            else:
+                yield rest + b"\n", 1
+
+    def _is_cut(self, last: bytes, before: bytes) -> bool:
+        """A last line with no line end: is it narrower than the lines before it?"""
+        separator = self.dialect.separator
+        cells = split_line(_as_text(last), separator)
+        rows = [split_line(line, separator) for line in _as_text(before).splitlines()[1:] if line]
+        if not rows or len(cells) < min(len(row) for row in rows[-20:]):
+            return bool(rows)
+        if last.count(b'"') % 2:
+            return True
+        decimals = {_decimals(row[-1]) for row in rows if row and re.search(r"\d", row[-1])}
+        return len(rows) >= 20 and len(decimals) == 1 and 0 <= _decimals(cells[-1]) < min(decimals)
+
+    def _by_arrow(self, chunk: bytes, types: Mapping[str, pa.DataType]) -> dict[str, Cells] | None:
+        data, separator = chunk, self.dialect.separator
+        named = len(self.dialect.names)
+        widths = Counter(len(row) for row in self.dialect.rows if not any(row[named:]))
+        width = max(named, widths.most_common(1)[0][0] if widths else 0)
+        keys = {name: str(self._positions[name]) for name in types}
+        for typed in (True, False):
+            try:
+                table = csv.read_csv(
+                    pa.py_buffer(data),
+                    csv.ReadOptions(
+                        column_names=[str(i) for i in range(width)], block_size=2 << 20
+                    ),
+                    csv.ParseOptions(delimiter=separator),
+                    csv.ConvertOptions(
+                        column_types={
+                            keys[n]: t if typed else pa.string() for n, t in types.items()
+                        },
+                        include_columns=list(keys.values()),
+                        null_values=MISSING,
+                        decimal_point=self.layout.decimal or ".",
+                    ),
+                )
+            except pa.ArrowInvalid:
+                if self._repeats_header(data):
+                    return None
+                continue
+            if b'"' in data and table.num_rows != max(data.count(b"\n"), data.count(b"\r")):
+                return None  # a stray quote may have swallowed rows
+            return {name: table[key] for name, key in keys.items()}
+        return None
+
+    def _repeats_header(self, data: bytes) -> bool:
+        return all(label.encode() in data for label in self.dialect.labels[:5])
+
+    def _by_line(self, lines: list[str], names: list[str]) -> dict[str, Cells]:
+        header, labels = self.dialect.names, self.dialect.labels
+        width, label_set = len(header), set(labels)
+        wanted = [self._positions[name] for name in names]
+        rows = []
+        for cells in _records(lines, self.dialect.separator, width):
+            if len(cells) != width:
+                if not "".join(cells).strip():
+                    continue
+                if "".join(cells[width:]).strip():
+                    self.left_out[TOO_WIDE] += 1
+                    continue
+                self._padded += 1 < len(cells) < width and any(map(str.isdigit, cells[0]))
+                cells = (cells + [""] * width)[:width]
+            if cells[-1].strip() in label_set and len(label_set) == width:
+                again = [cell.strip("# \ufeff") for cell in cells]
+                if set(again) == label_set:  # files joined end to end may order columns differently
+                    self._positions = {
+                        n: again.index(x) for n, x in zip(header, labels, strict=True)
+                    }
+                    wanted = [self._positions[name] for name in names]
+            rows.append([cells[index] for index in wanted])
+        columns = zip(*rows, strict=True) if rows else [()] * len(names)
+        return {n: pa.array(column, pa.string()) for n, column in zip(names, columns, strict=True)}
+
+
+def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]]:
+    """A quoted cell may span a few lines, but an unmatched quote must not swallow whole rows."""
+    index = 0
+    while index < len(lines):
+        line = lines[index]
+        index += 1
+        if line.count('"') % 2:
+            for end in range(index, min(index + 20, len(lines))):
+                if lines[end].count(separator) >= width - 1:
+                    break
+                if lines[end].count('"') % 2:
+                    line, index = " ".join(lines[index - 1 : end + 1]), end + 1
+                    break
+            if line.count('"') % 2:
+                line = line.replace('"', "")
+        yield split_line(line, separator)
+
+
+def _last_line_end(block: bytes) -> int:
+    """Where the last whole line ends. Checks the length of every line on the way."""
+    end = 0
+    while True:
+        window = end + MAX_LINE_BYTES + 1
+        found = block.rfind(b"\n", end, window)
+        found = max(found, block.rfind(b"\r", max(found, end), window))
+        if window >= len(block):
+            return max(found + 1, end)
+        if found < 0:
+            raise TooLarge(LONG_LINE)
+        end = found + 1
+
+
+def _as_text(data: bytes) -> str:
+    try:
+        return str(data, "utf-8")
+    except UnicodeDecodeError:  # the head was plain ASCII, and a legacy code page shows only now
+        return str(data, "cp1252", "replace")
+
+
+def _decimals(cell: str) -> int:
+    """Digits after the decimal mark; -1 for what is not a number."""
+    match = re.fullmatch(r"\s*-?\d+(?:[.,](\d*))?\s*", cell)
+    return len(match[1] or "") if match else -1

@@ -1,0 +1,190 @@
+"""The one pass over the files: every wanted column as numbers, in file order."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windash.base import Bools, InputError
+from windash.scada.formats.table import MAX_COLUMNS, Table
+from windash.scada.formats.text import TOO_WIDE
+from windash.scada.layout import listed
+from windash.scada.numbers import Cells, NumberReader, TextCodes, as_text, holds_text
+from windash.scada.options import ReadOptions
+from windash.scada.plan import Plan
+from windash.scada.spool import Spool
+from windash.scada.stamps import Longs
+from windash.scada.timeline import NO_VALID_TIME
+from windash.scada.times import NO_TIME, TimeReader, apply_order, decide_order, example_date, pooled
+
+MAX_TEXTS = 1000  # distinct values of a status column
+MAX_TAGS = 10 * MAX_COLUMNS
+_CODED = {"turbine": MAX_COLUMNS, "tag": MAX_TAGS, "unit": MAX_TEXTS}
+
+
+@dataclass
+class File:
+    """A table that has been read into the spool's `rows`."""
+
+    table: Table
+    plan: Plan
+    clock: TimeReader
+    rows: slice
+    is_local: list[Bools] | bool  # per batch, where the file has both kinds of time
+
+
+@dataclass
+class Gathered:
+    """The spool holds `time`, `turbine`, `tag`, `unit`, `value` and each (turbine, channel key)."""
+
+    options: ReadOptions
+    spool: Spool
+    head_only: bool = False
+    files: list[File] = field(default_factory=list)
+    key_texts: dict[str, TextCodes] = field(default_factory=dict)  # turbine, tag and unit
+    texts: dict[str, TextCodes] = field(default_factory=dict)  # by channel
+    numeric: set[str] = field(default_factory=set)
+    codes_seen: dict[str, set[float]] = field(default_factory=dict)  # error codes, by channel
+    rows: int = 0
+    simulated: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def left_out(self) -> Counter[str]:
+        """Rows that never reached the spool."""
+        return sum((file.table.left_out for file in self.files), Counter())
+
+    def add(self, table: Table, plan: Plan, on_progress: Callable[[float], None]) -> None:
+        """Read one table."""
+        clock = TimeReader(plan.keys["time"], plan.keys.get("date"), table.sample, self.options)
+        readers = self._readers(table, plan)
+        types = {
+            name: pa.string() if isinstance(reader, TextCodes) else pa.float64()
+            for name, reader in readers.values()
+        }
+        types |= {plan.keys[key]: pa.string() for key in ("date",) if key in plan.keys}
+        types[clock.time] = clock.arrow_type
+        if simulated := plan.keys.get("simulated"):
+            first = as_text(table.sample[simulated]).to_pylist()
+            self.simulated |= any(
+                cell.lower() in ("1", "1.0", "1,0", "true", "yes") for cell in first
+            )
+        first_row, local = self.rows, []
+        for cells, done in table.batches(types, self.head_only):
+            if len(cells[clock.time]):
+                times, is_utc = clock.read(cells)
+                if times.min() == NO_TIME:
+                    valid = times != NO_TIME
+                    table.left_out[NO_VALID_TIME] += _not_blank(list(cells.values()), ~valid)
+                    cells = {name: column.filter(valid) for name, column in cells.items()}
+                    times, is_utc = times[valid], np.broadcast_to(is_utc, len(valid))[valid]
+                local.append(np.broadcast_to(np.logical_not(is_utc), len(times)))
+                self.spool.add("time", self.rows, times)
+                for key, (name, reader) in readers.items():
+                    self.spool.add(key, self.rows, reader.read(cells[name]))
+                self.rows += len(times)
+            on_progress(done)
+        self._check(table, clock, self.rows - first_row)
+        marks = [r.mark for _, r in readers.values() if isinstance(r, NumberReader) and r.mark]
+        if table.layout.separator and not table.layout.decimal:
+            table.layout = replace(table.layout, decimal=next(iter(marks), "."))
+        is_local = all(map(np.all, local)) or (any(map(np.any, local)) and local)
+        self.files.append(File(table, plan, clock, slice(first_row, self.rows), is_local))
+        table.sample = {}
+
+    def _readers(
+        self, table: Table, plan: Plan
+    ) -> dict[Hashable, tuple[str, NumberReader | TextCodes]]:
+        def numbers(name: str) -> NumberReader:
+            mark = self.options.decimal or table.layout.decimal
+            return NumberReader(name, mark, self.options.decimal is not None)
+
+        readers: dict[Hashable, tuple[str, NumberReader | TextCodes]] = {}
+        for role, limit in _CODED.items():
+            if role in plan.keys:
+                readers[role] = (plan.keys[role], self.key_texts.setdefault(role, TextCodes(limit)))
+        if "value" in plan.keys:
+            readers["value"] = (plan.keys["value"], numbers(plan.keys["value"]))
+        for item in plan.fields:
+            key = item.channel.key
+            is_new = key not in self.texts and key not in self.numeric
+            if is_new and not item.unit and holds_text(table.sample[item.name]):
+                self.texts[key] = TextCodes(MAX_TEXTS)
+            elif is_new:
+                self.numeric.add(key)
+            readers[item.turbine, key] = (item.name, self.texts.get(key) or numbers(item.name))
+        return readers
+
+    def _check(self, table: Table, clock: TimeReader, rows: int) -> None:
+        if table.left_out[TOO_WIDE] > rows:
+            raise InputError(
+                "Most rows have more fields than the header has names. Check --separator and "
+                "--header-row; decimal commas between commas need quotes."
+            )
+        if table.left_out[NO_VALID_TIME] > (rows + 5 if rows else 0):
+            raise InputError(
+                f"Most times in '{clock.time}' cannot be read; the first is '{clock.example}'. "
+                "Give --date-format, or name the columns with --column time=NAME and, where the "
+                f"date stands apart, --column date=NAME. The columns are: {listed(table.layout.header)}."
+            )
+        for role, codes in self.key_texts.items():
+            if role in ("turbine", "tag") and codes.overflowed:
+                raise InputError(
+                    f"The {role} column has more than {codes.limit:,} different values, which is "
+                    f"the limit. If it is no such column, give --column {role}=none."
+                )
+
+    def take_times(self) -> Longs:
+        """Settle each file's order of day and month; one that cannot tell follows the others."""
+        times = self.spool.take("time", self.rows, np.int64)
+        waiting = [file for file in self.files if file.clock.dates]
+        for file in waiting:
+            order = self.options.date_format
+            if order not in ("day-first", "month-first", "year-first"):
+                order = decide_order(file.clock.dates) or self._order_of_all(waiting, file)
+                self.notes.append(f"The dates were read {order.replace('-', ' ')}.")
+            file.clock.format = order
+            apply_order(times[file.rows], order)
+        return times
+
+    def _order_of_all(self, files: list[File], asker: File) -> str:
+        if order := decide_order(pooled([file.clock.dates for file in files])):
+            return order
+        if self.head_only:
+            self.notes.append("Day and month could swap in these first rows; all rows will decide.")
+            return "day-first"
+        raise InputError(
+            f"{asker.table.name}: In dates such as {example_date(asker.clock.dates)}, day and month "
+            "could swap. Say which comes first with --date-format day-first or month-first."
+        )
+
+    def is_local(self) -> Bools | bool:
+        """Which rows have a time without an offset."""
+        kinds = [file.is_local for file in self.files if file.rows.stop > file.rows.start]
+        if all(kind is True for kind in kinds) or all(kind is False for kind in kinds):
+            return kinds[0] is True
+        if not self.options.timezone:
+            self.notes.append(
+                "Some times carry an offset and became UTC; others carry none and stay as they "
+                "are. Give the zone of those with --timezone."
+            )
+        mask = np.empty(self.rows, dtype=bool)
+        for file in self.files:
+            kind = file.is_local
+            mask[file.rows] = kind if isinstance(kind, bool) else np.concatenate(kind)
+        return mask
+
+    def take_codes(self, role: str) -> np.ndarray:
+        """A coded key column; NaN in the rows that lack it."""
+        return self.spool.take(role, self.rows).astype(np.float32)
+
+
+def _not_blank(columns: list[Cells], rows: Bools) -> int:
+    filled = np.zeros(np.count_nonzero(rows), dtype=bool)
+    for column in columns[-10:]:
+        text = as_text(column.filter(rows))
+        filled |= pc.not_equal(text, "").to_numpy(zero_copy_only=False)
+    return int(filled.sum())

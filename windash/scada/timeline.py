@@ -1,0 +1,184 @@
+"""One turbine's rows in the order of time, less strays, with one place for each time."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from windash.base import Floats
+from windash.scada.grid import group_means
+from windash.scada.layout import counted
+from windash.scada.stamps import Longs
+from windash.scada.times import DAY_MS, NO_TIME
+from windash.scada.zones import Streams, repeated_hours, to_utc
+from windash.settings import format_duration
+
+NO_VALID_TIME = "without a valid time"
+SKIPPED_HOUR = "at a clock time that the zone skips in spring"
+TWIN_HOUR = "in the second pass of a repeated autumn hour"
+STRAY = "with a stray time far from all the others"
+DUPLICATE = "at the same time as another row"
+_ROUND_STEPS_S = (0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30)
+_ROUND_STEPS_MS = np.array([*_ROUND_STEPS_S, 60, 120, 180, 300, 600, 900, 1800, 3600]) * 1000
+
+
+@dataclass
+class Timeline:
+    """`rows` picks the turbine's rows in order (None: all, as they are); `slots` says which of
+    `times` each belongs to (None: one row a time).
+    """
+
+    times: Longs
+    rows: Longs | None = None
+    slots: Longs | None = None
+    step_ms: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+
+    def pick(self, values: Floats) -> Floats:
+        """The turbine's rows of a whole column."""
+        return values if self.rows is None else values[self.rows]
+
+
+def build_timeline(
+    times: Longs,
+    rows: Longs | None,
+    is_local: np.ndarray | bool,
+    zone: str | None,
+    streams: Streams,
+) -> Timeline:
+    """`times` and `is_local` are for the turbine's `rows`, in file order, and so is `streams`."""
+    line = Timeline(times, rows)
+    if not len(times):
+        return line
+    if zone and np.any(is_local):
+        times = to_utc(times, is_local, zone, streams)
+        line.left_out[SKIPPED_HOUR] = int(np.count_nonzero(times == NO_TIME))
+    order = None
+    if not (times[1:] > times[:-1]).all() or times[0] == NO_TIME:
+        order = np.argsort(times, kind="stable")[line.left_out[SKIPPED_HOUR] :]
+        if not len(order):
+            return Timeline(times[:0])
+        if not zone and np.any(is_local):
+            twins = repeated_hours(times, times[order], streams)
+            if len(twins):
+                line.left_out[TWIN_HOUR] = len(twins)
+                line.notes.append(
+                    "The clocks go back in this file. Give --timezone to keep both hours."
+                )
+                order = order[~np.isin(order, twins)]
+        times = times[order]
+    bulk = _bulk(times)
+    if strays := len(times) - (bulk.stop - bulk.start):
+        line.left_out[STRAY] = strays
+        order = np.arange(bulk.start, bulk.stop) if order is None else order[bulk]
+        times = times[bulk]
+    if order is not None:
+        line.rows = order if rows is None else rows[order]
+        if not (is_new := np.append(True, times[1:] != times[:-1])).all():
+            line.slots, times = np.cumsum(is_new), times[is_new]
+            line.slots -= 1
+    line.times = times
+    return line
+
+
+def _bulk(times: Longs) -> slice:
+    """All but a few rows at either end that lie years, or ten times the record's length, away."""
+    few = min(max(3, len(times) // 100), (len(times) - 1) // 3)
+    span = times[len(times) - 1 - few] - times[few]
+    far = min(max(30 * DAY_MS, 10 * span), 5 * 365 * DAY_MS)
+    before = np.flatnonzero(np.diff(times[: few + 1]) > far)
+    after = np.flatnonzero(np.diff(times[len(times) - 1 - few :]) > far)
+    start = int(before[-1]) + 1 if len(before) else 0
+    return slice(start, len(times) - few + int(after[0]) if len(after) else len(times))
+
+
+def settle_step(line: Timeline, reference: Longs | None = None) -> None:
+    """Find the step, from `reference` if the rows are not all one logger's, and undo jitter."""
+    times = line.times if reference is None or len(reference) < 2 else reference
+    if len(times) < 2:
+        return
+    stride = max(1, len(times) // 100_000) | 1
+    gaps = times[1::stride] - times[:-1:stride]
+    middle = np.sort(gaps)[(len(gaps) - 1) // 2]
+    near = gaps[(gaps > 0.4 * middle) & (gaps < 1.6 * middle)]
+    step = int(middle)
+    if (near == middle).mean() < 0.9:
+        rounded = _ROUND_STEPS_MS[np.abs(np.log(_ROUND_STEPS_MS / near.mean())).argmin()]
+        slack = 0.02 + 0.3 / len(near)
+        step = round(rounded if abs(near.mean() / rounded - 1) < slack else near.mean())
+    line.step_ms = step
+    if reference is None:
+        if (gaps % step).any() or len(times) > len(gaps) + 1:
+            _snap(line)
+        _note_other_step(line)
+
+
+def _snap(line: Timeline) -> None:
+    """Stamps that scatter about a regular beat go onto it, or they would fall into wrong bins."""
+    times, step = line.times, line.step_ms
+    phases = times[:: max(1, len(times) // 100_000) | 1] % step
+    if (phases == phases[0]).all():
+        return
+    centre = np.exp(2j * np.pi * phases / step).mean()
+    if abs(centre) < 0.5:
+        return
+    phase = round(np.angle(centre) / (2 * np.pi) * step)
+    spread = np.abs((phases - phase + step // 2) % step - step // 2).max()
+    phase = 0 if abs(phase) <= min(1.5 * spread, 0.25 * step) else phase
+    snapped = times + (step // 2 - phase)
+    snapped -= snapped % step
+    snapped += phase
+    alone = np.ones(len(times) + 1, dtype=bool)
+    alone[1:-1] = snapped[1:] != snapped[:-1]
+    move = alone[1:] & alone[:-1] & (snapped != times)
+    if moved := int(np.count_nonzero(move)):
+        np.copyto(snapped, times, where=~move)
+        line.times = snapped
+        beat = format_duration(step / 1000)
+        line.notes.append(f"Moved {counted(moved, 'jittering time')} onto the beat of {beat}.")
+
+
+def _note_other_step(line: Timeline) -> None:
+    """Looks at moments spread over the record, as a slow stretch has few rows and lasts long."""
+    times = line.times
+    if len(times) < 30:
+        return
+    rows = times.searchsorted(np.linspace(times[0], times[-1], 200).astype(np.int64))
+    gaps = np.diff(times[rows.clip(4, len(times) - 5)[:, None] + np.arange(-4, 5)])
+    local = np.median(gaps, axis=1)
+    steady = np.ptp(gaps, axis=1) <= 0.2 * local
+    other = local[steady & (np.abs(np.log(local / line.step_ms)) > 0.4)]
+    if len(other) >= 4:
+        usual, second = (
+            format_duration(ms / 1000) for ms in (line.step_ms, round(np.median(other)))
+        )
+        line.notes.append(
+            f"The step changes: it is {usual} in most rows, and {second} for about "
+            f"{len(other) / len(rows):.0%} of the time. A --step below the longer one leaves gaps."
+        )
+
+
+def merge(
+    values: Floats, slots: Longs, count: int, *, first_only: bool, is_angle: bool = False
+) -> tuple[Floats, int]:
+    """One value for each time, and the number of times whose readings really differ."""
+    merged = np.full(count, np.nan)
+    valid = ~np.isnan(values)
+    if not valid.all():
+        values, slots = values[valid], slots[valid]
+    again = np.flatnonzero(slots[1:] == slots[:-1]) + 1
+    if not len(again):
+        merged[slots] = values
+        return merged, 0
+    is_first = np.ones(len(values), dtype=bool)
+    is_first[again] = False
+    merged[slots[is_first]] = values[is_first]
+    unequal = again[values[again] != values[again - 1]]
+    apart = ~np.isclose(values[unequal], values[unequal - 1], rtol=1e-3, atol=1e-6)
+    if len(unequal) and not first_only:
+        mixed = np.zeros(count, dtype=bool)
+        mixed[slots[unequal]] = True
+        rows = mixed[slots]
+        merged[mixed] = group_means(values[rows], slots[rows], count, is_angle)[mixed]
+    return merged, len(np.unique(slots[unequal[apart]]))
