@@ -7,6 +7,7 @@ from windash.demo.records import (
     write_demo,
     write_demo_farm,
 )
+from windash.demo.scada import LONGEST_DAYS
 from windash.demo.scenario import DEMO_FAULT_START, DEMO_START, FAULTS, Fault, with_fault
 from windash.demo.turbine import Turbine
 
@@ -14,6 +15,7 @@ __all__ = [
     "DEMO_FAULT_START",
     "DEMO_START",
     "FAULTS",
+    "LONGEST_DAYS",
     "Fault",
     "Turbine",
     "simulate_turbine",

@@ -125,6 +125,7 @@ def advance(
     torque_law = STANDARD_DENSITY * swept * radius**2 * torque_coefficient(best_ratio, 0.0, 0.0)
     torque_law *= turbine.torque_gain / best_ratio**2
     to_kw = turbine.efficiency * (1 - turbine.energy_loss) / 1000
+    facing = math.cos(math.radians(turbine.yaw_error_deg))
     local_keep = math.exp(-1 / LOCAL_EDDY_S)
     local_kick = LOCAL_SHARE * math.sqrt(1 - local_keep**2)
     node, keep, kick = -1, 0.0, 0.0
@@ -143,7 +144,7 @@ def advance(
             state.rotor_gust += (state.gust - state.rotor_gust) / ROTOR_SMOOTHING_S
             state.local_gust = local_keep * state.local_gust + local_kick * random.standard_normal()
             level = mean_wind + trend * (second - node * NODE_S)
-            wind = max(level + spread * state.rotor_gust, 0.1)
+            wind = max(facing * (level + spread * state.rotor_gust), 0.1)
 
             ratio = min(state.speed * (radius / wind), 20.0)
             pressure = density * swept * wind

@@ -30,6 +30,7 @@ class Turbine:
 
     energy_loss: float = 0.0  # share of the power lost at every wind speed, rated included
     blade_loss: float = 0.0  # share of the lift's work lost; the pitch hides it above rated wind
+    yaw_error_deg: float = 0.0  # the rotor takes only the wind along its axis
     power_limit: float = 1.0  # curtailment, as a share of rated power
     anemometer_gain: float = 1.0
 
@@ -37,7 +38,7 @@ class Turbine:
     gaps_per_day: float = 0.2
 
     def __post_init__(self) -> None:
-        may_be_zero = ("hysteresis_m_s", "energy_loss", "blade_loss", "_per_day")
+        may_be_zero = ("hysteresis_m_s", "energy_loss", "blade_loss", "_deg", "_per_day")
         for name, value in asdict(self).items():
             if not 0 <= value < math.inf or (value == 0 and not name.endswith(may_be_zero)):
                 raise InputError(f"The turbine's {name} cannot be {value}.")

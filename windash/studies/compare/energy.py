@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError
-from windash.studies.compare.intervals import Estimate, blocks_of, combine, freedom_of
+from windash.studies.compare.intervals import Estimate, blocks_of, combine, freedom_of, persistence
 from windash.studies.compare.summary import BIN_M_S, WindSummary
 
 FEWEST_SLOTS = 3  # in a wind bin, as in IEC 61400-12-1
@@ -32,7 +32,9 @@ class EnergyChange:
 
     percent: Estimate
     mwh_per_year: float  # if the year had that wind, and the turbine never stood still in it
-    overlap: float  # the share of the test's energy that was made in winds common to both
+    overlap: float  # of a period's energy, the share made in winds common to both; the lesser
+    reference_kw: float  # the reference's mean power in that wind
+    by_density: float  # the percent of energy that one percent of air density makes
     season_percent: float  # the change, either way, that the time of year alone could make
     stop_loss_percent: tuple[float, float]  # of the possible energy: reference, test
     bins: pd.DataFrame  # wind_speed, share (of the time), reference, test, low, high (kW)
@@ -116,16 +118,17 @@ def energy_change(
     ]
     # Denser air acts like more wind: ρ ∝ v³. At rated power it changes nothing.
     gain = (pooled["count"] * common * BIN_M_S * slopes["by_offset"]).sum() / 3 / before.sum()
-    unmeasured = not (reference.density_known and test.density_known)
-    per_density = 100 * float(np.clip(gain, 0, 1)) * unmeasured
-    weather, season = _density_difference(reference, test)
+    per_density = 100 * float(np.clip(gain, 0, 1))
+    weather, season = density_difference(reference, test)
 
     logged = reference.table["logged"].sum() + test.table["logged"].sum()
     mean_kw = _summed_power_kw(before / pooled["count"], [reference, test]) / logged
     return EnergyChange(
         percent=combine(100 * (ratio - 1), parts, per_density * weather),
         mwh_per_year=float((ratio - 1) * mean_kw * HOURS_A_YEAR / 1000),
-        overlap=float(totals[1]["power"].loc[common].sum() / totals[1]["power"].sum()),
+        overlap=float(min(t["power"].loc[common].sum() / t["power"].sum() for t in totals)),
+        reference_kw=float(before.sum() / pooled["count"].sum()),
+        by_density=per_density / 100,
         season_percent=per_density * season,
         stop_loss_percent=(_stop_loss(reference), _stop_loss(test)),
         bins=_bin_table(before, after, pooled["count"], effects),
@@ -155,7 +158,8 @@ def _block_effects(curve: pd.DataFrame, summary: WindSummary) -> tuple[pd.DataFr
     sums = rows.groupby(["block", "bin"])[["residual", "count"]].sum().unstack(fill_value=0)
     shares = sums["count"] / sums["count"].sum()
     # A block drags the level towards itself, which hides that share of its squared residual.
-    return sums["residual"] / sums["count"].sum() / np.sqrt(1 - shares.clip(upper=0.9)), shares
+    scale = np.sqrt(persistence(rows["day"].nunique() / len(sums)) / (1 - shares.clip(upper=0.9)))
+    return sums["residual"] / sums["count"].sum() * scale, shares
 
 
 def _bin_table(
@@ -195,13 +199,15 @@ def _stop_loss(summary: WindSummary) -> float:
     return float(100 * (possible @ summary.table["idle"]) / (possible @ summary.table["logged"]))
 
 
-def _density_difference(reference: WindSummary, test: WindSummary) -> tuple[float, float]:
+def density_difference(reference: WindSummary, test: WindSummary) -> tuple[float, float]:
     """Between the periods' mean densities: the standard error from weather, and the season's."""
+    if reference.density_known and test.density_known:
+        return 0.0, 0.0
     first, second = (s.table.groupby("day")["power"].sum() for s in (reference, test))
     contrast = (second / second.sum()).sub(first / first.sum(), fill_value=0)
     weights = contrast.asfreq("D", fill_value=0)
     lags = np.arange(-20, 21)
     smoothed = np.convolve(weights, np.exp(-np.abs(lags) / DENSITY_MEMORY_DAYS))[20:-20]
-    phase = 2 * np.pi * (weights.index.dayofyear.to_numpy() - _DENSEST_DAY) / 365.25
+    phase = 2 * np.pi * (weights.index.day_of_year.to_numpy() - _DENSEST_DAY) / 365.25
     weather = DENSITY_SPREAD * math.sqrt(max(float(weights @ smoothed), 0))
     return weather, DENSITY_SEASON * abs(float(weights @ np.cos(phase)))

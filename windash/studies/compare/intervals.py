@@ -9,8 +9,9 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from windash.base import Floats, Ints
 
-FEWEST_BLOCKS = 5
+FEWEST_BLOCKS = 7
 LONGEST_BLOCK_DAYS = 7
+_SHARED_BY_DAYS = 1.5
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,23 @@ def combine(
     return Estimate(float(value), math.sqrt(variance), float(freedom), float(least_error))
 
 
-def blocks_of(days: np.ndarray, most: int = 1000) -> Ints:
-    """Number each entry's block: runs of whole days, a week long if that leaves five blocks.
+def blocks_of(days: np.ndarray) -> Ints:
+    """Number each entry's block: runs of whole days, a week long if that leaves seven blocks.
 
     Weather lasts for days, so shorter blocks would agree with each other too well.
     """
     distinct, rank = np.unique(days, return_inverse=True)
-    count = min(max(FEWEST_BLOCKS, len(distinct) // LONGEST_BLOCK_DAYS), len(distinct), most)
+    count = min(max(FEWEST_BLOCKS, len(distinct) // LONGEST_BLOCK_DAYS), len(distinct))
     return rank * count // len(distinct)
+
+
+def persistence(block_days: float) -> float:
+    """The factor on a variance from blocks this long, for the weather that neighbours share.
+
+    One-day blocks get 2.5, about what errors need of which half fade within a day or two and half
+    do not last at all. From three days on it is near 1.
+    """
+    return 1 + _SHARED_BY_DAYS / block_days**2
 
 
 def freedom_of(weights: Floats) -> float:

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats, InputError
-from windash.scada.record import Record
 from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
+from windash.studies.series import channel_values
 
 SLOT_S = 600
 BIN_M_S = 0.5
-FEWEST_SAMPLES_FOR_TURBULENCE = 5
-_COMPLETE_SHARE = 0.8
+COMPLETE_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -23,8 +22,7 @@ class WindSummary:
     A slot is ten minutes, or one sample where those are longer. `logged` counts the slots and
     `idle` sums the shares of them without power. The other columns are about the `count` slots of
     steady running. They are sums of `power`, `offset` (of the mean wind from the bin's centre),
-    `variance` (of the wind within the slot), their products such as `offset_power`, and
-    `roughness` (the logarithm of the power's squared steps over the wind's variance).
+    `variance` (of the wind within the slot), and their products such as `offset_power`.
     """
 
     table: pd.DataFrame
@@ -40,23 +38,13 @@ class WindSummary:
 @stage("Summing the energy by day and wind speed", uses=(*RECORD_FIELDS, "normalise_density"))
 def wind_summary(analysis: Analysis) -> WindSummary:
     """The sums for one turbine and period: about 2 kB a day."""
-    source, record = analysis.source, analysis.record
-    power, wind = (record[source.key_of(role)] for role in ("power", "wind_speed"))
-    normalise = analysis.settings.normalise_density
-    if normalise:
-        wind = wind * np.cbrt(record[source.key_of("air_density")] / 1.225)
-    return summarise(record, power, wind, density_known=normalise)
-
-
-def summarise(
-    record: Record, power_kw: Floats, wind_m_s: Floats, density_known: bool = False
-) -> WindSummary:
-    """Sum these series, which lie on the grid of `record`."""
+    record = analysis.record
+    power_kw, wind_m_s = power_and_wind(analysis)
     width = samples_per_slot(record.step_s)
     power, wind = in_slots(power_kw, width), in_slots(wind_m_s, width)
     present = np.isfinite(power) & np.isfinite(wind)
     samples = present.sum(axis=1)
-    logged = samples >= _COMPLETE_SHARE * width
+    logged = samples >= COMPLETE_SHARE * width
     if not logged.any():
         raise InputError(
             "There are no ten minutes with both power and wind speed. If they are logged at "
@@ -68,11 +56,7 @@ def summarise(
 
     mean_wind, idle = mean(wind), mean(power <= 0)
     bins = np.round(mean_wind / BIN_M_S)
-    variance, roughness = np.zeros(len(bins)), np.zeros(len(bins))
-    if width >= FEWEST_SAMPLES_FOR_TURBULENCE:
-        variance = mean((wind - mean_wind[:, None]) ** 2)
-        steps = np.nansum(np.diff(power) ** 2, axis=1) / np.maximum(samples - 1, 1)
-        roughness = np.log((steps + 1e-2) / (variance + 1e-3))
+    variance = mean((wind - mean_wind[:, None]) ** 2)
     terms = {"offset": mean_wind - bins * BIN_M_S, "variance": variance, "power": mean(power)}
     products = {
         f"{first}_{second}": terms[first] * terms[second]
@@ -82,7 +66,7 @@ def summarise(
         )
     }
     steady = logged & steady_slots(idle > 0)
-    sums = {"count": 1.0, **terms, **products, "roughness": roughness}
+    sums = {"count": np.ones(len(bins)), **terms, **products}
     slots = pd.DataFrame(
         {
             "day": record.time_at(np.arange(len(bins)) * width).astype("datetime64[D]"),
@@ -93,7 +77,13 @@ def summarise(
         }
     )
     table = slots[logged].groupby(["day", "bin"], as_index=False).sum()
-    return WindSummary(table, width * record.step_s, density_known)
+    return WindSummary(table, width * record.step_s, analysis.settings.normalise_density)
+
+
+def power_and_wind(analysis: Analysis) -> tuple[Floats, Floats]:
+    """On the record's grid, with the wind normalised for air density if the settings say so."""
+    power, wind = (analysis.source.key_of(role) for role in ("power", "wind_speed"))
+    return channel_values(analysis, power), channel_values(analysis, wind)
 
 
 def samples_per_slot(step_s: float) -> int:

@@ -1,0 +1,53 @@
+"""`windash compare`: a test period against a reference."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windash.base import InputError
+from windash.cli.flags import Flags, OutFolder, print_notes, shared_flags
+from windash.settings import LANGEVIN_FIELDS, Settings
+
+_SPLIT_HELP = "The reference ends and the test starts at this date. Default for one file: halfway."
+
+
+@shared_flags(LANGEVIN_FIELDS)
+def command(
+    reference: Annotated[Path, typer.Argument(help="The export of the period to compare with.")],
+    out: OutFolder,
+    flags: Flags,
+    test: Annotated[
+        Path | None, typer.Argument(help="The export to judge. Default: the same file, later on.")
+    ] = None,
+    split: Annotated[str | None, typer.Option(metavar="DATE", help=_SPLIT_HELP)] = None,
+    test_turbine: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The test's turbine, if it is another.")
+    ] = None,
+) -> None:
+    """Has the turbine changed? Writes comparison.json and the tables behind it."""
+    from windash.studies.compare import compare, halfway
+    from windash.studies.writing import csv_bytes, json_bytes, write_files
+
+    try:
+        moment = Settings.of(start=split).start
+    except InputError:
+        raise InputError(f"--split takes a date such as 2025-03-31, not {split!r}.") from None
+    before = after = flags.open([reference])
+    if test or test_turbine:
+        settings = flags.settings.replace(turbine=test_turbine or flags.settings.turbine)
+        after = replace(flags, settings=settings).open([test or reference])
+    else:
+        moment = moment or halfway(before)
+    if moment:
+        before, after = before.using(end=moment), after.using(start=moment)
+
+    comparison = compare(before, after)
+    files = {f"{name}.csv": csv_bytes(table) for name, table in comparison.tables().items()}
+    summary = comparison.summary() | {"settings": flags.settings.model_dump(mode="json")}
+    write_files(out, {"comparison.json": json_bytes(summary), **files})
+    print_notes(comparison.notes)
+    for finding in comparison.findings:
+        print(finding, file=sys.stderr)

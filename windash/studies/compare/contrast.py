@@ -1,0 +1,68 @@
+"""The mean difference between two periods, cell by cell, with errors from blocks of days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats
+from windash.studies.compare.intervals import Estimate, combine, freedom_of, persistence
+
+_RIDGE = 0.01  # a covariate whose variance is far below this says nothing
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """Each period's mean, over the cells that both have and at one value of the covariate."""
+
+    reference: float
+    test: float
+    estimate: Estimate
+    cells: Floats
+    residuals: pd.Series  # of each row in those cells, against the reference
+
+
+def contrast(
+    rows: pd.DataFrame, block_days: tuple[float, float], least_error: float = 0.0
+) -> Contrast | None:
+    """Compare `value` within each `cell`, allowing for its dependence on a `covariate`.
+
+    The rows also have `period` (0 for the reference, 1 for the test), `block` and `weight`.
+    A cell counts if it has two blocks in each period; `None` if none does. The error is the
+    jackknife's over blocks, so it takes in the slope's error and whatever the cells share.
+    """
+    blocks = rows.groupby(["cell", "period"])["block"].nunique().unstack(fill_value=0)
+    cells = blocks.index[(blocks >= 2).sum(axis=1) == 2].to_numpy()
+    if not len(cells):
+        return None
+    rows = rows[rows["cell"].isin(cells)]
+    period, cell = rows["period"].to_numpy(), np.searchsorted(cells, rows["cell"])
+    weight, x, y = (rows[name].to_numpy() for name in ("weight", "covariate", "value"))
+    sums = np.zeros((2, rows["block"].max() + 1, len(cells), 5))
+    terms = np.column_stack([weight, weight * x, weight * y, weight * x * x, weight * x * y])
+    np.add.at(sums, (period, rows["block"].to_numpy(), cell), terms)
+    totals = sums.sum(axis=1)
+    shares = 1 / (1 / totals[..., 0]).sum(axis=0)
+    shares /= shares.sum()
+
+    parts = []
+    for side, days in enumerate(block_days):
+        used = sums[side][sums[side, :, :, 0].sum(axis=1) > 0]
+        without = np.repeat(totals[None], len(used), axis=0)
+        without[:, side] -= used
+        replicates = [np.diff(_levels(rest)[0] @ shares)[0] for rest in without]
+        variance = (len(used) - 1) * float(np.var(replicates)) * persistence(days)
+        parts.append((variance, freedom_of(used[..., 0] / totals[side, :, 0] @ shares)))
+    levels, slope, centres = _levels(totals)
+    before, after = levels @ shares
+    residuals = pd.Series(y - levels[0, cell] - slope * (x - centres[cell]), rows.index)
+    return Contrast(before, after, combine(after - before, parts, least_error), cells, residuals)
+
+
+def _levels(totals: Floats) -> tuple[Floats, float, Floats]:
+    """The means as [period, cell] at each cell's mean covariate; the slope; and those means."""
+    weight, x, y, xx, xy = np.moveaxis(totals, -1, 0)
+    spread = (xx - x * x / weight).sum() + _RIDGE * weight.sum()
+    slope = float((xy - x * y / weight).sum() / spread)
+    centres = x.sum(axis=0) / weight.sum(axis=0)
+    return y / weight - slope * (x / weight - centres), slope, centres

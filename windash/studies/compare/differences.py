@@ -1,0 +1,84 @@
+"""The things that are tested, and the rule that makes a difference a change."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from windash.studies.compare.contrast import Contrast
+from windash.studies.compare.intervals import Estimate, holm
+
+FALSE_ALARM_RATE = 0.05
+# How that rate is shared out. The headline figures keep their own, however much else is tested.
+_OWN_SHARE = {"energy": 0.4, "energy_since_onset": 0.2}
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Test less reference: in `percent`, as the `log` of their ratio, or in their own `unit`.
+
+    `matters` is the smallest difference worth reporting, on the same scale.
+    """
+
+    quantity: str
+    where: str
+    reference: float
+    test: float
+    unit: str
+    estimate: Estimate
+    scale: Literal["percent", "log", "unit"]
+    matters: float
+    state: int = 0
+    winds_m_s: tuple[float, float] = (math.nan, math.nan)
+    tries: float = 1  # the number of alternatives from which this one was picked
+
+    @classmethod
+    def of_logs(
+        cls, quantity: str, where: str, unit: str, found: Contrast, matters: float, state: int
+    ) -> "Difference":
+        """From a contrast of logarithms whose cells are wind speeds."""
+        before, after = math.exp(found.reference), math.exp(found.test)
+        winds = float(found.cells.min()), float(found.cells.max())
+        return cls(
+            quantity, where, before, after, unit, found.estimate, "log", matters, state, winds
+        )
+
+    def shown(self, value: float) -> float:
+        return 100 * math.expm1(min(value, 50)) if self.scale == "log" else value
+
+
+def judge(differences: Sequence[Difference]) -> pd.DataFrame:
+    """One row for each difference, with `p_value` allowing for all the others.
+
+    `changed` needs `significant` and a size that matters. The intervals are 95% one by one.
+    """
+    p_values = np.array([d.estimate.p_value * d.tries for d in differences])
+    shares = np.array([_OWN_SHARE.get(d.quantity, 0) for d in differences])
+    others = shares == 0
+    p_values[others] = holm(p_values[others])
+    p_values = np.minimum(p_values / np.where(others, 1 - sum(_OWN_SHARE.values()), shares), 1)
+    rows = [
+        {
+            "quantity": d.quantity,
+            "where": d.where,
+            "state": str(d.state or "all"),
+            "wind_speed_low": d.winds_m_s[0],
+            "wind_speed_high": d.winds_m_s[1],
+            "reference": d.reference,
+            "test": d.test,
+            "unit": d.unit,
+            "difference": d.shown(d.estimate.value),
+            "difference_low": d.shown(d.estimate.low),
+            "difference_high": d.shown(d.estimate.high),
+            "difference_unit": d.unit.replace("%", "points") if d.scale == "unit" else "%",
+            "matters_from": abs(d.shown(math.copysign(d.matters, d.estimate.value))),
+            "p_value": p_value,
+            "significant": p_value < FALSE_ALARM_RATE,
+            "changed": p_value < FALSE_ALARM_RATE and abs(d.estimate.value) >= d.matters,
+        }
+        for d, p_value in zip(differences, p_values, strict=True)
+    ]
+    return pd.DataFrame(rows)

@@ -1,0 +1,131 @@
+"""Stable points, relaxation times and diffusion of both periods, at equal wind speed and state.
+
+Each block of days gets a Langevin estimate of its own, and the blocks' scatter gives the errors.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats
+from windash.langevin import estimate
+from windash.langevin.grid import round_nodes, thinned
+from windash.langevin.smoothing import centred_mean
+from windash.settings import Settings
+from windash.studies.compare.contrast import contrast
+from windash.studies.compare.differences import Difference
+from windash.studies.compare.intervals import FEWEST_BLOCKS, LONGEST_BLOCK_DAYS
+from windash.studies.compare.running import Running
+from windash.studies.series import default_bandwidth
+
+# By quantity: its column among the fixed points, its unit, and the ratio that matters.
+QUANTITIES = {
+    "stable_point": ("signal", "kW", 1.03),
+    "relaxation_time": ("relaxation_time_s", "s", 1.3),
+    "diffusion": ("diffusion", "kW²/s", 1.5),
+}
+WIND_NODES = np.arange(3.0, 31.0)
+_MOST_BLOCKS = 12
+_LARGEST_RELATIVE_ERROR = 0.5  # beyond it, a logarithm's error means little
+_POINT_COLUMNS = ["quantity", "state", "wind_speed", "reference", "test"]
+
+
+def compare_dynamics(
+    periods: Sequence[Running],
+    names: Sequence[str],
+    settings: Settings,
+    density: tuple[float, float],
+    below_m_s: float,
+) -> tuple[list[Difference], pd.DataFrame]:
+    """For each quantity and state the mean ratio over the winds `below_m_s`, and each wind's own.
+
+    `density` is the weather's error and the season's size in the ratio of air densities.
+    """
+    powers = np.concatenate([thinned(period.power.ravel()) for period in periods])
+    bandwidth = settings.bandwidth("power") or default_bandwidth("power", powers)
+    nodes = round_nodes(powers, bandwidth, name="'Power'")
+    # Estimates from little data are a little biased, so both periods get blocks of like length.
+    days = [len(period.running_days) for period in periods]
+    length = min(max(min(days) / FEWEST_BLOCKS, 1), LONGEST_BLOCK_DAYS)
+    blocks = [
+        period.blocks(min(round(count / length), _MOST_BLOCKS))
+        for period, count in zip(periods, days, strict=True)
+    ]
+    rows = pd.concat(
+        table.assign(period=side, block=block)
+        for side, (period, (numbers, _)) in enumerate(zip(periods, blocks, strict=True))
+        for block in np.unique(numbers)
+        for table in _estimates(period, numbers == block, len(names), settings, bandwidth, nodes)
+    )
+    block_days = blocks[0][1], blocks[1][1]
+
+    differences, points = [], []
+    for (quantity, state), own in rows.groupby(["quantity", "state"]):
+        _, unit, ratio = QUANTITIES[quantity]
+        least_error, season = density if quantity == "stable_point" else (0.0, 0.0)
+        for wind, at_wind in own.groupby("cell"):
+            if found := contrast(at_wind, block_days):
+                change = found.estimate
+                levels = np.exp([found.reference, found.test])
+                percents = 100 * np.expm1(np.minimum([change.value, change.low, change.high], 50))
+                points.append((quantity, str(state or "all"), wind, *levels, *percents))
+        tested = own if quantity == "stable_point" else own[own["cell"] < below_m_s]
+        if (state or not names) and (found := contrast(tested, block_days, least_error)):
+            where, matters = names[state - 1] if state else "All data", max(math.log(ratio), season)
+            differences.append(Difference.of_logs(quantity, where, unit, found, matters, state))
+    columns = [*_POINT_COLUMNS, "percent", "percent_low", "percent_high"]
+    return differences, pd.DataFrame(points, columns=columns)
+
+
+def _estimates(
+    period: Running,
+    slots: np.ndarray,
+    states: int,
+    settings: Settings,
+    bandwidth: float,
+    nodes: Floats,
+) -> Iterator[pd.DataFrame]:
+    """For each quantity, the rows that `contrast` needs, from these consecutive slots."""
+    power, wind, labels = (a[slots].ravel() for a in (period.power, period.wind, period.labels))
+    mean_wind = centred_mean(wind, settings.wind_window_s / period.step_s)
+    points = estimate(
+        power,
+        mean_wind,
+        period.step_s,
+        labels,
+        bandwidth=bandwidth,
+        condition_bandwidth=settings.bandwidth("wind_speed") or 1.0,
+        signal_nodes=nodes,
+        condition_nodes=WIND_NODES,
+        states=states,
+        kernel=settings.kernel,
+    ).fixed_points
+    points = points[points["stable"] & points["significant"]].sort_values("samples")
+    points = points.drop_duplicates(["state", "condition"], keep="last")
+    turbulence = _turbulence(np.where(np.isfinite(power), wind, np.nan), mean_wind)
+    # A signal that settles within about a step gives erratic rates.
+    resolved = points["relaxation_time_s"] > period.step_s
+    for quantity, (name, _, _) in QUANTITIES.items():
+        usable = points[f"{name}_se"] < _LARGEST_RELATIVE_ERROR * points[name]
+        chosen = points[usable & (resolved | (quantity == "stable_point"))]
+        covariate = turbulence[np.searchsorted(WIND_NODES, chosen["condition"])]
+        table = {
+            "quantity": quantity,
+            "state": chosen["state"],
+            "cell": chosen["condition"],
+            "value": np.log(chosen[name]),
+            "weight": chosen["samples"],
+            "covariate": covariate if quantity == "diffusion" else 0.0,
+        }
+        yield pd.DataFrame(table).dropna()
+
+
+def _turbulence(wind: Floats, mean_wind: Floats) -> Floats:
+    """The log of the wind's mean squared step at each node; NaN where the wind never was."""
+    steps, column = np.diff(wind) ** 2, np.round(mean_wind[:-1] - WIND_NODES[0])
+    usable = np.isfinite(steps) & (column >= 0) & (column < len(WIND_NODES))
+    columns = column[usable].astype(int)
+    sums, counts = (np.bincount(columns, w, len(WIND_NODES)) for w in (steps[usable], None))
+    return np.log(sums / np.where(counts > 0, counts, np.nan) + 1e-6)

@@ -1,0 +1,88 @@
+"""Changes in the level of the power curve: in all, below rated wind, at rated power, and caps."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from windash.base import InputError
+from windash.studies.compare.differences import Difference
+from windash.studies.compare.energy import EnergyChange, energy_change
+from windash.studies.compare.summary import BIN_M_S, WindSummary
+
+ENERGY_MATTERS_PERCENT = 1.0
+BELOW_RATED_MATTERS_PERCENT = 2.0  # what 0.7% on the anemometer, or 6 K of air, would do
+BELOW_RATED, AT_RATED = "energy_below_rated", "energy_at_rated"
+_FLAT = 0.015  # a plateau stays within this share of its top
+_PLATEAU_BINS = 3
+_CAP_DEPTH = 0.05  # a shallower cap cannot be told from a general loss
+
+
+@dataclass(frozen=True)
+class Cap:
+    """The test's power stops rising at `power_kw`, where the reference's goes on."""
+
+    power_kw: float
+    from_m_s: float
+    reference_kw: float
+
+
+def plateau_start(winds: pd.Series, power_kw: pd.Series) -> float:
+    """The wind from which the curve is flat at its top; infinite if it is still rising."""
+    top = power_kw.nlargest(_PLATEAU_BINS)
+    if len(top) < _PLATEAU_BINS or top.min() < (1 - _FLAT) * top.max():
+        return math.inf
+    return float(winds[power_kw >= (1 - _FLAT) * top.median()].min())
+
+
+def find_cap(bins: pd.DataFrame) -> Cap | None:
+    """A limit on the test's power, if its curve shows one."""
+    start = plateau_start(bins["wind_speed"], bins["test"])
+    flat, below = bins[bins["wind_speed"] >= start], bins[bins["wind_speed"] < start]
+    level, most = flat["test"].median(), flat["reference"].max()
+    if flat.empty or level > (1 - _CAP_DEPTH) * most:
+        return None
+    # A loss at every wind speed lowers the plateau too, and is no cap.
+    ratio_below = (below["test"] @ below["share"]) / max(below["reference"] @ below["share"], 1e-9)
+    if not below.empty and level / most > ratio_below - _CAP_DEPTH / 2:
+        return None
+    return Cap(float(level), start, float(most))
+
+
+def energy_difference(
+    change: EnergyChange, quantity: str, where: str, matters: float, tries: float = 1
+) -> Difference:
+    winds = change.bins["wind_speed"]
+    return Difference(
+        quantity,
+        where,
+        reference=change.reference_kw,
+        test=change.reference_kw * (1 + change.percent.value / 100),
+        unit="kW",
+        estimate=change.percent,
+        scale="percent",
+        matters=max(matters, change.season_percent),
+        winds_m_s=(winds.min(), winds.max()),
+        tries=tries,
+    )
+
+
+def band_differences(
+    reference: WindSummary, test: WindSummary, rated_wind_m_s: float
+) -> list[Difference]:
+    """Energy below and above rated wind, apart: most faults of the rotor show only below it."""
+    if math.isinf(rated_wind_m_s):
+        return []
+    edge = rated_wind_m_s - BIN_M_S / 2
+    bands = (
+        (BELOW_RATED, "Below rated wind", (0.0, edge), BELOW_RATED_MATTERS_PERCENT),
+        (AT_RATED, "At rated power", (edge, math.inf), ENERGY_MATTERS_PERCENT),
+    )
+    differences = []
+    for quantity, where, winds, matters in bands:
+        try:
+            change = energy_change(reference, test, winds)
+        except InputError:  # one period never saw these winds
+            continue
+        differences.append(energy_difference(change, quantity, where, matters))
+    return differences

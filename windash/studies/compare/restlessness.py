@@ -1,0 +1,87 @@
+"""How much power and speed move within ten minutes, at equal wind, turbulence and state.
+
+These need no model, so they still work where the power settles faster than it is sampled, which
+is where a controller's tuning shows most.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats
+from windash.studies.compare.contrast import contrast
+from windash.studies.compare.differences import Difference
+from windash.studies.compare.running import Running
+from windash.studies.compare.summary import BIN_M_S, COMPLETE_SHARE
+
+POWER_STEPS, SPEED_SPREAD = "power_steps", "speed_spread"
+_UNITS = {POWER_STEPS: "kW", SPEED_SPREAD: "rpm"}
+RATIO_THAT_MATTERS = 1.3
+_HALF_WEIGHT_SLOTS = 18
+_FLOOR = 1e-4  # of a signal's level: a signal that is held exactly still has a logarithm
+
+
+def compare_restlessness(
+    periods: Sequence[Running], names: Sequence[str], below_m_s: float
+) -> tuple[list[Difference], list[pd.DataFrame]]:
+    """For each measure and state a difference, and its days as `trend.daily_trend` has them."""
+    blocks = [period.blocks() for period in periods]
+    slots = pd.concat(
+        [
+            _slots(period).assign(period=side, block=numbers)
+            for side, (period, (numbers, _)) in enumerate(zip(periods, blocks, strict=True))
+        ],
+        ignore_index=True,
+    )
+    slots = slots[(slots["cell"] < below_m_s) & ((slots["state"] > 0) | (not names))]
+    differences, daily = [], []
+    for state, own in slots.groupby("state"):
+        where = names[state - 1] if state else "All data"
+        for quantity in _UNITS.keys() & set(own.columns):
+            rows = own.assign(value=own[quantity]).dropna(subset=["value", "covariate"])
+            if not (found := contrast(rows, (blocks[0][1], blocks[1][1]))):
+                continue
+            unit, matters = _UNITS[quantity], math.log(RATIO_THAT_MATTERS)
+            differences.append(Difference.of_logs(quantity, where, unit, found, matters, state))
+            days = found.residuals.groupby([rows["period"], rows["day"]]).agg(["mean", "size"])
+            table = {
+                "percent": 100 * np.expm1(days["mean"]),
+                "weight": days["size"] / (days["size"] + _HALF_WEIGHT_SLOTS),
+            }
+            days = (
+                pd.DataFrame(table)
+                .reset_index()
+                .assign(measure=quantity, state=str(state or "all"))
+            )
+            daily.append(days.assign(period=np.where(days["period"], "test", "reference")))
+    return sorted(differences, key=lambda d: (d.quantity, d.state)), daily
+
+
+def _slots(period: Running) -> pd.DataFrame:
+    """One row a slot. Sizes are the logarithms of root mean squares."""
+    mean_wind, mean_power = _mean(period.wind), _mean(period.power)
+    table = {
+        "day": period.days,
+        "state": period.labels[:, period.labels.shape[1] // 2].astype(int),
+        "cell": np.round(mean_wind / BIN_M_S) * BIN_M_S,
+        "weight": 1.0,
+        "covariate": _log_size(period.wind - mean_wind[:, None], mean_wind),
+        POWER_STEPS: _log_size(np.diff(period.power), mean_power),
+    }
+    if period.speed is not None:
+        level = np.where(np.isfinite(mean_power), _mean(period.speed), np.nan)
+        table[SPEED_SPREAD] = _log_size(period.speed - level[:, None], level)
+    return pd.DataFrame(table)
+
+
+def _mean(values: Floats) -> Floats:
+    present = np.isfinite(values)
+    counts = present.sum(axis=1)
+    complete = counts >= COMPLETE_SHARE * values.shape[1]
+    return values.sum(axis=1, where=present) / np.where(complete, counts, np.nan)
+
+
+def _log_size(moves: Floats, level: Floats) -> Floats:
+    return np.log(_mean(moves * moves) + (_FLOOR * level) ** 2 + 1e-12) / 2

@@ -1,0 +1,49 @@
+"""The samples of one period in which the turbine ran, in slots, blocks and states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windash.base import Floats, Ints
+from windash.studies.analysis import Analysis
+from windash.studies.compare.intervals import blocks_of
+from windash.studies.compare.summary import in_slots, power_and_wind, samples_per_slot, steady_slots
+
+
+@dataclass(frozen=True)
+class Running:
+    """Raw rows as [slot, sample], with power missing in and around stops."""
+
+    power: Floats
+    wind: Floats
+    speed: Floats | None  # of the generator or the rotor
+    labels: Ints
+    days: NDArray[np.datetime64]  # of each slot
+    step_s: float
+
+    @classmethod
+    def of(cls, analysis: Analysis, labels: Ints, speed_key: str | None) -> "Running":
+        record = analysis.record
+        width = samples_per_slot(record.step_s)
+        power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
+        steady = steady_slots(np.count_nonzero(power <= 0, axis=1) > 0)
+        return cls(
+            np.where(steady[:, None], power, np.nan),
+            wind,
+            in_slots(record[speed_key], width) if speed_key else None,
+            in_slots(labels, width),
+            record.time_at(np.arange(len(power)) * width).astype("datetime64[D]"),
+            record.step_s,
+        )
+
+    @property
+    def running_days(self) -> NDArray[np.datetime64]:
+        return np.unique(self.days[np.isfinite(self.power).any(axis=1)])
+
+    def blocks(self, count: int | None = None) -> tuple[Ints, float]:
+        """Each slot's block, and the length of a block in days."""
+        days = self.running_days
+        numbers = blocks_of(days) if count is None else np.arange(len(days)) * count // len(days)
+        of_slots = numbers[np.maximum(np.searchsorted(days, self.days, "right") - 1, 0)]
+        return of_slots, len(days) / (numbers.max() + 1)

@@ -1,0 +1,241 @@
+"""The comparison of two analyses, from their stages."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from windash.base import InputError
+from windash.settings import LANGEVIN_FIELDS, format_duration
+from windash.states.grid import EpochGrid
+from windash.studies.analysis import Analysis, stage
+from windash.studies.compare.differences import Difference, judge
+from windash.studies.compare.dynamics import compare_dynamics
+from windash.studies.compare.energy import (
+    FEWEST_DAYS,
+    EnergyChange,
+    density_difference,
+    energy_change,
+)
+from windash.studies.compare.findings import describe
+from windash.studies.compare.levels import (
+    ENERGY_MATTERS_PERCENT,
+    band_differences,
+    energy_difference,
+    find_cap,
+    plateau_start,
+)
+from windash.studies.compare.restlessness import compare_restlessness
+from windash.studies.compare.result import Comparison, Period
+from windash.studies.compare.running import Running
+from windash.studies.compare.shares import state_differences
+from windash.studies.compare.summary import WindSummary, wind_summary
+from windash.studies.compare.trend import Onset, daily_trend, find_onset, weekly_trend
+from windash.studies.compare.unusual import scores, unusual_epochs
+from windash.studies.density import why_no_density
+from windash.studies.epochs import epochs
+from windash.studies.model import Classification, build_model, classify
+from windash.studies.series import SLOWEST_STEP_S
+
+_FEWEST_DAYS_SINCE_ONSET = 5
+_GUST_REACH_M_S = 2.0  # gusts hit a cap on power from this far below it
+
+
+@dataclass
+class _Behaviour:
+    """The part of a comparison that needs fast data."""
+
+    differences: list[Difference] = field(default_factory=list)
+    points: pd.DataFrame = field(default_factory=pd.DataFrame)
+    shares: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unusual: pd.DataFrame = field(default_factory=pd.DataFrame)
+    daily: list[pd.DataFrame] = field(default_factory=list)
+    state_names: tuple[str, ...] = ()
+    epoch_s: float | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+@stage("Comparing the periods", uses=LANGEVIN_FIELDS)
+def compare(reference: Analysis, test: Analysis) -> Comparison:
+    """Has the turbine changed between `reference` and `test`, at equal wind speed?
+
+    Two periods of one dataset are `analysis.using(start=..., end=...)`. The states, the step and
+    the estimator's settings are the reference's. Dynamics are those of power on wind speed, from
+    the refined estimator.
+    """
+    reference, test = _on_equal_terms(reference, test)
+    before, after = (_summary(reference, "reference"), _summary(test, "test"))
+    periods = _period(reference, before), _period(test, after)
+    same_turbine = reference.source.fingerprint == test.source.fingerprint
+    energy = energy_change(before, after)
+    rated_wind = plateau_start(energy.bins["wind_speed"], energy.bins["reference"])
+    cap = find_cap(energy.bins)
+    uncapped_m_s = cap.from_m_s - _GUST_REACH_M_S if cap else math.inf
+    behaviour = _behaviour(reference, test, density_difference(before, after), uncapped_m_s)
+    tested = [
+        energy_difference(energy, "energy", "All winds", ENERGY_MATTERS_PERCENT),
+        *band_differences(before, after, rated_wind),
+        *behaviour.differences,
+    ]
+
+    daily = daily_trend(before, after, rated_wind)
+    follows = periods[0].last_day <= periods[1].first_day
+    in_energy = find_onset(daily, follows)
+    since = _since(in_energy, before, after, periods[1])
+    if since:
+        matters, tries = ENERGY_MATTERS_PERCENT, after.days / 2
+        tested.append(energy_difference(since, "energy_since_onset", "All winds", matters, tries))
+    differences = judge(tested)
+    changed = differences[differences["changed"]]
+    level_changed = changed["quantity"].str.startswith(("energy", "stable_point")).any()
+    daily = pd.concat([daily, *behaviour.daily], ignore_index=True)
+    subjects = changed[["quantity", "state"]].rename(columns={"quantity": "measure"})
+    onset = in_energy if level_changed else find_onset(daily.merge(subjects), follows)
+
+    notes = behaviour.notes
+    if same_turbine and _overlap(reference, test):
+        notes.append("The two periods share some of their rows, which hides part of any change.")
+    if periods[0].name != periods[1].name:
+        notes.append(
+            "If these are two turbines, each has its own anemometer and its own spot in the wind "
+            "farm. A few percent between them is common and need not be a fault."
+        )
+    if not (before.density_known or why_no_density(reference) or why_no_density(test)):
+        notes.append(
+            "These data allow the wind to be normalised for air density (--normalise-density), "
+            "which takes the weather and the season out of the comparison."
+        )
+    if any(period.simulated for period in periods):
+        notes.append("This comparison uses simulated data.")
+    comparison = Comparison(
+        *periods,
+        energy=energy,
+        energy_since_onset=since,
+        rated_wind_m_s=rated_wind,
+        density_known=before.density_known,
+        cap=cap if level_changed else None,
+        onset=onset,
+        differences=differences,
+        points=behaviour.points,
+        shares=behaviour.shares,
+        daily=daily,
+        weekly=weekly_trend(daily),
+        unusual=behaviour.unusual,
+        state_names=behaviour.state_names,
+        epoch_s=behaviour.epoch_s,
+        notes=tuple(notes),
+    )
+    return replace(comparison, findings=describe(comparison))
+
+
+def halfway(analysis: Analysis) -> pd.Timestamp:
+    """The midnight that leaves as many days of running before it as after it."""
+    table = wind_summary(analysis).table
+    days = table["day"][table["count"] > 0].unique()
+    if len(days) < 2 * FEWEST_DAYS:
+        raise InputError(
+            f"The turbine runs on {len(days)} day{'s' * (len(days) != 1)} of this record. To "
+            f"compare its two halves it needs at least {2 * FEWEST_DAYS}, and a month is good."
+        )
+    return days[len(days) // 2]
+
+
+def _on_equal_terms(reference: Analysis, test: Analysis) -> tuple[Analysis, Analysis]:
+    """Both at the longer of their steps, and with one rule for air density."""
+    test = test.using(normalise_density=reference.settings.normalise_density)
+    steps = reference.record.step_s, test.record.step_s
+    if steps[0] == steps[1]:
+        return reference, test
+    return reference.using(step_s=max(steps)), test.using(step_s=max(steps))
+
+
+def _summary(analysis: Analysis, name: str) -> WindSummary:
+    try:
+        return wind_summary(analysis)
+    except InputError as error:
+        raise InputError(f"In the {name}: {error}") from None
+
+
+def _period(analysis: Analysis, summary: WindSummary) -> Period:
+    days, source = summary.table["day"], analysis.source
+    return Period(source.name, days.min(), days.max(), summary.days, source.simulated)
+
+
+def _overlap(first: Analysis, second: Analysis) -> bool:
+    spans = [a.record.time_at(np.array([0, a.record.length - 1])) for a in (first, second)]
+    return bool(spans[0][0] < spans[1][1] and spans[1][0] < spans[0][1])
+
+
+def _since(
+    onset: Onset | None, before: WindSummary, after: WindSummary, test: Period
+) -> EnergyChange | None:
+    """A change that starts within the test period is diluted, and noisy, over the whole of it."""
+    if onset is None or onset.earliest <= test.first_day:
+        return None
+    late = replace(after, table=after.table[after.table["day"] >= onset.day])
+    try:
+        return energy_change(before, late) if late.days >= _FEWEST_DAYS_SINCE_ONSET else None
+    except InputError:
+        return None
+
+
+def _behaviour(
+    reference: Analysis, test: Analysis, density: tuple[float, float], below_m_s: float
+) -> _Behaviour:
+    found, pair = _Behaviour(), (reference, test)
+    if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
+        found.notes.append(
+            f"With one sample every {format_duration(step_s)}, only energy and stops are compared. "
+            f"States and dynamics need a sample at least every {format_duration(SLOWEST_STEP_S)}."
+        )
+        return found
+
+    try:
+        model = build_model(reference)
+        sorted_epochs = [classify(model, analysis) for analysis in pair]
+        labels = [s.sample_labels(a.record) for s, a in zip(sorted_epochs, pair, strict=True)]
+        found.state_names, found.epoch_s = model.names, model.epoch_s
+    except InputError as error:
+        found.notes.append(f"States are not compared. {error}")
+        sorted_epochs, labels = [], [np.zeros(a.record.length, np.int8) for a in pair]
+    shafts = [
+        key
+        for key in ("rotor_speed", "generator_speed")
+        if all(key in a.source.channels for a in pair)
+    ]
+    speed = shafts[0] if shafts else None
+    periods = [Running.of(a, states, speed) for a, states in zip(pair, labels, strict=True)]
+
+    reference.progress("Comparing the dynamics", None)
+    names, settings = found.state_names, reference.settings
+    found.differences, found.points = compare_dynamics(periods, names, settings, density, below_m_s)
+    differences, found.daily = compare_restlessness(periods, names, below_m_s)
+    found.differences += differences
+    if found.points.empty:
+        found.notes.append(
+            "Stable points, relaxation times and diffusion are not compared: they need the same "
+            "wind on at least two separate days of each period."
+        )
+
+    if sorted_epochs:
+        running = [
+            _running_epochs(*three) for three in zip(sorted_epochs, pair, periods, strict=True)
+        ]
+        for table in running:
+            table["score"] = scores(running[0], table)
+            table["far"] = table["score"] > 1
+        differences, found.shares = state_differences(running, found.state_names)
+        found.differences += differences
+        found.unusual = unusual_epochs(running[1], epochs(test.using(**model.settings)), model)
+    return found
+
+
+def _running_epochs(found: Classification, analysis: Analysis, period: Running) -> pd.DataFrame:
+    """The epochs with a state, a wind speed and no stop: a stop is no change in behaviour."""
+    record = analysis.record
+    stopped = np.isnan(period.power.ravel()) & np.isfinite(record["power"][: period.power.size])
+    edges = EpochGrid.covering(record, found.epoch_s).edges(record)
+    stops = np.diff(np.searchsorted(np.flatnonzero(stopped), edges))
+    table = found.epochs[(stops == 0) & (found.labels > 0) & found.epochs["wind_speed"].notna()]
+    return table.astype({"state": int})
