@@ -14,10 +14,16 @@ from windash.langevin.grid import Axis
 
 _REACH = 6.0  # bandwidths; further out a weight is below 2e-8
 _POINTS_PER_BANDWIDTH = 4
+_DRAWN_POINTS = 300
 
 
 def peak_drift(
-    signal: Floats, condition: Floats, step: float, signal_axis: Axis, condition_axis: Axis
+    signal: Floats,
+    condition: Floats,
+    step: float,
+    signal_axis: Axis,
+    condition_nodes: Floats,
+    condition_bandwidth: float,
 ) -> Floats:
     """The mode of the weighted density of the increments, over `step`, as [condition, signal].
 
@@ -25,11 +31,14 @@ def peak_drift(
     the others have enough is for the caller to judge.
     """
     starts, conditions, increments = _increments(signal, condition)
-    modes = np.full((len(condition_axis.nodes), len(signal_axis.nodes)), np.nan)
+    reach = _REACH * condition_bandwidth
+    near = (conditions > condition_nodes[0] - reach) & (conditions < condition_nodes[-1] + reach)
+    starts, conditions, increments = starts[near], conditions[near], increments[near]
+    modes = np.full((len(condition_nodes), len(signal_axis.nodes)), np.nan)
     if len(starts):
         bandwidth, order = signal_axis.bandwidth, np.argsort(conditions)
-        conditions = conditions[order] / condition_axis.bandwidth
-        centres = condition_axis.nodes / condition_axis.bandwidth
+        conditions = conditions[order] / condition_bandwidth
+        centres = condition_nodes / condition_bandwidth
         grid = np.arange(
             math.floor(increments.min() / bandwidth * _POINTS_PER_BANDWIDTH) - 2,
             math.ceil(increments.max() / bandwidth * _POINTS_PER_BANDWIDTH) + 3,
@@ -52,9 +61,8 @@ def increment_density(
     condition: Floats,
     point: tuple[float, float],
     bandwidths: tuple[float, float],
-    grid: Floats,
-) -> tuple[Floats, float, float] | None:
-    """The density on `grid`, the mean and the effective count of the increments at one point.
+) -> tuple[Floats, Floats, float, float] | None:
+    """The increments at one point: a grid, their density on it, their mean and effective count.
 
     `point` and `bandwidths` are (signal, condition). `None` if no sample is in reach.
     """
@@ -66,11 +74,17 @@ def increment_density(
         return None
     weights, increments = np.exp(-squares[near] / 2), increments[near]
     weights /= weights.sum()
-    density = np.array(
-        [np.exp(-(((increments - x) / bandwidths[0]) ** 2) / 2) @ weights for x in grid]
-    )
-    density /= bandwidths[0] * math.sqrt(2 * math.pi)
-    return density, float(weights @ increments), float(1 / (weights @ weights))
+    width, telling = bandwidths[0], increments[weights > 1e-3 * weights.max()]
+    grid = np.linspace(telling.min() - 4 * width, telling.max() + 4 * width, _DRAWN_POINTS)
+    density = np.array([np.exp(-(((increments - x) / width) ** 2) / 2) @ weights for x in grid])
+    density /= width * math.sqrt(2 * math.pi)
+    return grid, density, float(weights @ increments), float(1 / (weights @ weights))
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it from numba's cache."""
+    ramp = np.arange(3.0)
+    peak_drift(ramp, ramp, 1, Axis(ramp, 1), ramp, 1)
 
 
 def _increments(signal: Floats, condition: Floats) -> tuple[Floats, Floats, Floats]:
@@ -80,7 +94,7 @@ def _increments(signal: Floats, condition: Floats) -> tuple[Floats, Floats, Floa
 
 
 def _windows(values: Floats, nodes: Floats) -> tuple[np.ndarray, Floats]:
-    """For each value, the first of a fixed number of nodes that cover its reach, and its weights."""
+    """For each value, the first of the equally many nodes in its reach, and their weights."""
     first = np.searchsorted(nodes, values - _REACH)
     width = max(1, int((np.searchsorted(nodes, values + _REACH) - first).max()))
     first = np.minimum(first, len(nodes) - width)

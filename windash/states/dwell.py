@@ -31,4 +31,6 @@ def survival(labels: Ints, state: int) -> Floats:
     # What followed the last epoch of an unfinished stay is unknown.
     observed = np.bincount(np.where(ended, lengths, lengths - 1))
     at_risk = np.cumsum(observed[::-1])[::-1]
-    return np.cumprod(1 - np.bincount(lengths[ended], minlength=len(observed)) / at_risk)
+    return np.cumprod(
+        1 - np.bincount(lengths[ended], minlength=len(observed)) / at_risk, dtype=float
+    )

@@ -132,7 +132,8 @@ def _judge(crossing: Crossing, wind: Floats, epoch_s: float, block: int, tests: 
             estimate = _interval(mean, influence, blocks[side]) if enough else Estimate(mean)
         sides.append(estimate)
 
-    gap, allowance, verdict = Estimate(), np.nan, "too few switches"
+    gap, allowance = Estimate(), np.nan
+    verdict: Verdict = "too few switches"
     if _testable(crossing, block):
         gap = _interval(*_difference(speeds, upward), blocks)
         ramps, _ = _difference(np.diff(wind)[epochs], upward)
@@ -141,7 +142,14 @@ def _judge(crossing: Crossing, wind: Floats, epoch_s: float, block: int, tests: 
         verdict = "hysteresis" if surely > allowance else "none found"
     counts = int(upward.sum()), int((~upward).sum())
     return SwitchTest(
-        crossing.state_below, crossing.state_above, *counts, *sides, gap, allowance, verdict
+        crossing.state_below,
+        crossing.state_above,
+        *counts,
+        sides[0],
+        sides[1],
+        gap,
+        allowance,
+        verdict,
     )
 
 

@@ -62,7 +62,8 @@ def epoch_moments(
         borders = borders - borders[0]
         for position in angles:
             _unwrap(block[position], borders)
-        _fill_moments(block, borders, len(variables), min_samples, *(m[rows] for m in moments))
+        outputs = Moments._make(values[rows] for values in moments)
+        _fill_moments(block, borders, len(variables), min_samples, *outputs)
     for position in angles:
         moments.means[:, position] %= 360
     return moments

@@ -125,7 +125,7 @@ class Model(_Part):
         centroids = upper_triangles(self.centroids)
         sizes = np.array([state.epochs for state in self.states], float)
         # While it descends, a matrix carries the lowest state of its branch.
-        labels = np.isfinite(correlations).all(axis=1).astype(np.int8)
+        labels = np.array(np.isfinite(correlations).all(axis=1), np.int8)
         for sides in self.splits:
             rows = [np.array(side) - 1 for side in sides]
             centres = np.array([np.average(centroids[r], axis=0, weights=sizes[r]) for r in rows])

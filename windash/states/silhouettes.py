@@ -29,7 +29,7 @@ def silhouettes(points: Floats, solutions: Ints, exact_limit: int = EXACT_LIMIT)
     sample of every leaf. A solution with one cluster has no silhouettes: its row is NaN.
     """
     leaves = solutions[-1]
-    members = [np.flatnonzero(leaves == leaf) for leaf in range(int(leaves.max()) + 1)]
+    members: list[Ints] = [np.flatnonzero(leaves == leaf) for leaf in range(int(leaves.max()) + 1)]
     sum_distances = _exact_sums if len(points) <= exact_limit else _sampled_sums
     result = np.full(solutions.shape, np.nan)
     if len(members) > 1:

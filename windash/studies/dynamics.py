@@ -10,7 +10,8 @@ from windash.base import Floats, InputError
 from windash.langevin import estimate
 from windash.langevin.field import potential_of
 from windash.langevin.grid import MAX_NODES, Axis, round_nodes, round_step
-from windash.langevin.peak import peak_drift
+from windash.langevin.over_time import drift_over_time
+from windash.langevin.peak import increment_density, peak_drift
 from windash.settings import DYNAMICS_FIELDS, Settings
 from windash.states.matrices import distances_to, upper_triangles
 from windash.states.wells import bistable_runs, minima, occupied_wells
@@ -22,7 +23,6 @@ TIME_BANDWIDTH_H = 1.6  # at epochs of 30 min; longer epochs keep its 3.2 epochs
 DISTANCE_BANDWIDTHS = {"wind_speed": 30, "time": 10}  # the largest distance, over this
 _FINEST = 150  # bandwidths to the largest distance
 _MAX_TIME_CELLS = 4_000_000  # over all reference states: about 100 MB
-_REACH = 9  # bandwidths, beyond which a Gaussian weight is below rounding error
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,13 @@ class StateDynamics:
     @property
     def coordinates(self) -> np.ndarray:
         """The condition nodes as wind speeds or as times."""
+        return self.locate(self.condition_nodes)
+
+    def locate(self, conditions: Floats) -> np.ndarray:
+        """Wind speeds as they are, and hours since `start` as times."""
         if self.against == "wind_speed":
-            return self.condition_nodes
-        offsets = np.round(self.condition_nodes * 3_600_000).astype("timedelta64[ms]")
-        return self.start.to_datetime64() + offsets
+            return conditions
+        return (self.start + pd.to_timedelta(np.round(conditions * 3_600_000), "ms")).to_numpy()
 
     def table(self, state: int | None = None, nodes: slice = slice(None)) -> pd.DataFrame:
         """The rows of dynamics.csv: supported nodes only, of one reference state or of all."""
@@ -82,10 +85,38 @@ class StateDynamics:
         return pd.concat(parts, ignore_index=True)
 
 
-def conditions(found: States, against: str) -> Floats:
+@dataclass(frozen=True)
+class Increments:
+    """The weighted density of the changes of distance in one epoch, at one point of a map."""
+
+    grid: Floats
+    density: Floats
+    mean: float
+    peak: float
+    samples: float  # the effective number of epochs
+
+
+def increments_at(
+    found: States, dynamics: StateDynamics, state: int, node: int, distance: float
+) -> Increments | None:
+    """What lies behind the drift at one condition node and distance. `None` if no epoch does."""
+    field, signal = dynamics.fields[state - 1], found.distances[:, state - 1]
+    condition, at = _conditions(found, dynamics.against), dynamics.condition_nodes[[node]]
+    bandwidths = field.bandwidth, dynamics.condition_bandwidth
+    weighed = increment_density(signal, condition, (distance, at[0]), bandwidths)
+    if weighed is None:
+        return None
+    peak = peak_drift(
+        signal, condition, 1, Axis(np.array([distance]), bandwidths[0]), at, bandwidths[1]
+    )
+    grid, density, mean, samples = weighed
+    return Increments(grid, density, mean, float(peak[0, 0]), samples)
+
+
+def _conditions(found: States, against: str) -> Floats:
     """Each epoch's wind speed, or its start in hours since the first."""
     if against == "time":
-        return np.arange(len(found.epochs)) * (found.epoch_s / 3600)
+        return np.arange(len(found.epochs), dtype=float) * (found.epoch_s / 3600)
     return found.epochs["wind_speed"].to_numpy()
 
 
@@ -93,7 +124,7 @@ def conditions(found: States, against: str) -> Floats:
 def state_dynamics(analysis: Analysis) -> StateDynamics:
     """Gaussian kernels and one lag of one epoch; no increment crosses a dropped epoch."""
     found, settings = states(analysis), analysis.settings
-    condition = conditions(found, settings.against)
+    condition = _conditions(found, settings.against)
     if not np.isfinite(condition).any():
         raise InputError(
             "State dynamics against wind speed need a wind speed, and the data have none. Assign "
@@ -164,7 +195,11 @@ def _time_nodes(found: States, settings: Settings, depth: int) -> tuple[Floats, 
             f"For this long record the dynamics are given every {affordable * epoch_h:g} h. "
             f"A shorter period gives them every {stride * epoch_h:g} h."
         )
-    return np.arange(0, len(found.epochs), max(stride, affordable)) * epoch_h, bandwidth, notes
+    return (
+        np.arange(0, len(found.epochs), max(stride, affordable), dtype=float) * epoch_h,
+        bandwidth,
+        notes,
+    )
 
 
 def _field(
@@ -176,17 +211,14 @@ def _field(
     bandwidth: float,
     settings: Settings,
 ) -> DistanceField:
-    drift, samples = np.full((2, len(nodes), len(axis.nodes)), np.nan)
-    for first in range(0, len(nodes), MAX_NODES):
-        rows, near = slice(first, first + MAX_NODES), slice(None)
-        if settings.against == "time":  # a piece of the map needs only the epochs around it
-            reach = nodes[rows][[0, -1]] + np.array([-1, 1]) * (_REACH * bandwidth + epoch_h)
-            near = slice(*np.searchsorted(condition, reach))
-        if not np.isfinite(np.diff(distance[near])).any():
-            continue
-        piece = estimate(
-            distance[near],
-            condition[near],
+    if settings.against == "time":
+        drift, samples = drift_over_time(distance, epoch_h, axis, nodes, bandwidth)
+        supported = samples >= settings.min_epochs
+        drift, samples = np.where(supported, drift, np.nan), np.where(supported, samples, np.nan)
+    else:
+        field = estimate(
+            distance,
+            condition,
             epoch_h,
             bandwidth=axis.bandwidth,
             condition_bandwidth=bandwidth,
@@ -195,17 +227,15 @@ def _field(
             lags=1,
             min_samples=settings.min_epochs,
             signal_nodes=axis.nodes,
-            condition_nodes=nodes[rows],
+            condition_nodes=nodes,
             intervals=False,
         )
-        drift[rows], samples[rows] = piece.drift[0], piece.samples[0]
-        if settings.drift == "peak":
-            across = Axis(nodes[rows], bandwidth)
-            peaks = peak_drift(distance[near], condition[near], epoch_h, axis, across)
-            drift[rows] = np.where(np.isfinite(drift[rows]), peaks, np.nan)
-    return DistanceField(
-        axis.bandwidth, axis.nodes, drift, potential_of(drift, axis.nodes), samples
-    )
+        drift, samples = field.drift[0], field.samples[0]
+    if settings.drift == "peak":
+        peaks = peak_drift(distance, condition, epoch_h, axis, nodes, bandwidth)
+        drift = np.where(np.isfinite(drift), peaks, np.nan)
+    potential = potential_of(drift, axis.nodes)
+    return DistanceField(axis.bandwidth, axis.nodes, drift, potential, samples)
 
 
 def _wells(

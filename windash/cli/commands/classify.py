@@ -1,0 +1,39 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.settings import RECORD_FIELDS
+
+# The step and the filling come from the model.
+_FILTERS = tuple(name for name in RECORD_FIELDS if name not in ("step_s", "fill"))
+
+
+@shared_flags(_FILTERS)
+def command(
+    model: Annotated[Path, typer.Argument(help="A model.json from `windash analyze`.")],
+    files: Files,
+    out: OutFolder,
+    flags: Flags,
+    by: Annotated[
+        Literal["matrix", "wind_speed"],
+        typer.Option(help="Sort by correlation matrix, or by wind speed alone."),
+    ] = "matrix",
+    method: Annotated[
+        Literal["gaussian", "likeliest"] | None,
+        typer.Option(help="The boundaries for --by wind_speed. Default: those that fit best."),
+    ] = None,
+) -> None:
+    """Sort new data into the states of a saved model. Writes epochs.csv."""
+    from windash.studies.model import Model, classify
+    from windash.studies.writing import csv_bytes, write_files
+
+    saved = Model.load(model)
+    # The reader keeps a column without a role only if the settings name it.
+    settings = flags.settings.replace(variables=saved.variables)
+    analysis = replace(flags, settings=settings).open(files)
+    result = classify(saved, analysis, by, method)
+    write_files(out, {"epochs.csv": csv_bytes(result.epochs)})
+    print_notes(result.notes)

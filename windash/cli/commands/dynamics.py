@@ -1,0 +1,47 @@
+from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.settings import DYNAMICS_FIELDS
+
+
+@shared_flags(DYNAMICS_FIELDS)
+def command(files: Files, out: OutFolder, flags: Flags) -> None:
+    """How the turbine moves between its states, and the test for hysteresis.
+
+    Writes dynamics.csv, bistable.csv, switches.csv, transitions.csv, dwell.csv and dynamics.json.
+    """
+    from windash.studies.dynamics import state_dynamics
+    from windash.studies.states import states
+    from windash.studies.switches import switches
+    from windash.studies.writing import csv_bytes, json_bytes, write_files
+
+    analysis = flags.open(files)
+    found, dynamics, switched = states(analysis), state_dynamics(analysis), switches(analysis)
+    notes = [*analysis.record.notes, *found.notes, *dynamics.notes, *switched.notes]
+    findings = switched.findings(found.names)
+    summary = {
+        "version": 1,
+        "turbine": analysis.source.name,
+        "simulated": analysis.source.simulated,
+        "states": found.names,
+        "variables": found.variables,
+        "step_s": found.step_s,
+        "epoch_s": found.epoch_s,
+        "against": dynamics.against,
+        "drift": dynamics.drift,
+        "distance_bandwidths": [field.bandwidth for field in dynamics.fields],
+        "against_bandwidth": dynamics.condition_bandwidth,
+        "min_epochs": analysis.settings.min_epochs,
+        "centroid_distances": dynamics.centroid_distances,
+        "hysteresis": switched.hysteresis,
+        "findings": findings,
+        "notes": [*analysis.source.notes, *notes],
+    }
+    tables = {
+        "dynamics.csv": dynamics.table(),
+        "bistable.csv": dynamics.bistable,
+        "switches.csv": switched.table(),
+        "transitions.csv": switched.transition_table(),
+        "dwell.csv": switched.dwell,
+    }
+    contents = {name: csv_bytes(table) for name, table in tables.items()}
+    write_files(out, {**contents, "dynamics.json": json_bytes(summary)})
+    print_notes([*notes, *findings])
