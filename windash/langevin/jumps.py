@@ -6,10 +6,10 @@ sizes ξ are normal with variance σ². Then K⁽⁴⁾ = 3λσ⁴ and K⁽⁶�
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError
 from windash.langevin.blocks import deal_blocks
@@ -29,9 +29,11 @@ _OF_JUMPS = ("jump_rate", "jump_variance", "jump_contribution", "diffusion_to_ju
 MIN_KURTOSIS = 0.4
 MIN_CONTRAST = 3.0  # a jump's variance over that of one step of diffusion
 MIN_JUMPS = 10
+_CALM_FROM, _CALM_ONLY = 0.3, 0.6  # shares of the variance in jumps
 _NORMAL_KURTOSIS_VARIANCE = 30  # times the number of samples, for overlapping triples
 
 Quantities = dict[str, Floats]  # each as [replicate, node], with the estimate itself first
+Columns = dict[str, NDArray]
 
 
 @dataclass(frozen=True)
@@ -63,30 +65,31 @@ def estimate_jumps(
     estimator: Estimator = "refined",
     *,
     min_samples: float = MIN_SAMPLES,
-    intervals: bool = True,
 ) -> JumpField:
     """Jumps at the smoother's nodes, which must be evenly spaced.
 
     `published` sorts the condition into bins around its nodes, as the paper does; `refined` uses
-    the kernel. Without `intervals`, only the kurtosis, which decides significance, has one.
+    the kernel.
     """
     if estimator not in ("refined", "published") or not step_s > 0:
         raise InputError("Jumps need a positive step, and 'refined' or 'published' as estimator.")
     x_nodes, c_nodes = smoother.signal.nodes, smoother.condition.nodes
+    groups = deal_blocks(len(samples), math.ceil(BLOCK_S / step_s))
     mean_step = MeanStep.of(samples, smoother) if estimator == "refined" else None
     if mean_step:
-        columns, terms = partial(mean_step.tail_columns, samples), 6
+        counts = mean_step.effective_samples(smoother)
+        supported = counts >= min_samples
+        by_group = mean_step.tail_sums(samples, smoother, groups, supported)
     else:
         samples, smoother = _binned(samples, smoother)
-        columns, terms = samples.powers([1], (0, 2, 4, 6)), 4  # type: ignore[assignment]
-    everywhere = np.ones(smoother.shape(samples), bool)
-    groups = deal_blocks(len(samples), math.ceil(BLOCK_S / step_s))
-    wanted = [*map(Term, range(terms)), Term(0, weight_power=2)]
-    by_group = smoother.sums_by_group(samples, columns, wanted, groups, everywhere)
-    counts = smoother.effective_samples(by_group[0].sum(axis=0), by_group[-1].sum(axis=0))
-    supported = counts >= min_samples
-    by_group, counts = by_group[:-1, :, supported], counts[supported]
-    state, column, row = np.nonzero(supported.reshape(everywhere.shape))
+        counting = [Term(0), Term(0, weight_power=2)]
+        counts = smoother.effective_samples(
+            *smoother.sums(samples, samples.powers([1], [0]), counting)
+        )
+        supported, moments = counts >= min_samples, samples.powers([1], (0, 2, 4, 6))
+        terms = [Term(column) for column in range(4)]
+        by_group = smoother.sums_by_group(samples, moments, terms, groups, supported)
+    counts, (state, column, row) = counts[supported], np.nonzero(supported)
     firsts = np.flatnonzero(np.diff(state * len(c_nodes) + column, prepend=-1))
     nodes = pd.DataFrame({"state": state, "condition": c_nodes[column], "signal": x_nodes[row]})
     nodes["samples"] = counts
@@ -104,20 +107,26 @@ def estimate_jumps(
             memory = mean_step.memory[state, column]
             nodes["drift"] = mean_step.at_nodes[state, column, row] / step_share(memory, 1) / step_s
             lines["relaxation_rate"] = -np.log(memory[firsts]) / step_s
-            at_nodes = _from_cumulants(sums, memory, step_s, intervals)
+            at_nodes = _from_cumulants(sums, memory, step_s)
             typical = {name: medians(of, weights, firsts) for name, of in at_nodes.items()}
             triples = counts * sums[2, 0] / weights
             line_triples = medians(triples[None], weights, firsts)[0]
-            nodes = _judged(nodes, at_nodes, trusted, triples, step_s)
-            lines = _judged(lines, typical, line_trusted, line_triples, step_s)
+            node_columns = _judged(at_nodes, trusted, triples, step_s)
+            line_columns = _judged(typical, line_trusted, line_triples, step_s)
         else:
             at_nodes = _from_moments(sums, step_s)
             equal = np.ones(len(nodes))
             typical = {name: medians(of, equal, firsts) for name, of in at_nodes.items()}
-            nodes, lines = _table(nodes, at_nodes, trusted), _table(lines, typical, line_trusted)
-            for table in (nodes, lines):  # the paper's criterion, which any noise meets
-                table["significant"] = table["k4_low"] > 0
-    return JumpField(x_nodes, c_nodes, nodes, lines)
+            node_columns, line_columns = (
+                _columns(at_nodes, trusted),
+                _columns(typical, line_trusted),
+            )
+    return JumpField(
+        x_nodes,
+        c_nodes,
+        nodes.join(pd.DataFrame(node_columns)),
+        lines.join(pd.DataFrame(line_columns)),
+    )
 
 
 def warm_up() -> None:
@@ -155,10 +164,9 @@ def _from_moments(sums: Floats, step_s: float) -> Quantities:
     }
 
 
-def _from_cumulants(sums: Floats, memory: Floats, step_s: float, intervals: bool) -> Quantities:
+def _from_cumulants(sums: Floats, memory: Floats, step_s: float) -> Quantities:
     """The same equations on cumulants, allowing for the relaxation within a step."""
     kurtosis = sums[4] * sums[2] / sums[3] ** 2
-    sums = sums if intervals else sums[:, :1]
     total = sums[1] / sums[0] / step_share(memory, 2) / (2 * step_s)
     # Cumulants grow with an increment's duration, and a logger that holds values stretches the
     # fresh ones. So they are scaled to the variance of all increments.
@@ -167,45 +175,68 @@ def _from_cumulants(sums: Floats, memory: Floats, step_s: float, intervals: bool
         for column, order in ((4, 4), (5, 6))
     )
     variance = np.where((k4 > 0) & (k6 > 0), k6 / (5 * k4), np.nan)
+    share = np.fmin(np.fmax(k4 / (6 * variance * total), 0), 1)
+    # Where jumps hold most of the variance, the diffusion would be a small difference of two
+    # uncertain numbers. There it comes from the calm steps instead.
+    most = share > _CALM_FROM
+    bipower = (np.pi / 2 * sums[6] / sums[3])[most]
+    contrast = (sums[5] * sums[2] / (5 * sums[4] * sums[3]))[most]
+    trust = np.minimum((share[most] - _CALM_FROM) / (_CALM_ONLY - _CALM_FROM), 1)
+    share[most] += trust * (_share_from_calm_steps(bipower, contrast) - share[most])
     return {
         "total_diffusion": np.maximum(total, 0),
         "k4": k4,
         "k6": k6,
         "excess_kurtosis": kurtosis,
         "jump_variance": variance,
-        "jump_share": np.minimum(np.nan_to_num(k4 / (6 * variance * total)), 1),
+        "jump_share": share,
     }
 
 
-def _judged(
-    places: pd.DataFrame, found: Quantities, trusted: Bools, triples: Floats, step_s: float
-) -> pd.DataFrame:
-    """The table of `refined`: jumps only where they are beyond chance and large enough."""
+def _share_from_calm_steps(bipower: Floats, contrast: Floats) -> Floats:
+    """The jumps' share f of the variance, given π/2 · ⟨|a·b|⟩ and σ², both over that variance.
+
+    A product of two steps hardly feels a jump in one of them. What it does feel is known:
+    √bipower = Σₖ Poisson(k; f/σ²) · √(1 − f + kσ²).
+    """
+    calm, level = np.minimum(bipower, 1), np.sqrt(bipower)
+    for _ in range(4):
+        chance = np.minimum((1 - calm) / contrast, 1)
+        jumped = chance * (np.sqrt(calm + contrast) + chance / 2 * np.sqrt(calm + 2 * contrast))
+        calm = np.clip(level * np.exp(chance) - jumped, 0, 1) ** 2
+    return 1 - calm
+
+
+def _judged(found: Quantities, trusted: Bools, triples: Floats, step_s: float) -> Columns:
+    """The columns of `refined`: jumps only where they are beyond chance and large enough."""
     share, total = found["jump_share"], found["total_diffusion"]
     derived = {
-        "jump_rate": 2 * share * total / found["jump_variance"],
+        "jump_rate": np.where(share > 0, 2 * share * total / found["jump_variance"], 0),
         "diffusion": (1 - share) * total,
         "jump_contribution": 2 * share * total,
         "diffusion_to_jump_ratio": (1 - share) / np.maximum(share, 1e-9),
     }
-    table = _table(places, found | derived, trusted)
+    table = _columns(found | derived, trusted)
     by_chance = 3 * np.sqrt(_NORMAL_KURTOSIS_VARIANCE / triples)
     significant = (
         (table["excess_kurtosis_low"] > MIN_KURTOSIS)
         & (table["excess_kurtosis"] > MIN_KURTOSIS + by_chance)
         & (table["jump_variance"] >= MIN_CONTRAST * 2 * table["diffusion"] * step_s)
+        & (table["jump_rate_low"] > 0)
         & (table["jump_rate"] * step_s * triples >= MIN_JUMPS)
     )
     for end in ("", "_low", "_high", "_se"):
-        table.loc[~significant, [name + end for name in _OF_JUMPS]] = np.nan
-        table.loc[~significant, f"diffusion{end}"] = table[f"total_diffusion{end}"]
-    return table.assign(significant=significant)
+        for name in _OF_JUMPS:
+            table[name + end][~significant] = np.nan
+        table[f"diffusion{end}"][~significant] = table[f"total_diffusion{end}"][~significant]
+    return table | {"significant": significant}
 
 
-def _table(places: pd.DataFrame, found: Quantities, trusted: Bools) -> pd.DataFrame:
+def _columns(found: Quantities, trusted: Bools) -> Columns:
+    """Each quantity with its errors. `significant` is the paper's criterion: K⁽⁴⁾ above zero."""
     columns = {name: found[name][0] for name in QUANTITIES}
     for name in QUANTITIES:
         ends = np.where(trusted, interval(found[name]), np.nan)
         columns |= dict(zip((f"{name}_low", f"{name}_high", f"{name}_se"), ends, strict=True))
-    numbers = pd.DataFrame(columns).replace([np.inf, -np.inf], np.nan)
-    return pd.concat([places.assign(significant=False), numbers], axis=1)
+    columns = {name: np.where(np.isfinite(of), of, np.nan) for name, of in columns.items()}
+    return {"significant": columns["k4_low"] > 0, **columns}

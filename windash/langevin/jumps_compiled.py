@@ -13,6 +13,8 @@ _compile = njit(cache=True, nogil=True, error_model="numpy")
 # Partners are two steps apart, because averaging spreads one jump over two increments.
 PARTNER_GAP = 2
 PARTNER_REACH = 16  # steps; beyond this the turbulence may have changed
+TAIL_COLUMNS = 7
+_THIRD = 1 / 3
 
 
 class Lattice(NamedTuple):
@@ -26,7 +28,9 @@ class Lattice(NamedTuple):
 
 def frozen(array: NDArray) -> NDArray:
     """A read-only view, so that numba sees one type whether or not the record is memory-mapped."""
-    return np.lib.stride_tricks.as_strided(array, writeable=False)
+    view = array[...]
+    view.setflags(write=False)
+    return view
 
 
 @_compile
@@ -43,49 +47,56 @@ def add_cell_moments(
         c = (condition[i] - lattice.c_first) * lattice.c_scale
         if -0.5 < c < table.shape[1] - 0.5 and -0.5 < x < table.shape[2] - 0.5 and step - step == 0:
             state, column, row = np.uint64(labels[i]), np.uint64(c + 0.5), np.uint64(x + 0.5)
-            for k, term in enumerate((1.0, x, c, x * x, x * c, c * c, step, step * x, step * c)):
-                table[state, column, row, k] += term
+            terms = (1.0, x, c, x * x, x * c, c * c, step, step * x, step * c)
+            for k in range(9):
+                table[state, column, row, k] += terms[k]
 
 
 @_compile
-def tail_columns(
+def add_tail_sums(
     signal: Floats,
     condition: Floats,
     labels: Ints,
     before: float,
+    count: int,
     lattice: Lattice,
     planes: Floats,
-    columns: Floats,
+    table: Floats,
 ) -> None:
-    """Per sample: 1 and r² for its residual r; then 1, κ₂, κ₄ and κ₆ from it and two partners.
+    """Sum, at each sample's nearest node, 1 and a² for its residual a; then 1, κ₂, κ₄, κ₆ and
+    |a·b| from a and two later partners b and c.
 
     Products of different residuals stand in for powers of a moment (a²b² for m₂²). Their mean is
-    the cumulant at the diffusion of that very moment, however this differs between moments.
-    The arrays run on past the samples of `columns`; `before` is the value ahead of the first.
+    the cumulant at the diffusion of that very time, however this differs between times.
+    The arrays run on past their first `count` samples; `before` is the value ahead of them.
     """
-    length, count = len(signal) - 1, columns.shape[1]
-    residuals = np.empty(length + 1)
+    length = len(signal) - 1
+    _, columns, rows, _ = table.shape
+    flat_planes, sums = planes.reshape(-1, 3), table.reshape(-1, TAIL_COLUMNS)
+    residuals, cells = np.empty(length), np.full(length, -1)
     # The next increment that is neither a held value nor the catching up after one.
     fresh = np.full(length + PARTNER_GAP + 1, length)
     for i in range(length - 1, -1, -1):
         step = signal[i + 1] - signal[i]
         x = (signal[i] - lattice.x_first) * lattice.x_scale
         c = (condition[i] - lattice.c_first) * lattice.c_scale
-        residual = np.nan
-        if -0.5 < c < planes.shape[1] - 0.5 and -0.5 < x < planes.shape[2] - 0.5:
-            s, column, row = np.uint64(labels[i]), np.uint64(c + 0.5), np.uint64(x + 0.5)
-            slopes = planes[s, column, row, 1] * x + planes[s, column, row, 2] * c
-            residual = step - planes[s, column, row, 0] - slopes
-        residuals[i] = residual
-        held = step == 0 or signal[i] == (signal[i - 1] if i else before)
-        fresh[i] = i if residual - residual == 0 and not held else fresh[i + 1]
+        fresh[i] = fresh[i + 1]
+        if -0.5 < c < columns - 0.5 and -0.5 < x < rows - 0.5:
+            cell = np.uint64((labels[i] * columns + int(c + 0.5)) * rows + int(x + 0.5))
+            slopes = flat_planes[cell, 1] * x + flat_planes[cell, 2] * c
+            residuals[i] = step - flat_planes[cell, 0] - slopes
+            if np.isfinite(residuals[i]):
+                cells[i] = cell
+                if step != 0 and signal[i] != (signal[i - 1] if i else before):
+                    fresh[i] = i
 
     for i in range(min(count, length)):
-        a = residuals[i]
-        if a - a != 0:
+        if cells[i] < 0:
             continue
+        a, cell = residuals[i], np.uint64(cells[i])
         aa = a * a
-        columns[0, i], columns[1, i] = 1.0, aa
+        sums[cell, 0] += 1
+        sums[cell, 1] += aa
         second = fresh[i + PARTNER_GAP]
         third = fresh[second + PARTNER_GAP]
         if fresh[i] != i or third >= length or third > i + PARTNER_REACH:
@@ -95,11 +106,12 @@ def tail_columns(
         squares, fourths = aa + bb + cc, aa * aa + bb * bb + cc * cc
         sixths = aa * aa * aa + bb * bb * bb + cc * cc * cc
         cubes = aa * a * (bb * b + cc * c) + bb * b * cc * c
-        columns[2, i], columns[3, i] = 1.0, squares / 3
-        columns[4, i] = fourths / 3 - (aa * (bb + cc) + bb * cc)
-        columns[5, i] = (
-            sixths / 3 - 2.5 * (fourths * squares - sixths) - cubes * (10 / 3) + 30 * aa * bb * cc
-        )
+        mixed = fourths * squares - sixths
+        sums[cell, 2] += 1
+        sums[cell, 3] += squares * _THIRD
+        sums[cell, 4] += fourths * _THIRD - (aa * (bb + cc) + bb * cc)
+        sums[cell, 5] += (sixths - 10 * cubes) * _THIRD - 2.5 * mixed + 30 * aa * bb * cc
+        sums[cell, 6] += (abs(a * b) + abs(b * c) + abs(a * c)) * _THIRD
 
 
 @_compile

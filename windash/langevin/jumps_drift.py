@@ -1,20 +1,24 @@
-"""The expected step from each place, which has to go before the tails of the steps are judged."""
+"""The expected step from each place, and the sums over what is left of the steps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from windash.base import Bools, Floats, InputError
+from windash.langevin.grid import Axis
 from windash.langevin.jumps_compiled import (
     PARTNER_REACH,
+    TAIL_COLUMNS,
     Lattice,
     add_cell_moments,
+    add_tail_sums,
     frozen,
-    tail_columns,
 )
+from windash.langevin.kernels import Kernel, kernel_weight
 from windash.langevin.sums import Samples, Smoother
 
-_CHUNK = 65_536
+_CHUNK = 16_384
 _REACHES = (8, 4, 2, 1)  # nodes to each side; the narrowest window with enough samples counts
 _ENOUGH = 200
 _FEWEST = 20
@@ -27,6 +31,7 @@ class MeanStep:
     """Local least-squares planes of the increment. Arrays are [state, condition, signal]."""
 
     lattice: Lattice
+    counts: Floats  # of the increments that start nearest to each node
     planes: Floats  # [..., 3]: at the first node, and per node along the signal and the condition
     memory: Floats  # [state, condition]: the share of a disturbance that is left after one step
 
@@ -34,7 +39,7 @@ class MeanStep:
     def of(cls, samples: Samples, smoother: Smoother) -> "MeanStep":
         """The windows are as narrow as the data allow: a bent curve must not pass for noise."""
         c_nodes, x_nodes = smoother.condition.nodes, smoother.signal.nodes
-        lattice = Lattice(*_origin_and_scale(c_nodes), *_origin_and_scale(x_nodes))
+        lattice = lattice_of(c_nodes, x_nodes)
         cells = np.zeros((*smoother.shape(samples), 9))
         for start in range(0, len(samples), _CHUNK):
             add_cell_moments(*_arrays(samples, slice(start, start + _CHUNK + 1)), lattice, cells)
@@ -42,7 +47,7 @@ class MeanStep:
 
         sums = np.zeros_like(cells)
         for reach in _REACHES:
-            window = _blurred(cells, reach)
+            window = _blurred(cells, *(_triangle(len(n), reach) for n in (c_nodes, x_nodes)))
             enough: Bools = window[..., 0] >= (_FEWEST if reach == _REACHES[0] else _ENOUGH)
             sums[enough] = window[enough]
         planes, spread = _planes(sums, lattice.x_scale)
@@ -53,7 +58,7 @@ class MeanStep:
         along = _triangle(len(c_nodes), 1)
         total = weights.sum(axis=2) @ along
         slope = (weights * slopes).sum(axis=2) @ along / np.where(total > 0, total, np.inf)
-        return cls(lattice, planes, np.clip(1 + slope, *_MEMORY))
+        return cls(lattice, cells[..., 0], planes, np.clip(1 + slope, *_MEMORY))
 
     @property
     def at_nodes(self) -> Floats:
@@ -61,19 +66,39 @@ class MeanStep:
         column, row = np.indices(self.planes.shape[1:3])
         return self.planes[..., 0] + self.planes[..., 1] * row + self.planes[..., 2] * column
 
-    def tail_columns(self, samples: Samples, run: slice) -> Floats:
-        """The columns of `jumps_compiled.tail_columns` for a run of samples."""
-        columns = np.zeros((6, run.stop - run.start))
-        before = float(samples.signal[run.start - 1]) if run.start else np.nan
-        ahead = slice(run.start, run.stop + PARTNER_REACH + 1)
-        tail_columns(*_arrays(samples, ahead), before, self.lattice, self.planes, columns)
-        return columns
+    def effective_samples(self, smoother: Smoother) -> Floats:
+        """(Σw)² / Σw² at each node."""
+        along_c, along_x = _kernels(smoother)
+        counts = self.counts[..., None]
+        weights, squares = (_blurred(counts, along_c**n, along_x**n)[..., 0] for n in (1, 2))
+        return smoother.effective_samples(weights, squares)
+
+    def tail_sums(
+        self, samples: Samples, smoother: Smoother, groups: Sequence[Sequence[slice]], wanted: Bools
+    ) -> Floats:
+        """The kernel-weighted sums of `add_tail_sums`, as [term, group, wanted node]."""
+        result, kernels = np.empty((TAIL_COLUMNS, len(groups), wanted.sum())), _kernels(smoother)
+        for number, runs in enumerate(groups):
+            cells = np.zeros((*wanted.shape, TAIL_COLUMNS))
+            for run in runs:
+                for start in range(run.start, run.stop, _CHUNK):
+                    count = min(_CHUNK, run.stop - start)
+                    before = float(samples.signal[start - 1]) if start else np.nan
+                    arrays = _arrays(samples, slice(start, start + count + PARTNER_REACH + 1))
+                    add_tail_sums(*arrays, before, count, self.lattice, self.planes, cells)
+            cells[0] = cells.sum(axis=0)
+            result[:, number] = _blurred(cells, *kernels)[wanted].T
+        return result
 
 
 def step_share(memory: Floats, order: int) -> Floats:
     """(1 − ρⁿ) / (−n ln ρ): what relaxation within a step leaves of the n-th cumulant."""
     exponent = order * np.log(memory)
     return np.expm1(exponent) / exponent
+
+
+def lattice_of(condition_nodes: Floats, signal_nodes: Floats) -> Lattice:
+    return Lattice(*_origin_and_scale(condition_nodes), *_origin_and_scale(signal_nodes))
 
 
 def _origin_and_scale(nodes: Floats) -> tuple[float, float]:
@@ -94,12 +119,24 @@ def _triangle(size: int, reach: int) -> Floats:
     return np.maximum(1 - distance / (reach + 0.5), 0)
 
 
-def _blurred(cells: Floats, reach: int) -> Floats:
-    states, columns, rows, _ = cells.shape
-    along_signal = _triangle(rows, reach) @ cells
-    return (_triangle(columns, reach) @ along_signal.reshape(states, columns, -1)).reshape(
-        cells.shape
-    )
+def _kernels(smoother: Smoother) -> tuple[Floats, Floats]:
+    return _kernel(smoother.condition, smoother.kernel), _kernel(smoother.signal, smoother.kernel)
+
+
+def _kernel(axis: Axis, kernel: Kernel) -> Floats:
+    """Each node's mean weight over the cell around each other node: far quicker than per sample."""
+    size = len(axis.nodes)
+    offsets = np.arange(size)[:, None] + np.linspace(-0.475, 0.475, 20)
+    spacing = axis.nodes[1] - axis.nodes[0] if size > 1 else 0
+    weights = kernel_weight(kernel, offsets * spacing / axis.bandwidth).mean(axis=1)
+    weights[weights < 1e-12] = 0
+    return weights[np.abs(np.subtract.outer(np.arange(size), np.arange(size)))]
+
+
+def _blurred(cells: Floats, along_condition: Floats, along_signal: Floats) -> Floats:
+    """Smooth [state, condition, signal, term]. Small products keep BLAS from starting threads."""
+    by_row = (along_signal @ cells).transpose(0, 2, 1, 3)
+    return (along_condition @ by_row).transpose(0, 2, 1, 3)
 
 
 def _planes(sums: Floats, x_scale: float) -> tuple[Floats, Floats]:

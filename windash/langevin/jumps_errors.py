@@ -19,7 +19,7 @@ def resample(by_group: Floats) -> Floats:
     draws = np.random.default_rng(0).multinomial(
         max(groups - 1, 1), np.full(groups, 1 / groups), REPLICATES
     )  # one draw fewer than there are groups makes the variance unbiased
-    return np.vstack([np.ones(groups), draws]) @ by_group
+    return np.einsum("rg,tgn->trn", np.vstack([np.ones(groups), draws]), by_group)
 
 
 def spread_over_blocks(weights: Floats) -> Bools:
@@ -37,8 +37,6 @@ def medians(replicates: Floats, weights: Floats, firsts: Ints) -> Floats:
 
 def interval(replicates: Floats) -> Floats:
     """The 95% interval's ends and the standard error, as [3, node]; NaN if most draws fail."""
-    if len(replicates) == 1:
-        return np.full((3, replicates.shape[1]), np.nan)
     known = np.isfinite(replicates[1:].T)
     ranked = np.sort(np.where(known, replicates[1:].T, np.nan))
     count = known.sum(axis=1)

@@ -3,12 +3,12 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Ints
 from windash.langevin.grid import MAX_GRID, MAX_NODES, robust_range
 from windash.langevin.jumps import JumpField, estimate_jumps
+from windash.langevin.simulate import Process
 from windash.settings import Seconds
 from windash.studies.analysis import Analysis
 from windash.studies.jumps import jump_smoother
@@ -88,6 +88,23 @@ class PowerModel(_Part):
                 raise ValueError("a jump rate does not fit its share or the step")
         return self
 
+    @property
+    def process(self) -> Process:
+        """The maps in full, with each node's total diffusion split by its slice's share."""
+        shape = (max(part.state for part in self.slices) + 1, self.wind_speed.count)
+        maps, lines = np.full((4, *shape, self.power.count), np.nan), np.full((2, *shape), np.nan)
+        for part in self.slices:
+            drift, total = np.array([part.drift, part.total_diffusion], float)
+            rows = slice(part.first_power_node, part.first_power_node + len(drift))
+            maps[:, part.state, part.wind_node, rows] = [
+                drift,
+                total * (1 - part.jump_share),
+                total * 2 * part.jump_share / (part.jump_rate or 1),
+                np.full(len(drift), part.jump_rate),
+            ]
+            lines[:, part.state, part.wind_node] = part.relaxation_rate, part.typical_power
+        return Process(self.power.values, self.wind_speed.values, self.power_range, *maps, *lines)
+
     @classmethod
     def read(cls, stored: dict[str, Any] | None) -> "PowerModel":
         """Validate the `power_model` of a model.json, with errors in plain words."""
@@ -138,7 +155,7 @@ def why_no_power_model(analysis: Analysis) -> str | None:
 def fit_power_model(analysis: Analysis, data: Series) -> PowerModel | None:
     """`None` if no node has enough samples."""
     smoother = jump_smoother(data, analysis.settings.kernel)
-    field = estimate_jumps(data.samples, smoother, data.step_s, intervals=False)
+    field = estimate_jumps(data.samples, smoother, data.step_s)
     slices = _slices(field)
     if not any(part.state == 0 for part in slices) or data.condition_values is None:
         return None
@@ -185,6 +202,6 @@ def _rounded(value: float) -> float:
     return float(f"{value:.{_DIGITS}g}")
 
 
-def _listed(values: Floats, rows: pd.Index | Floats) -> tuple[float | None, ...]:
+def _listed(values: Floats, rows: Ints) -> tuple[float | None, ...]:
     by_row = dict(zip(rows.tolist(), map(_rounded, values.tolist()), strict=True))
     return tuple(by_row.get(row) for row in range(int(rows[0]), int(rows[-1]) + 1))

@@ -1,0 +1,36 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from windash.base import InputError
+from windash.cli.flags import Files, Flags, OutFile, print_notes, shared_flags
+
+
+@shared_flags(("start", "end"))
+def command(
+    model: Annotated[Path, typer.Argument(help="A model.json from `windash analyze`.")],
+    files: Files,
+    out: OutFile,
+    flags: Flags,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same series.")] = 0,
+    by: Annotated[
+        Literal["wind_speed", "matrix", "none"],
+        typer.Option(help="Take the states from the wind, from all channels, or use none."),
+    ] = "wind_speed",
+) -> None:
+    """Simulate power from a saved model, driven by the file's wind. Writes CSV or Parquet."""
+    from windash.studies.model import Model
+    from windash.studies.power_model import PowerModel
+    from windash.studies.simulation import simulate, write_series
+
+    if out.resolve() in {path.resolve() for path in (model, *files)}:
+        raise InputError(f"{out} is one of the inputs. Choose another file for --out.")
+    saved = Model.load(model)
+    PowerModel.read(saved.power_model)  # refuse before a long file is read
+    if by == "matrix":  # the reader keeps a column without a role only if the settings name it
+        flags = replace(flags, settings=flags.settings.replace(variables=saved.variables))
+    series = simulate(saved, flags.open(files), seed, by)
+    write_series(series, out)
+    print_notes(series.attrs["notes"])
