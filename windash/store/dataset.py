@@ -31,6 +31,7 @@ class Dataset:
     status: Literal["uploaded", "ready", "failed"] = "uploaded"
     error: str | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    options_recalled: bool = False  # they are a correction that was made to a file like this one
     simulated: bool = False
     state_names: dict[str, str] = field(default_factory=dict)
     warranted_curve: tuple[tuple[float, float], ...] = ()  # (m/s, kW)
@@ -62,6 +63,7 @@ class Manifest(BaseModel):
     imported: str | None = Field(default=None, pattern=r"^[0-9a-f]{16}$")
     error: str | None = None
     options: ReadOptions = ReadOptions()
+    options_recalled: bool = False
     simulated: bool = False
     state_names: dict[str, Text] = Field(default_factory=dict, max_length=5000)
     warranted_curve: tuple[tuple[float, float], ...] = Field(default=(), max_length=5000)
@@ -110,6 +112,7 @@ def load_dataset(folder: Path) -> Dataset:
         status="ready" if manifest.imported else "failed" if manifest.error else "uploaded",
         error=manifest.error,
         options=manifest.options,
+        options_recalled=manifest.options_recalled,
         simulated=manifest.simulated,
         state_names=manifest.state_names,
         warranted_curve=manifest.warranted_curve,

@@ -113,7 +113,8 @@ def move(source: Path, target: Path) -> None:
             if patience_s is None:
                 raise
             time.sleep(patience_s)
-    _sync(target.parent)
+    with suppress(OSError):  # the rename has happened, and must not be reported as failed
+        _sync(target.parent)
 
 
 def sync_tree(folder: Path) -> None:

@@ -15,7 +15,6 @@ from windash.scada import ReadOptions
 from windash.settings import plain_message
 from windash.store.dataset import Dataset, Manifest, StoredFile, load_dataset, name_for
 from windash.store.files import (
-    DiskFull,
     age_s,
     as_text,
     entries,
@@ -38,6 +37,7 @@ from windash.store.uploads import Uploads
 
 VERSION = 1
 _EDITABLE = {"name", "state_names", "warranted_curve", "simulated"}
+_UNEXPECTED = "The import failed because of a fault in windash. The server's log has the details."
 _OLD_IMPORT_KEPT_S = 60  # for a request that was just about to open it
 
 
@@ -116,25 +116,15 @@ class Workspace:
 
         A failure raises. It is recorded on a dataset that has no import; an earlier one stays.
         """
-        folder = self._folder(dataset_id)
-        before = Manifest.read(folder)
-        files, chosen = before.paths(folder), options or before.options
-        try:
-            with self.scratch(f"The import of '{before.name}'") as draft:
-                if options is None and chosen == ReadOptions() and not before.imported:
-                    export, chosen = self._importer.read_first_time(files, draft, progress)
-                else:
-                    export = self._importer.read(files, chosen, draft, progress)
-                signature, simulated = export.layout.header_signature, export.simulated
-                del export  # Windows cannot move a file that is mapped
-                sync_tree(draft)
-                self._adopt_import(dataset_id, draft, chosen, simulated)
-        except Exception as error:
-            self._record_failure(dataset_id, chosen, error)
-            raise
-        if options is not None and options != before.options:
-            with suppress(DiskFull):
-                self._importer.remember(signature, options)
+        asked_at = self.dataset(dataset_id)
+        with naming_full_disk(), FileLock(self._import_lock(dataset_id)):
+            now = self.dataset(dataset_id)
+            overtaken = now.import_folder != asked_at.import_folder and options in (
+                None,
+                now.options,
+            )
+            if not overtaken:  # by someone who asked for the same
+                self._import(dataset_id, options, progress)
         return self.dataset(dataset_id)
 
     def update(self, dataset_id: str, **changes: Any) -> Dataset:
@@ -175,9 +165,10 @@ class Workspace:
         self._clear_interrupted_work(announce)
         for doomed in entries(self._datasets, "*.deleted"):
             self._finish_deleting(doomed)
-        for draft in (*entries(self.path, "*.draft"), *entries(self._datasets, "*/*.draft")):
-            if age_s(draft) > 60:
-                draft.unlink(missing_ok=True)
+        for pattern in ("*.draft", "*/*.draft", "datasets/*/*.draft"):
+            for draft in entries(self.path, pattern):
+                if age_s(draft) > 60:
+                    draft.unlink(missing_ok=True)
         for folder in entries(self._datasets):
             if len(entries(folder / "imports")) > 1:
                 self._clear_old_imports(folder.name)
@@ -218,23 +209,32 @@ class Workspace:
             folder = self._folder(dataset_id)
             yield folder, Manifest.read(folder)
 
-    def _adopt_import(
-        self, dataset_id: str, draft: Path, options: ReadOptions, simulated: bool
-    ) -> None:
+    def _import_lock(self, dataset_id: str) -> Path:
+        return self.path / "locks" / f"{dataset_id}.lock"
+
+    def _import(self, dataset_id: str, options: ReadOptions | None, progress: Progress) -> None:
+        folder = self._folder(dataset_id)
+        before = Manifest.read(folder)
+        try:
+            with self.scratch(f"The import of '{before.name}'") as draft:
+                changes = self._importer.read(before, folder, options, draft, progress)
+                sync_tree(draft)
+                self._adopt_import(dataset_id, draft, changes)
+        except Exception as error:
+            if not is_disk_full(error):  # which says nothing about the files
+                self._record_failure(dataset_id, options or before.options, error)
+            raise
+
+    def _adopt_import(self, dataset_id: str, draft: Path, changes: dict[str, Any]) -> None:
         with self._editing(dataset_id) as (folder, manifest):
             move(draft, private_folder(folder / "imports") / (import_id := new_id()))
-            changes: dict[str, Any] = {"imported": import_id, "error": None, "options": options}
-            changes["simulated"] = simulated or manifest.simulated
-            try:
-                manifest.model_copy(update=changes).write(folder)
-            except DiskFull:
-                shutil.rmtree(folder / "imports" / import_id, ignore_errors=True)
-                raise
+            manifest.model_copy(update={**changes, "imported": import_id, "error": None}).write(
+                folder
+            )
 
     def _record_failure(self, dataset_id: str, options: ReadOptions, error: Exception) -> None:
         self._folder(dataset_id)  # if it was deleted meanwhile, that is the cause to name
-        plain = isinstance(error, InputError) or is_disk_full(error)
-        message = str(error) if plain else "The import failed. The server's log has the details."
+        message = str(error) if isinstance(error, InputError) else _UNEXPECTED
         with suppress(InputError), self._editing(dataset_id) as (folder, manifest):
             if not manifest.imported:
                 manifest.model_copy(update={"error": message, "options": options}).write(folder)
@@ -258,6 +258,8 @@ class Workspace:
         shutil.rmtree(doomed / "files", ignore_errors=True)  # first make room for the cache's write
         self.results.forget(doomed.stem)
         shutil.rmtree(doomed, ignore_errors=True)
+        with suppress(OSError):
+            self._import_lock(doomed.stem).unlink()
 
 
 def _unknown() -> InputError:

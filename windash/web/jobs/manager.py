@@ -139,7 +139,9 @@ def _unfinished(queue: Queue, ticket_id: str) -> bool:
 def _handle(ticket_id: str, contents: dict[str, Any]) -> str:
     packed = base64.urlsafe_b64encode(zlib.compress(json.dumps(contents).encode())).decode()
     if len(packed) > _MAX_HANDLE:
-        return _handle(ticket_id, {**contents, "request": None})
+        request = contents["request"]
+        nonce = request.get("nonce") if isinstance(request, dict) and len(request) > 1 else None
+        return _handle(ticket_id, {**contents, "request": nonce and {"nonce": nonce}})
     return f"{ticket_id}.{packed.rstrip('=')}"
 
 
