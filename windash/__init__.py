@@ -1,3 +1,28 @@
-"""Operational states and Langevin dynamics of wind turbines, from SCADA exports."""
+"""Operational states and Langevin dynamics of wind turbines, from SCADA exports.
+
+>>> results = windash.analyze("turbine.csv", epoch="30min", bandwidth={"power": 100})
+>>> results.fixed_points
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from windash.api import *  # noqa: F403
 
 __version__ = "0.1.0"
+__all__ = [
+    *("InputError", "Model", "Settings", "analyze", "classify", "compare", "dynamics"),
+    *("findings", "inspect", "jumps", "load", "report", "simulate", "switches"),
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imported on first use, so that a command loads only what it needs."""
+    if name in __all__:
+        return getattr(importlib.import_module("windash.api"), name)
+    raise AttributeError(f"module 'windash' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

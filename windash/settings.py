@@ -220,6 +220,8 @@ def plain_message(error: ValidationError) -> str:
     if not fault["loc"]:
         return f"{reason[0].upper()}{reason[1:]}."
     setting = str(fault["loc"][0]).removesuffix("_s").replace("_", " ")
+    if fault["type"] == "extra_forbidden":
+        return f"There is no such setting as '{fault['loc'][0]}'."
     return f"The setting '{setting}' is not valid: {reason}."
 
 

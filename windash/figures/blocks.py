@@ -69,6 +69,10 @@ class Table:
     def is_numeric(self, column: str) -> bool:
         return self.table[column].dtype.kind in "iuf"
 
+    def rows(self) -> list[tuple[str, ...]]:
+        """The shown columns as the reader sees them, row by row."""
+        return list(zip(*map(self.cells, self.headings), strict=True))
+
     def cells(self, column: str) -> list[str]:
         """A column as the reader sees it."""
         return [show(value, self.formats.get(column)) for value in self.table[column]]

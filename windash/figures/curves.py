@@ -11,6 +11,8 @@ from windash.scada.record import ROLES, Channel
 from windash.studies.power_curve import PowerCurve
 
 Trace = dict[str, Any]
+_BRANCH_REACH = 0.2  # of the signal's range
+_OFF_THE_CHART = 1000  # times the estimate: where the band of an open interval is drawn to
 _SEE_SLICE = Click({"at": "x"}, Link("power-curve", {"section": "maps"}))
 
 
@@ -19,6 +21,11 @@ def rate_unit(signal: Channel, squared: bool = False) -> str:
     unit = signal.unit or "unit"
     unit = f"({unit})" if squared and not unit.isalpha() and unit != "°" else unit
     return f"{unit}{'²' if squared else ''}/s"
+
+
+def is_power_on_wind(curve: PowerCurve) -> bool:
+    """Only then do the binned and the warranted curve belong beside it."""
+    return (curve.signal.key, curve.condition and curve.condition.key) == ("power", "wind_speed")
 
 
 def shown_points(curve: PowerCurve, doubtful: bool = False) -> pd.DataFrame:
@@ -95,7 +102,7 @@ def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False)
     timed = stable[~stable["faster_than_sampling"]]
     timed = timed.assign(
         slope_low=-1 / timed["relaxation_time_s_low"],
-        slope_high=-1 / timed["relaxation_time_s_high"],
+        slope_high=-1 / timed["relaxation_time_s_high"].fillna(np.inf),
     )
     left_out = (
         f" {len(stable) - len(timed)} of {len(stable)} points are faster than the sampling and "
@@ -186,11 +193,12 @@ def points_table(curve: PowerCurve, palette: Palette, doubtful: bool) -> Table:
 def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
     """One state's points in drawing order, with an empty row between branches.
 
-    A point continues a branch from the previous node if each is the other's nearest.
+    A point continues a branch from the previous node if each is the other's nearest, and near.
     """
     assert curve.condition is not None
     nodes = np.searchsorted(curve.field.condition_nodes, points[curve.condition.key].to_numpy())
     levels = points[curve.signal.key].to_numpy()
+    reach = _BRANCH_REACH * np.ptp(curve.field.signal_nodes)
     chains: dict[int, list[int]] = {}  # by the row at which they end so far
     for node in np.unique(nodes):
         here, before = np.flatnonzero(nodes == node), np.flatnonzero(nodes == node - 1)
@@ -198,6 +206,7 @@ def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
         for i, row in enumerate(here):
             nearest = distances[i].argmin() if len(before) else None
             joined = nearest is not None and distances[:, nearest].argmin() == i
+            joined = joined and distances[i, nearest] < reach
             chains[row] = [*(chains.pop(before[nearest]) if joined else ()), row]
     order = [row for chain in chains.values() for row in (*chain, -1)][:-1]
     return points.select_dtypes("number").reset_index(drop=True).reindex(order)
@@ -214,7 +223,9 @@ def _stable_lines(
             continue
         rows, name, colour = branches(curve, own), palette.name(state), palette.colour(state)
         x, low, high = rows[curve.condition.key], rows[f"{column}_low"], rows[f"{column}_high"]
-        bands.append(band(x, low, high, name, colour))
+        open_end = low.notna() & (column == "relaxation_time_s")
+        top = high.fillna(rows[column][open_end] * _OFF_THE_CHART)
+        bands.append(band(x, low, top, name, colour))
         style = {
             "mode": "lines+markers",
             "marker": {"size": 3 if state == "all" else 6, "color": colour},

@@ -90,7 +90,7 @@ def gustiness_chart(found: States, palette: Palette) -> Chart:
     traces, sampled = _points(found, deviations, palette, " ± %{y:.2f}")
     return Chart(
         "gustiness",
-        "Epochs by mean and deviation of wind speed",
+        "Epochs by wind and gustiness",
         f"Gusty epochs lie higher. States that share a mean wind may differ here.{sampled}",
         figure(traces, axis(_WIND), axis("Deviation of wind speed (m/s)", rangemode="tozero")),
         found.epochs[["start", "state", "wind_speed", "wind_speed_std"]],

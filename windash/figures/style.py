@@ -141,16 +141,21 @@ def template(font_size: int) -> dict[str, Any]:
         "zerolinecolor": FAINT,
         "showline": True,
         "automargin": True,
+        "ticks": "",
+        "ticklabelstandoff": 4,
         "exponentformat": "power",
+        "minexponent": 6,
+        "separatethousands": True,
         "title": {"standoff": 8, "font": {"size": font_size}},
     }
+    above_plot = {"x": 0, "xref": "container", "y": 1.01, "yanchor": "bottom"}
     layout = {
         "font": {"family": FONT, "size": font_size, "color": "#33434f"},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "colorway": STATE_COLOURS,
         "margin": {"l": 56, "r": 16, "t": 12, "b": 44},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
+        "legend": {"orientation": "h", "tracegroupgap": 0, **above_plot},
         "hovermode": "closest",
         "hoverlabel": {
             "bgcolor": "white",

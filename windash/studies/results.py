@@ -12,14 +12,15 @@ from windash import __version__
 from windash.base import InputError
 from windash.settings import LANGEVIN_FIELDS
 from windash.states.model import Model
-from windash.studies.analysis import Analysis
+from windash.studies.analysis import Analysis, if_possible
 from windash.studies.binned_curve import binned_curve
 from windash.studies.boundaries import Boundaries, boundaries
 from windash.studies.model import build_model
 from windash.studies.power_curve import PowerCurve, power_curve
+from windash.studies.power_model import power_model
 from windash.studies.series import channels_of
 from windash.studies.states import States, clustering, states
-from windash.studies.writing import csv_bytes, json_bytes, labelled, write_files
+from windash.studies.writing import csv_files, json_bytes, write_files
 
 SUMMARY_VERSION = 1
 
@@ -64,10 +65,9 @@ class Results:
             "binned_curve": self.binned_curve,
             "boundaries": self.boundaries.table(),
         }
-        simulated = self.summary["simulated"]
         return {
             "summary.json": json_bytes(self.summary),
-            **{f"{name}.csv": csv_bytes(labelled(t, simulated)) for name, t in tables.items()},
+            **csv_files(tables, self.summary["simulated"]),
             "model.json": self.model.to_bytes(),
         }
 
@@ -85,7 +85,7 @@ def results(analysis: Analysis, names: Sequence[str] | None = None) -> Results:
     except InputError as error:
         binned = pd.DataFrame(columns=["wind_speed", "power", "count"])
         notes.append(f"There is no binned power curve. {error}")
-    model = build_model(analysis, names=names)
+    model = build_model(analysis, power_model(analysis), names)
     return Results(
         _summary(analysis, found, curve, names or found.names, notes),
         found,
@@ -100,6 +100,7 @@ def results(analysis: Analysis, names: Sequence[str] | None = None) -> Results:
 def settings_used(analysis: Analysis) -> dict[str, Any]:
     """The settings, with the defaults that were taken from the data filled in."""
     found, settings = states(analysis), analysis.settings
+    curve = if_possible(power_curve, analysis)
     used = settings.model_dump(mode="json", include=set(LANGEVIN_FIELDS))
     return used | {
         "turbine": analysis.source.name,
@@ -107,7 +108,7 @@ def settings_used(analysis: Analysis) -> dict[str, Any]:
         "variables": list(found.variables),
         "epoch_s": found.epoch_s,
         "states": found.count,
-        "bandwidths": power_curve(analysis).bandwidths,
+        "bandwidths": curve.bandwidths if curve else {},
         "ranges": dict(settings.ranges),
         "fill": dict(settings.fill),
     }

@@ -29,6 +29,11 @@ def labelled(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
     return table.assign(simulated=1) if simulated else table
 
 
+def csv_files(tables: Mapping[str, pd.DataFrame], simulated: bool) -> dict[str, bytes]:
+    """Tables by name, as files by name."""
+    return {f"{name}.csv": csv_bytes(labelled(t, simulated)) for name, t in tables.items()}
+
+
 def json_bytes(value: Any) -> bytes:
     """Indented JSON, with `null` for a number that is missing."""
     options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS

@@ -71,7 +71,7 @@ def _plain_table(table: Table) -> Component:
     ]
     rows = [
         [html.Td(cell, className=align) for cell, align in zip(row, aligns, strict=True)]
-        for row in zip(*map(table.cells, names), strict=True)
+        for row in table.rows()
     ]
     if table.links:
         head.append(html.Th())

@@ -141,6 +141,11 @@ def _is(value: object, other: object) -> str | None:
     return "true" if value == other else None
 
 
+def hint(text: str, action: Link) -> Component:
+    """A quiet sentence with one thing to do about it."""
+    return html.P([f"{text} ", link(action.label, action)], className="intro")
+
+
 def row(*children: Component) -> Component:
     """Chips or buttons side by side."""
     return html.Div(children, className="chips field")

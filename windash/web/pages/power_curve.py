@@ -40,7 +40,7 @@ def _with_dynamics(build: Callable[[View, PowerCurve], Content]) -> Callable[[Vi
 
 def _curve(view: View) -> Content:
     curve, palette = power_curve(view.analysis), view.palette
-    on_wind = (curve.signal.key, curve.condition and curve.condition.key) == ("power", "wind_speed")
+    on_wind = curves.is_power_on_wind(curve)
     binned = binned_curve(view.analysis) if on_wind else None
     warranted = view.warranted_curve if on_wind else None
     if curve.too_slow:

@@ -8,10 +8,13 @@ from dash.development.base_component import Component
 
 from windash.figures import centroids, epochs, silhouettes
 from windash.figures.blocks import Chart, Link, Tile, Tiles, remarks, show
+from windash.figures.boundaries import METHODS, boundary_blocks
 from windash.figures.scatter import scatter_chart
 from windash.figures.style import INK
+from windash.figures.tree import tree_chart
 from windash.store import Workspace
 from windash.studies import states as study
+from windash.studies.boundaries import boundaries
 from windash.studies.scatter import scatter
 from windash.web import controls as ui
 from windash.web import panel
@@ -45,7 +48,7 @@ def _when(view: View) -> Content:
 
 def _tree(view: View) -> Content:
     count, labels = study.states(view.analysis).count, study.epochs(view.analysis).labels
-    return [centroids.tree_chart(study.clustering(view.analysis), count, labels, view.palette)]
+    return [tree_chart(study.clustering(view.analysis), count, labels, view.palette)]
 
 
 def _silhouettes(view: View) -> Content:
@@ -57,6 +60,16 @@ def _silhouettes(view: View) -> Content:
         silhouettes.silhouette_table(tree, count),
         *remarks("tree-notes", "Notes", tree.notes),
     ]
+
+
+def _boundaries(view: View) -> Content:
+    found, labels = boundaries(view.analysis), study.epochs(view.analysis).labels
+    options = {method: METHODS[method] for method in METHODS if method in found.methods}
+    method = view.choice("method", list(options) or [""])
+    for block in boundary_blocks(found, labels, view.palette, method):
+        if block.id == "reassigned-centroids":
+            yield ui.toolbar(ui.segments("Reassign by", "method", options, method))
+        yield block
 
 
 def _epoch(view: View) -> Content:
@@ -149,6 +162,7 @@ PAGE = Page(
         Section("when", "Time and wind", _when),
         Section("tree", "Tree", _tree),
         Section("silhouettes", "Silhouettes", _silhouettes),
+        Section("boundaries", "Boundaries", _boundaries),
         Section("epoch", "One epoch", _epoch),
     ],
     lambda view: [panel.state_settings(view), *panel.data_settings(view)],

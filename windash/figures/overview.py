@@ -1,0 +1,122 @@
+"""The Overview: a turbine in a few figures and sentences, with no statistics needed."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from windash.figures.blocks import Block, Chart, Link, Note, Notes, Tile, Tiles, show
+from windash.figures.curves import reference_lines
+from windash.figures.epochs import timeline_chart
+from windash.figures.scatter import scatter_chart
+from windash.figures.style import ACCENT, FAINT, Palette, axis, band, figure, line
+from windash.settings import format_duration
+from windash.studies.analysis import Analysis, if_possible
+from windash.studies.binned_curve import binned_curve
+from windash.studies.epochs import format_span
+from windash.studies.findings import Finding, findings, plain_analysis
+from windash.studies.operation import Production, production, restlessness
+from windash.studies.quality import Quality, quality
+from windash.studies.scatter import scatter
+from windash.studies.states import states
+
+
+def overview_blocks(
+    analysis: Analysis,
+    palette: Palette,
+    warranted: pd.DataFrame | None = None,
+    window: tuple[pd.Timestamp | None, pd.Timestamp | None] = (None, None),
+) -> Iterator[Block]:
+    """`window` zooms the timeline. What needs a missing channel is left out, with the reason."""
+    analysis = plain_analysis(analysis)
+    found, made = states(analysis), if_possible(production, analysis)
+    yield _headlines(quality(analysis), made)
+    notes = [_note(finding) for finding in findings(analysis, palette.names)]
+    notes += [
+        Note(
+            "The power curve, and the findings that need it, are left out.",
+            "warning",
+            Link("data", {"section": "import"}, "Check the import"),
+            f"No {role.replace('_', ' ')} column was found.",
+        )
+        for role in ("power", "wind_speed")
+        if role not in analysis.source.channels
+    ]
+    if notes:
+        yield Notes("findings", "What the data say", notes)
+    if samples := if_possible(scatter, analysis):
+        lines = reference_lines(binned_curve(analysis), warranted)
+        yield scatter_chart(samples, palette, outlines=False, overlays=lines, width="half")
+    if made:
+        yield _shares_chart(made, palette)
+    yield timeline_chart(found, palette, *window)
+    described = zip(palette.names, found.descriptions, strict=True)
+    yield Notes("state-guide", "The states", [Note(text, heading=f"{n}.") for n, text in described])
+
+
+def restlessness_chart(analysis: Analysis) -> Chart:
+    table, step = restlessness(analysis), format_duration(states(analysis).step_s)
+    x, name = table["wind_speed"], "Mean change"
+    traces = [
+        band(x, table["low"], table["high"], name, ACCENT),
+        line(x, table["step_kw"], name, ACCENT, mode="lines+markers"),
+    ]
+    y = axis(f"Mean change of power in {step} (kW)", rangemode="tozero")
+    return Chart(
+        "restlessness",
+        "How restless the power is",
+        "The higher the line, the more the power moves from one reading to the next while the "
+        "turbine runs. The band is the 95% interval.",
+        figure(traces, axis("Wind speed (m/s)"), y, showlegend=False),
+        table,
+    )
+
+
+def _headlines(checked: Quality, made: Production | None) -> Tiles:
+    last_day = checked.end - pd.Timedelta(seconds=checked.step_s)
+    span = format_span((checked.end - checked.start).total_seconds())
+    tiles = [Tile("Period", span, f"{checked.start:%d %b %Y} to {last_day:%d %b %Y}")]
+    if made:
+        tiles.append(Tile("Energy", f"{show(made.energy_mwh)} MWh", "in the recorded time"))
+        tiles.append(Tile("Producing", f"{made.producing_share:.1%}", "of the recorded time"))
+    if made and pd.notna(made.mean_wind_m_s):
+        tiles.append(Tile("Mean wind", f"{made.mean_wind_m_s:.1f} m/s", "as the file gives it"))
+    step = f"a reading every {format_duration(checked.step_s)}"
+    return Tiles("headlines", [*tiles, Tile("Recorded", f"{checked.coverage:.1%}", step)])
+
+
+def _note(finding: Finding) -> Note:
+    page, section = finding.evidence
+    evidence = Link(page, {"section": section or None, **finding.at}, "See why")
+    return Note(finding.text, finding.tone, evidence, finding.heading)
+
+
+def _shares_chart(made: Production, palette: Palette) -> Chart:
+    table = made.by_state[made.by_state["hours"] > 0]
+    table = pd.concat([table[table["state"] > 0], table[table["state"] == 0]])
+    names = [palette.name(state) if state else "No state" for state in table["state"]]
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": ["Time", "Energy"],
+            "y": shares,
+            "marker": {"color": palette.colour(row.state) if row.state else FAINT},
+            "text": [f"{share:.0f}%" if share >= 4 else "" for share in shares],
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "hovertext": [f"{row.hours:,.0f} h", f"{show(row.energy_mwh)} MWh"],
+            "hovertemplate": "%{y:.1f}%, %{hovertext}<extra>%{fullData.name}</extra>",
+        }
+        for name, row in zip(names, table.itertuples(), strict=True)
+        for shares in [[100 * row.time_share, 100 * row.energy_share]]
+    ]
+    x, y = {"type": "category", "fixedrange": True}, axis("Share (%)", fixedrange=True)
+    return Chart(
+        "shares",
+        "Time and energy in each state",
+        "The left bar shows how the time was spent, the right one where the energy came from.",
+        figure(traces, x, y, barmode="relative", bargap=0.35, legend={"traceorder": "normal"}),
+        table.assign(name=names),
+        "half",
+        height=420,
+    )

@@ -1,0 +1,224 @@
+"""What the results say, in sentences for people who run turbines.
+
+Each gives a size and how sure it is, and names no cause: SCADA data alone cannot prove one.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from windash.base import InputError
+from windash.states.regimes import WORKING_WIND_M_S
+from windash.studies.analysis import Analysis
+from windash.studies.boundaries import POOR_REASSIGNED_SHARE, boundaries
+from windash.studies.compare import compare, halfway
+from windash.studies.epochs import format_span
+from windash.studies.jumps import jumps
+from windash.studies.operation import restlessness, stops
+from windash.studies.quality import quality
+from windash.studies.series import too_slow
+from windash.studies.states import states
+from windash.studies.switches import switches
+from windash.studies.unusual import unusual_epochs
+
+_GOOD_COVERAGE = 0.95
+_STOP_HOURS_THAT_MATTER, _STOP_LOSS_THAT_WARNS = 1.0, 0.03
+_JUMP_SAMPLES_SHARE = 0.01  # a wind this rare does not describe the turbine
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`evidence` is a page and a section, and `at` the place to look there."""
+
+    heading: str
+    text: str
+    tone: Literal["bad", "warning", "plain", "good"]
+    evidence: tuple[str, str]
+    at: dict[str, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"{self.heading} {self.text}"
+
+
+def plain_analysis(analysis: Analysis) -> Analysis:
+    """Findings are about power on wind, and never rest on the biased published estimator."""
+    return analysis.using(signal="power", condition="wind_speed", estimator="refined")
+
+
+def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Finding]:
+    """Most important first. A finding that the data do not allow is left out."""
+    analysis, found = plain_analysis(analysis), []
+    names = names or states(analysis).names
+    for topic in _TOPICS:
+        with suppress(InputError):
+            found += topic(analysis, names)
+    order = {"bad": 0, "warning": 1}
+    return sorted(found, key=lambda finding: order.get(finding.tone, 2))
+
+
+def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+    split = halfway(analysis)
+    comparison = compare(analysis.using(end=split), analysis.using(start=split))
+    energy = comparison.energy.percent
+    made = (
+        f"From {split:%d %b %Y} on it made {abs(energy.value):.1f}% "
+        f"{'less' if energy.value < 0 else 'more'} energy in the same wind than before "
+        f"({_likely(energy.low, energy.high, '+.1f')}%)"
+    )
+    evidence = ("compare", "")
+    changes = comparison.differences[comparison.differences["changed"]]
+    if changes.empty:
+        text = f"{made}, which is within what chance and weather can do, or too little to matter."
+        yield Finding("No change was found.", text, "good", evidence)
+    elif (changes["quantity"] == "energy").any():
+        text = f"{made}, or {abs(comparison.energy.mwh_per_year):,.0f} MWh a year."
+        if comparison.onset:
+            text += f" The change began around {comparison.onset.day:%d %b %Y}."
+        heading = "It has lost output." if energy.value < 0 else "Its output has risen."
+        yield Finding(heading, text, "bad" if energy.value < 0 else "warning", evidence)
+    else:
+        first = next(finding for finding in comparison.findings if finding.kind == "change")
+        text = f"Comparing before and after {split:%d %b %Y}: {first.text}"
+        yield Finding(first.heading, text, "warning", evidence)
+
+
+def _stops(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+    stopped = stops(analysis)
+    if stopped.hours < _STOP_HOURS_THAT_MATTER:
+        return
+    text = f"It made no power for {stopped.hours:,.0f} h in winds above {WORKING_WIND_M_S:g} m/s."
+    if stopped.lost_mwh > 0:
+        text += (
+            f" By its own power curve that cost roughly {_round(stopped.lost_mwh)} MWh, or "
+            f"{stopped.lost_share:.1%} of what it could have made. The data do not say why it stood."
+        )
+    tone: Literal["warning", "plain"] = (
+        "plain" if stopped.lost_share < _STOP_LOSS_THAT_WARNS else "warning"
+    )
+    yield Finding("It stood still in usable wind.", text, tone, ("data", "signals"))
+
+
+def _sensors(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+    checked, evidence = quality(analysis), ("data", "quality")
+    for row in checked.channels.itertuples():
+        faults = []
+        if row.frozen_s:
+            faults.append(f"stuck at one value for {format_span(row.frozen_s)} in all")
+        if count := row.sentinels + row.spikes:
+            faults.append(f"gave {count:,} impossible reading{'s' * (count > 1)}, now left out")
+        if faults:
+            label = analysis.source.channels[row.channel].label.lower()
+            text = f"It {', and '.join(faults)}."
+            yield Finding(f"The {label} signal is doubtful.", text, "warning", evidence)
+    if checked.coverage < _GOOD_COVERAGE:
+        text = (
+            f"{1 - checked.coverage:.0%} of the time has no readings or is filtered out, "
+            f"{format_span(checked.gap_s)} in all. Totals cover only the rest."
+        )
+        yield Finding("The record has gaps.", text, "warning", evidence)
+
+
+def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+    tests = [test for test in switches(analysis).tests if test.verdict != "too few switches"]
+    for test in tests:
+        below, above = (f"“{names[s - 1]}”" for s in (test.state_below, test.state_above))
+        up = f"{test.up.value:.1f} m/s ({_likely(test.up.low, test.up.high, '.1f')})"
+        text = f"It goes from {below} to {above} at {up}"
+        if test.verdict == "hysteresis":
+            text += (
+                f", but back only at {test.down.value:.1f} m/s. That is hysteresis: a gap of "
+                f"{test.gap.value:.1f} m/s ({_likely(test.gap.low, test.gap.high, '.1f')})."
+            )
+            heading = f"It is slow to leave {above}."
+        else:
+            text += f" and back at {test.down.value:.1f} m/s, too close to count as hysteresis."
+            heading = f"It switches near {(test.up.value + test.down.value) / 2:.1f} m/s."
+        yield Finding(heading, text, "plain", ("dynamics", "switches"))
+    methods = boundaries(analysis).methods.values()
+    best = min(methods, key=lambda method: method.reassigned_share, default=None)
+    if (
+        not tests
+        and best
+        and best.rule.wind_speeds
+        and best.reassigned_share < POOR_REASSIGNED_SHARE
+    ):
+        steps = ", and to ".join(
+            f"“{names[state - 1]}” near {speed:.1f} m/s"
+            for state, speed in zip(best.rule.states[1:], best.rule.wind_speeds, strict=True)
+        )
+        text = f"It changes to {steps}. That rule is right {1 - best.reassigned_share:.0%} of the time."
+        yield Finding("The wind sets its state.", text, "plain", ("states", "boundaries"))
+
+
+def _restless(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+    if reason := too_slow(analysis):
+        yield Finding("These data cannot show dynamics.", reason, "plain", ("power-curve", "curve"))
+        return
+    table = restlessness(analysis)
+    if len(table) < 2:
+        return
+    peak = table.loc[table["step_kw"].idxmax()]
+    if peak["low"] <= table["high"].min():
+        return
+    at_edge = peak["wind_speed"] == table["wind_speed"].max()
+    text = (
+        f"There it moves by {_round(peak['step_kw'])} kW in {format_span(states(analysis).step_s)} "
+        f"on average (likely {_round(peak['low'])} to {_round(peak['high'])})."
+        + " The record has too little stronger wind to judge."
+        * bool(at_edge)
+    )
+    heading = f"Power is most restless near {peak['wind_speed']:g} m/s."
+    yield Finding(heading, text, "plain", ("overview", "restlessness"))
+
+
+def _jumpy(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+    table = jumps(analysis).medians
+    table = table[table["state"] == "all"]
+    common = table["samples"] >= _JUMP_SAMPLES_SHARE * table["samples"].max()
+    table = table[table["significant"] & common].dropna(subset=["jump_rate_low", "jump_rate_high"])
+    if table.empty:
+        return
+    peak = table.loc[table["jump_contribution"].idxmax()]
+    hourly = [_round(peak[f"jump_rate{end}"] * 3600) for end in ("", "_low", "_high")]
+    text = (
+        f"It makes about {hourly[0]} sudden changes an hour there (likely {hourly[1]} to "
+        f"{hourly[2]}), typically of {_round(peak['jump_variance'] ** 0.5)} kW. Gusts and the "
+        "controller can both cause them."
+    )
+    yield Finding(
+        f"Power jumps most near {peak['wind_speed']:g} m/s.", text, "plain", ("jumps", "")
+    )
+
+
+def _unusual(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+    table, found = unusual_epochs(analysis), states(analysis)
+    if table.empty:
+        return
+    worst = table.iloc[0]
+    moved = "more" if worst["correlation"] > worst["usual"] else "less"
+    text = (
+        f"That is {len(table) / sum(found.counts):.1%} of all; a few are normal when the wind "
+        f"changes fast. The oddest began on {pd.Timestamp(worst['start']):%d %b %Y at %H:%M}, when "
+        f"{worst['pair']} moved together much {moved} than usual."
+    )
+    count = f"{len(table):,} epochs fit" if len(table) > 1 else "One epoch fits"
+    at = {"moment": pd.Timestamp(worst["start"]).isoformat()}
+    yield Finding(f"{count} no usual pattern.", text, "plain", ("states", "epoch"), at)
+
+
+def _likely(low: float, high: float, spec: str) -> str:
+    return f"likely {low:{spec}} to {high:{spec}}".replace("-", "−")
+
+
+def _round(value: float) -> str:
+    """Two significant digits: more would promise more than is known."""
+    return f"{float(f'{value:.2g}'):,g}"
+
+
+_TOPICS: tuple[Callable[[Analysis, Sequence[str]], Iterator[Finding]], ...] = (
+    *(_change, _stops, _sensors, _switching),
+    *(_restless, _jumpy, _unusual),
+)

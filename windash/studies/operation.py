@@ -1,0 +1,100 @@
+"""Plain totals of how the turbine ran: energy, stops, and how much its power moved."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from windash.settings import RECORD_FIELDS, STATE_FIELDS
+from windash.states.regimes import WORKING_WIND_M_S
+from windash.studies.analysis import Analysis, stage
+from windash.studies.compare.summary import (
+    BIN_M_S,
+    in_slots,
+    power_and_wind,
+    samples_per_slot,
+    steady_slots,
+    wind_summary,
+)
+from windash.studies.states import states
+
+_KWS_PER_MWH = 3.6e6
+_FEWEST_DAYS, _FEWEST_SLOTS = 4, 18  # behind a figure for one wind bin
+
+
+@dataclass(frozen=True)
+class Production:
+    """Over the samples that have a power; gaps add nothing."""
+
+    energy_mwh: float
+    producing_share: float  # of the time
+    mean_wind_m_s: float  # NaN without a wind speed
+    by_state: pd.DataFrame  # state (0 for none), hours, time_share, energy_mwh, energy_share
+
+
+@dataclass(frozen=True)
+class Stops:
+    """Time without power in a wind above any turbine's cut-in."""
+
+    hours: float
+    lost_mwh: float  # by the turbine's own mean power while running in the same wind
+    lost_share: float  # of what it could have made in such winds
+
+
+@stage("Adding up the energy", uses=STATE_FIELDS)
+def production(analysis: Analysis) -> Production:
+    record, found = analysis.record, states(analysis)
+    power = record[analysis.source.key_of("power")]
+    measured = np.isfinite(power)
+    labels, power = found.sample_labels(record)[measured], power[measured]
+    hours = np.bincount(labels, minlength=found.count + 1) * record.step_s / 3600
+    energy = np.bincount(labels, power, found.count + 1) * record.step_s / _KWS_PER_MWH
+    table = pd.DataFrame({"state": np.arange(found.count + 1), "hours": hours})
+    table["time_share"] = table["hours"] / hours.sum()
+    table["energy_mwh"] = energy
+    table["energy_share"] = energy / energy.sum() if energy.sum() > 0 else np.nan
+    wind = record["wind_speed"] if "wind_speed" in analysis.source.channels else np.empty(0)
+    producing = float(pd.Series(power > 0).mean())
+    return Production(float(energy.sum()), producing, float(pd.Series(wind).mean()), table)
+
+
+def stops(analysis: Analysis) -> Stops:
+    """Counted in ten-minute slots. Above the winds in which it ever ran, no loss is claimed."""
+    summary = wind_summary(analysis)
+    bins = summary.table.drop(columns="day").groupby("bin").sum()
+    bins = bins[bins.index * BIN_M_S > WORKING_WIND_M_S]
+    running = bins[bins["count"] > 0]
+    hours = float(bins["idle"].sum() * summary.slot_s / 3600)
+    if running.empty:
+        return Stops(hours, np.nan, np.nan)
+    power_kw = np.interp(bins.index, running.index, running["power"] / running["count"], right=0)
+    lost, possible = power_kw @ bins["idle"], power_kw @ bins["logged"]
+    return Stops(hours, float(lost * summary.slot_s / _KWS_PER_MWH), float(lost / possible))
+
+
+@stage("Measuring how much the power moves", uses=(*RECORD_FIELDS, "normalise_density"))
+def restlessness(analysis: Analysis) -> pd.DataFrame:
+    """By `wind_speed`: the mean size of a step of power while running, `step_kw`, `low` to `high`.
+
+    It needs no model, so it holds where the power settles faster than it is sampled. The 95%
+    interval treats days as independent.
+    """
+    record, width = analysis.record, samples_per_slot(analysis.record.step_s)
+    power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
+    steps = np.abs(np.diff(power))
+    slots = pd.DataFrame(
+        {
+            "wind_speed": np.round(wind.mean(axis=1) / BIN_M_S) * BIN_M_S,
+            "day": record.time_at(np.arange(len(power)) * width).astype("datetime64[D]"),
+            "step_kw": steps.mean(axis=1) if width > 1 else np.nan,
+        }
+    )[steady_slots((power <= 0).any(axis=1))].dropna()
+    rows = []
+    for wind_speed, own in slots.groupby("wind_speed"):
+        mean = own["step_kw"].mean()
+        pulls = (own["step_kw"] - mean).groupby(own["day"]).sum() / len(own)
+        if (days := len(pulls)) >= _FEWEST_DAYS and len(own) >= _FEWEST_SLOTS:
+            margin = stdtrit(days - 1, 0.975) * np.sqrt((pulls**2).sum() * days / (days - 1))
+            rows.append((wind_speed, mean, max(mean - margin, 0), mean + margin))
+    return pd.DataFrame(rows, columns=["wind_speed", "step_kw", "low", "high"])

@@ -1,0 +1,40 @@
+"""The Overview page: the answers first, with the evidence one click away."""
+
+from windash.figures.blocks import Link
+from windash.figures.overview import overview_blocks, restlessness_chart
+from windash.settings import FIELD_OF
+from windash.studies.series import too_slow
+from windash.web import controls as ui
+from windash.web.cards import message
+from windash.web.page import Content, Page, Section
+from windash.web.view import View
+
+_SETTINGS = [name for name in FIELD_OF if name != "turbine"]
+
+
+def _overview(view: View) -> Content:
+    if changed := [name.replace("_", " ") for name in _SETTINGS if name in view.params]:
+        reset = Link(params=dict.fromkeys(_SETTINGS), label="Use the defaults")
+        yield ui.toolbar(ui.hint(f"With your own {', '.join(changed)}.", reset))
+    window = view.moment("from"), view.moment("to")
+    yield from overview_blocks(view.analysis, view.palette, view.warranted_curve, window)
+    tables = Link(params={"download": "tables"})
+    yield ui.toolbar(ui.link("Download all tables", tables, "button quiet"))
+
+
+def _restlessness(view: View) -> Content:
+    if reason := too_slow(view.analysis.using(signal="power", condition="wind_speed")):
+        return [message("Too slow for dynamics", reason)]
+    return [restlessness_chart(view.analysis)]
+
+
+PAGE = Page(
+    "overview",
+    "Overview",
+    20,
+    "How this turbine runs, whether it has changed, and what that costs.",
+    [
+        Section("overview", "Summary", _overview),
+        Section("restlessness", "Restlessness", _restlessness),
+    ],
+)
