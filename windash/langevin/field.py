@@ -14,7 +14,8 @@ from windash.langevin.grid import MAX_GRID, MAX_NODES, NO_AXIS, Axis, round_node
 from windash.langevin.kernels import Kernel
 from windash.langevin.published import fit_published
 from windash.langevin.refined import fit_refined
-from windash.langevin.sums import Samples, Smoother
+from windash.langevin.samples import Samples
+from windash.langevin.sums import Smoother
 
 Estimator = Literal["refined", "published"]
 MIN_SAMPLES = 50
@@ -53,6 +54,7 @@ def estimate(
     *,
     bandwidth: float,
     condition_bandwidth: float | None = None,
+    driver: Floats | None = None,
     estimator: Estimator = "refined",
     kernel: Kernel = "epanechnikov",
     lags: int = 3,
@@ -68,12 +70,16 @@ def estimate(
     `labels` gives each sample's state, 1 to `states`, or 0 for none. `lags` and `intervals=False`
     (faster; no point is significant) apply to `published`: `refined` always uses lags 1 and 2 and
     needs its errors. These come from blocks of at least `block_s`. Rates are per unit of `step_s`.
+
+    Give a `driver` where the condition moves the signal and not the reverse, as wind does power:
+    it is the condition as measured, before any smoothing. `refined` then allows for its changes
+    during each increment, which otherwise distort the relaxation time.
     """
     if estimator not in ("refined", "published"):
         raise InputError(f"There is no estimator called {estimator!r}.")
     if not (step_s > 0 and lags >= 1 and min_samples > 0):
         raise InputError("The step, the number of lags and the support must be positive.")
-    samples = Samples.of(signal, condition, labels, states)
+    samples = Samples.of(signal, condition, labels, states, driver)
     smoother = smoother_for(
         samples, bandwidth, condition_bandwidth, kernel, signal_nodes, condition_nodes, min_samples
     )
@@ -87,14 +93,14 @@ def estimate(
             fit = fit_published(samples, smoother, step_s, lags, min_samples, groups)
         x_nodes, c_nodes = smoother.signal.nodes, smoother.condition.nodes
         fixed_points = find_fixed_points(fit, x_nodes, c_nodes, step_s)
-        drift_se = standard_error(fit.pull) * np.abs(fit.drift / fit.pull[0])
+        drift_se = standard_error(fit.pull) * np.abs(fit.drift[0] / fit.pull[0])
 
     def on_grid(values: Floats) -> Floats:
         grid = np.full(fit.supported.shape, np.nan)
         grid[fit.supported] = values
         return grid
 
-    drift = on_grid(fit.drift)
+    drift = on_grid(fit.drift[0])
     return Field(
         x_nodes,
         c_nodes,

@@ -1,5 +1,7 @@
 """The zeros of the drift, with their intervals and whether the data bear them out."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,8 @@ from windash.langevin.fit import Fit
 from windash.langevin.refined import FASTEST_DECAY
 
 _MAX_REMOTENESS = 2.0  # further from its samples, a fixed point is an extrapolation
+_ONE_STEP_DECAY = float(np.exp(-1))
+_MIN_BARRIER_SPREAD = 0.3  # bandwidths; evenly spread samples have 0.45 or more
 
 
 def find_fixed_points(
@@ -38,8 +42,10 @@ def find_fixed_points(
     starts, ends = _sign_changes(sure, pull, stretch)
     significant, bracket = _one_per_bracket(starts, ends, below, stable, pull, samples)
     significant &= np.isfinite(t)
-    if fit.remoteness is not None:
+    if fit.remoteness is not None and fit.spread is not None:
         significant &= at_point(fit.remoteness) <= _MAX_REMOTENESS
+        # Samples do not gather on a barrier: that is a parked signal, in a well too narrow to see.
+        significant &= stable | (at_point(fit.spread) >= _MIN_BARRIER_SPREAD)
 
     # Over the whole bracket the slope is sure; between two neighbours it may be mostly noise.
     start, end = below.copy(), above.copy()
@@ -49,29 +55,34 @@ def find_fixed_points(
 
     diffusion = at_point(fit.diffusion)
     log_error = np.where(np.isfinite(t), standard_error(np.log(diffusion)), np.nan)
-    slope = (fit.drift[above] - fit.drift[below]) / width
-    if fit.memory is None:
-        rates = -(fit.pull[:, above] - fit.pull[:, below]) / width
-        relaxation = _from_slope(rates, t, stable)
-    else:
-        relaxation = _from_memory(*map(at_point, fit.memory), t, stable, step_s)
-        rate = relaxation.pop("rate")
-        slope = np.where(rate * slope < 0, -rate, slope)
-    too_fast = relaxation["faster_than_sampling"]
+    slopes = (fit.drift[:, above] - fit.drift[:, below]) / width
+    rate = _Rate.of(-slopes, t)
+    too_fast = np.zeros_like(stable)
+    if fit.memory is not None:
+        rate, too_fast = _from_memory(at_point(fit.memory[0]), at_point(fit.memory[1]), t, step_s)
+        too_fast &= stable
+        # Where the ratio at the point is too noisy to tell the sign, the map around it still can.
+        wide = (fit.drift[:, start] - fit.drift[:, end]) / (position[end] - position[start])
+        unsure = np.where(stable, rate.low <= 0, rate.high >= 0) | ((rate.value > 0) != stable)
+        rate = _Rate(*np.where(unsure & np.isfinite(rate.value), _Rate.of(wide, t), rate))
+    known = stable & (rate.value > 0)
     return pd.DataFrame(
         {
             "state": state[below],
             "condition": condition_nodes[column[below]],
             "signal": signal,
             "stable": stable,
-            "slope": slope,
-            "relaxation_time_s": relaxation.pop("relaxation_time_s"),
+            "slope": np.where(np.isfinite(rate.value), -rate.value, slopes[0]),
+            "relaxation_time_s": np.where(known, 1 / rate.value, np.nan),
             "diffusion": diffusion[0],
             "significant": significant,
             "signal_low": signal - t * signal_error,
             "signal_high": signal + t * signal_error,
             "signal_se": signal_error,
-            **relaxation,
+            "relaxation_time_s_low": np.where(known, 1 / rate.high, np.nan),
+            "relaxation_time_s_high": np.where(known & (rate.low > 0), 1 / rate.low, np.nan),
+            "relaxation_time_s_se": np.where(known, rate.error / rate.value**2, np.nan),
+            "faster_than_sampling": too_fast,
             "diffusion_low": diffusion[0] * np.exp(-t * log_error),
             "diffusion_high": np.where(too_fast, np.nan, diffusion[0] * np.exp(t * log_error)),
             "diffusion_se": np.where(too_fast, np.nan, diffusion[0] * log_error),
@@ -103,46 +114,28 @@ def _one_per_bracket(
     return significant, bracket
 
 
-def _from_slope(rates: Floats, t: Floats, stable: Bools) -> dict[str, np.ndarray]:
-    error = np.where(np.isfinite(t), standard_error(rates), np.nan)
-    limits = rates[0] - t * error, rates[0] + t * error
-    return _relaxation(rates[0], error, *limits, stable, np.zeros_like(stable))
+class _Rate(NamedTuple):
+    """A relaxation rate per second, with its standard error and 95% interval."""
+
+    value: Floats
+    error: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def of(cls, replicates: Floats, t: Floats) -> "_Rate":
+        value, error = replicates[0], np.where(np.isfinite(t), standard_error(replicates), np.nan)
+        return cls(value, error, value - t * error, value + t * error)
 
 
-def _from_memory(
-    rho_1: Floats, rho_2: Floats, t: Floats, stable: Bools, step_s: float
-) -> dict[str, np.ndarray]:
-    """The rate −ln(ρ₂/ρ₁)/Δt, with the interval of the ratio carried through."""
-    decays = rho_2 / rho_1
-    decay, error = decays[0], np.where(np.isfinite(t), standard_error(decays), np.nan)
-    lowest, highest = decay - t * error, decay + t * error
-    rho_margin = t * standard_error(rho_1)
-    has_memory = (rho_1[0] > FASTEST_DECAY) & ~(rho_1[0] <= rho_margin)
-    within_step = np.exp(-1)
-    too_fast = stable & np.where(
-        has_memory,
-        (decay <= FASTEST_DECAY) & (highest < within_step),
-        rho_1[0] + rho_margin < within_step,
+def _from_memory(rho_1: Floats, rho_2: Floats, t: Floats, step_s: float) -> tuple[_Rate, Bools]:
+    """The rate −ln(ρ₂/ρ₁)/Δt where it can be measured, and where it is surely too fast for that."""
+    decay, first = _Rate.of(rho_2 / rho_1, t), _Rate.of(rho_1, t)
+    has_memory = (first.value > FASTEST_DECAY) & ~(first.low <= 0)
+    measurable = has_memory & (decay.value > FASTEST_DECAY)
+    too_fast = ~measurable & (np.where(has_memory, decay.high, first.high) < _ONE_STEP_DECAY)
+    value, low, high = (
+        -np.log(np.maximum(of, 0)) / step_s for of in (decay.value, decay.high, decay.low)
     )
-    measurable = has_memory & (decay > FASTEST_DECAY)
-
-    def rate(of: Floats) -> Floats:
-        return np.where(measurable, -np.log(np.maximum(of, 0)) / step_s, np.nan)
-
-    rate_error = np.where(measurable, error / decay / step_s, np.nan)
-    times = _relaxation(rate(decay), rate_error, rate(highest), rate(lowest), stable, too_fast)
-    return {"rate": rate(decay), **times}
-
-
-def _relaxation(
-    rate: Floats, error: Floats, slowest: Floats, fastest: Floats, stable: Bools, too_fast: Bools
-) -> dict[str, np.ndarray]:
-    """Times from rates. An interval that includes no relaxation at all has no upper end."""
-    known = stable & (rate > 0)
-    return {
-        "relaxation_time_s": np.where(known, 1 / rate, np.nan),
-        "relaxation_time_s_low": np.where(known, 1 / fastest, np.nan),
-        "relaxation_time_s_high": np.where(known & (slowest > 0), 1 / slowest, np.nan),
-        "relaxation_time_s_se": np.where(known, error / rate**2, np.nan),
-        "faster_than_sampling": too_fast,
-    }
+    error = decay.error / decay.value / step_s
+    return _Rate(*np.where(measurable, [value, error, low, high], np.nan)), too_fast

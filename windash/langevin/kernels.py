@@ -6,7 +6,8 @@ combination of a few cells. Nothing is binned: this is exact for the Epanechniko
 kernels, and good to 1e-9 for the Gaussian.
 """
 
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -29,30 +30,31 @@ def kernel_weight(kernel: Kernel, z: Floats) -> Floats:
     return np.where(inside, 1 - z**2 if kernel == "epanechnikov" else 1.0, 0.0)
 
 
-class Cells(NamedTuple):
+@dataclass(frozen=True)
+class Cells:
     """One axis, cut wherever the kernel of a node begins or ends."""
 
+    kernel: Kernel
     edges: Floats  # cell i is [edges[i], edges[i + 1])
-    guess: Ints  # for each of many equal parts of the axis, a cell at or below it
-    centres: Floats
-    bandwidth: float
-    first: Ints  # the nodes first[i] ≤ node < stop[i] reach cell i
-    stop: Ints
-    polynomials: Floats  # [cell, node − first, factor, power of the offset in bandwidths]
+    guess: Ints  # for each of many equal parts of the axis, the cell in which it starts
+    reach: Ints  # the nodes reach[i, 0] ≤ node < reach[i, 1] give weight to cell i
+    z: Floats  # [cell, node − reach[cell, 0]]: the cell's centre, seen from the node
 
+    @classmethod
+    def of(cls, axis: Axis, kernel: Kernel) -> "Cells":
+        edges, begins, ends = _edges(axis, kernel)
+        centres = (edges[:-1] + edges[1:]) / 2
+        probes = edges[:-1] if kernel == "rectangular" else centres
+        first, stop = (np.searchsorted(limits, probes, "right") for limits in (ends, begins))
+        reached = np.minimum(first[:, None] + np.arange((stop - first).max()), len(axis.nodes) - 1)
+        parts = np.linspace(edges[0], edges[-1], 32 * len(edges))
+        guess = np.searchsorted(edges[:-1], parts, "right") - 1
+        z = (centres[:, None] - axis.nodes[reached]) / axis.bandwidth
+        return cls(kernel, edges, guess.astype(np.int32), np.column_stack([first, stop]), z)
 
-def cut_cells(axis: Axis, kernel: Kernel, factors: list[Factor]) -> Cells:
-    """The cells of an axis, with the polynomial of each factor for each node in reach."""
-    nodes, bandwidth = axis.nodes, axis.bandwidth
-    edges, begins, ends = _edges(axis, kernel)
-    centres = (edges[:-1] + edges[1:]) / 2
-    probes = edges[:-1] if kernel == "rectangular" else centres
-    first, stop = np.searchsorted(ends, probes, "right"), np.searchsorted(begins, probes, "right")
-    reached = np.minimum(first[:, None] + np.arange((stop - first).max()), len(nodes) - 1)
-    z = (centres[:, None] - nodes[reached]) / bandwidth
-    parts = np.linspace(edges[0], edges[-1], 8 * len(edges))
-    guess = np.maximum(np.searchsorted(edges, parts, "left") - 1, 0)
-    return Cells(edges, guess, centres, float(bandwidth), first, stop, _expand(kernel, z, factors))
+    def polynomials(self, factors: list[Factor]) -> Floats:
+        """[cell, node − reach[cell, 0], factor, power of the offset in bandwidths]."""
+        return _expand(self.kernel, self.z, factors)
 
 
 def _edges(axis: Axis, kernel: Kernel) -> tuple[Floats, Floats, Floats]:

@@ -7,7 +7,8 @@ import numpy as np
 from windash.base import Floats
 from windash.langevin.blocks import degrees_of_freedom, leave_one_out
 from windash.langevin.fit import Fit
-from windash.langevin.sums import Samples, Smoother, Term
+from windash.langevin.samples import Samples
+from windash.langevin.sums import Smoother, Term
 
 
 def fit_published(
@@ -29,17 +30,17 @@ def fit_published(
         counting = [Term(lag, weight_power=power) for power in (1, 2) for lag in range(lags)]
         weights = smoother.sums(samples, samples.powers(each_lag, (0,)), counting)
         counts = smoother.effective_samples(weights[:lags], weights[lags:])
-        supported = (counts >= min_samples).all(axis=0)
+        supported = counts.min(axis=0) >= min_samples
         by_group = smoother.sums_by_group(samples, columns, moments, groups, supported)
         sums, freedom = leave_one_out(by_group), degrees_of_freedom(by_group[0])
     else:
         squares = [Term(3 * lag, weight_power=2) for lag in range(lags)]
         everywhere = smoother.sums(samples, columns, moments + squares)
         counts = smoother.effective_samples(everywhere[: 3 * lags : 3], everywhere[3 * lags :])
-        supported = (counts >= min_samples).all(axis=0)
+        supported = counts.min(axis=0) >= min_samples
         sums = everywhere[: 3 * lags, None, supported]
         freedom = np.full(sums.shape[-1], np.nan)
     lag_s = step_s * np.array(each_lag)[:, None, None]
     drift: Floats = (sums[1::3] / sums[::3] / lag_s).mean(axis=0)
     diffusion = np.maximum((sums[2::3] / sums[::3] / (2 * lag_s)).mean(axis=0), 0)
-    return Fit(supported, counts[0, supported], freedom, drift, drift[0], diffusion)
+    return Fit(supported, counts[0, supported], freedom, drift, drift, diffusion)

@@ -12,11 +12,13 @@ import numpy as np
 from windash.base import Floats, Ints
 from windash.langevin.blocks import degrees_of_freedom, leave_one_out, standard_error
 from windash.langevin.fit import Fit
-from windash.langevin.regression import TERMS, LocalPlanes, two_lags
-from windash.langevin.sums import Samples, Smoother, Term
+from windash.langevin.regression import LocalFit, Regression
+from windash.langevin.samples import Samples
+from windash.langevin.sums import Smoother, Term
 
 FASTEST_DECAY = float(np.exp(-2))  # per step: a relaxation time of half a step cannot be measured
 _MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
+_NODES_AT_ONCE = 500
 _NODE_SCATTER = 0.2  # how far the log of a node's gain is expected to be from its column's
 _COLUMN_SCATTER = 1.0  # and the column's from its one-lag value
 
@@ -32,43 +34,47 @@ def fit_refined(
 
     a₁ and v₁ are the intercept and the residual variance at lag 1.
     """
-    columns = two_lags(samples)
-    weights = smoother.sums(
-        samples, two_lags(samples, count_only=True), [Term(0), Term(0, weight_power=2)]
-    )
+    regression = Regression(samples, smoother)
+    weights = smoother.sums(samples, regression.usable, [Term(0), Term(0, weight_power=2)])
     counts = smoother.effective_samples(*weights)
     supported = counts >= min_samples
-    by_group = smoother.sums_by_group(samples, columns, TERMS, groups, supported)
-    remoteness = LocalPlanes.of(by_group.sum(axis=1), smoother).remoteness
+    by_group = smoother.sums_by_group(
+        samples, regression.columns, regression.terms, groups, supported
+    )
+    remoteness, spread = regression.footing(by_group.sum(axis=1))
     near = counts[supported] / (1 + remoteness**2) >= _MIN_SHARE_AT_NODE * min_samples
     supported[supported] = near
-    by_group, remoteness, counts = by_group[:, :, near], remoteness[near], counts[supported]
+    counts = counts[supported]
 
-    planes = LocalPlanes.of(leave_one_out(by_group), smoother)
-    freedom = degrees_of_freedom(by_group[0])
+    # A few nodes at a time: their arrays then stay in the processor's cache.
+    parts = np.array_split(np.flatnonzero(near), len(counts) // _NODES_AT_ONCE + 1)
+    fits = [regression.solve(leave_one_out(by_group.take(part, axis=2))) for part in parts]
+    local = LocalFit(*(np.hstack(arrays) for arrays in zip(*fits, strict=True)))
+    freedom = degrees_of_freedom(by_group[0][:, near])
     column = np.unique(np.flatnonzero(supported) // supported.shape[2], return_inverse=True)[1]
-    drift_gain, diffusion_gain = _gains(planes, column, counts, freedom)
+    drift_gain, diffusion_gain = _gains(local, column, counts, freedom)
     return Fit(
         supported,
         counts,
         freedom,
-        pull=planes.intercept,
-        drift=planes.intercept[0] * drift_gain[0] / step_s,
-        diffusion=planes.variance * diffusion_gain / step_s,
-        memory=(planes.rho_1, planes.rho_2),
-        remoteness=remoteness,
+        pull=local.intercept,
+        drift=local.intercept * drift_gain / step_s,
+        diffusion=local.variance * diffusion_gain / step_s,
+        memory=(local.rho_1, local.rho_2),
+        remoteness=remoteness[near],
+        spread=spread[near],
     )
 
 
-def _gains(planes: LocalPlanes, column: Ints, counts: Floats, freedom: Floats) -> Floats:
+def _gains(local: LocalFit, column: Ints, counts: Floats, freedom: Floats) -> Floats:
     """The factors on a₁ and v₁, per step, as [which, replicate, node].
 
     A node's own ratio ρ₂/ρ₁ is noisy where data are thin or ρ₁ is near 0 or 1. As far as it is,
     the node takes that of all nodes with its state and condition, and they the one-lag value.
     """
-    rho_1, rho_2 = planes.rho_1, planes.rho_2
+    rho_1, rho_2 = local.rho_1, local.rho_2
     # Nodes that restore strongly say most; the sign lets barriers add to wells and not cancel them.
-    weight = counts * planes.signal_variance[0] * np.clip(1 - rho_1[0], -1, 1)
+    weight = counts * local.signal_variance[0] * np.clip(1 - rho_1[0], -1, 1)
     total = np.bincount(column, np.abs(weight)) + 1e-300
 
     def pooled(rho: Floats) -> Floats:

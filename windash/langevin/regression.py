@@ -1,75 +1,152 @@
-"""Weighted least squares of the increments on (1, x − x₀, c − c₀), from kernel sums."""
+"""Weighted least squares of the increments around each node, from kernel sums.
 
-from dataclasses import dataclass
+The regressors are x − x₀, c − c₀, (c − c₀)² and, given a driver u, its next two values less c.
+At the node all of them are 0, so the intercept is the mean increment in a steady condition.
+"""
+
+from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
-from windash.base import Floats
-from windash.langevin.sums import Columns, Samples, Smoother, Term
+from windash.base import Bools, Floats
+from windash.langevin.samples import Samples, ahead
+from windash.langevin.sums import Smoother, Term
 
-# On the columns of `two_lags`.
-TERMS = (
-    *(Term(0), Term(0, 1, 0), Term(0, 0, 1), Term(0, 2, 0), Term(0, 1, 1), Term(0, 0, 2)),
-    *(Term(1), Term(1, 1, 0), Term(1, 0, 1)),
-    *(Term(2), Term(2, 1, 0), Term(2, 0, 1)),
-    Term(3),
-)
-_RIDGE = 1e-4  # in node spacings: a spread below this is a constant
+_CONSTANT = 1e-4  # in node spacings: a spread below this is none
 
 
-def two_lags(samples: Samples, count_only: bool = False) -> Columns:
-    """1, Δ₁, Δ₂ and Δ₁², for the samples that have both increments."""
+class _Variable(NamedTuple):
+    """A measured series, if any, times powers of the offsets from the node in bandwidths."""
 
-    def columns(run: slice) -> Floats:
-        first, second = samples.increments(run, 1), samples.increments(run, 2)
-        measured = np.isfinite(first) & np.isfinite(second)
-        if count_only:
-            return measured[None].astype(np.float64)
-        result = np.array([measured, first, second, first * first])
-        result[1:, ~measured] = 0
-        return result
-
-    return columns
+    series: str = ""
+    signal_power: int = 0
+    condition_power: int = 0
 
 
-@dataclass(frozen=True)
-class LocalPlanes:
-    """The fit at each node. Arrays have the shape of one term of the sums."""
+_ONE, _X, _C, _CC = _Variable(), _Variable("", 1), _Variable("", 0, 1), _Variable("", 0, 2)
+_STEP_1, _STEP_2 = _Variable("step 1"), _Variable("step 2")
+_GUSTS = _Variable("gust 1"), _Variable("gust 2")
+
+
+class LocalFit(NamedTuple):
+    """The regression at each node. Arrays have the shape of one term of the sums."""
 
     intercept: Floats  # a₁, in the signal's unit
     rho_1: Floats
     rho_2: Floats
     variance: Floats  # v₁
-    signal_variance: Floats  # what the condition leaves of the signal's variance, in bandwidths²
-    remoteness: Floats  # Mahalanobis distance of the node from its samples
+    signal_variance: Floats  # what the other regressors leave of it, in bandwidths²
 
-    @classmethod
-    def of(cls, sums: Floats, smoother: Smoother) -> "LocalPlanes":
-        x, c, xx, xc, cc, d1, d1x, d1c, d2, d2x, d2c, d11 = sums[1:] / sums[0]
-        bandwidth = smoother.signal.bandwidth
-        x_step, c_step = smoother.signal.resolution, smoother.condition.resolution
-        xx, xc, cc = np.maximum(xx - x * x, 0), xc - x * c, np.maximum(cc - c * c, 0)
-        x_ridge, c_ridge = (_RIDGE * x_step) ** 2, (_RIDGE * c_step) ** 2
-        x_on_c = xc / (cc + c_ridge)
-        x_left = np.maximum(xx - x_on_c * xc, 0)
 
-        def slopes(mean: Floats, with_x: Floats, with_c: Floats) -> tuple[Floats, Floats]:
-            # The ridge pulls towards ρ = 0: a signal that never leaves a value is held there.
-            with_x, with_c = with_x - mean * x, with_c - mean * c
-            on_x = (with_x - x_on_c * with_c - bandwidth * x_ridge) / (x_left + x_ridge)
-            return on_x, (with_c - on_x * xc) / (cc + c_ridge)
+class Regression:
+    """Which kernel sums the regression needs, and its solution from them."""
 
-        on_x, on_c = slopes(d1, d1x, d1c)
-        explained = on_x * (d1x - d1 * x) + on_c * (d1c - d1 * c)
-        # The floors keep the next nodes of a tightly held signal, between which its fixed point is.
-        wide_cc = cc + (c_step / 2) ** 2
-        wide_on_c = xc / wide_cc
-        wide_left = np.maximum(xx - wide_on_c * xc, 0) + (x_step / 2) ** 2
-        return cls(
-            intercept=d1 - on_x * x - on_c * c,
-            rho_1=1 + on_x / bandwidth,
-            rho_2=1 + slopes(d2, d2x, d2c)[0] / bandwidth,
-            variance=np.maximum(d11 - d1 * d1 - explained, x_ridge * bandwidth**2),
-            signal_variance=x_left + x_ridge,
-            remoteness=np.sqrt(c * c / wide_cc + (x - wide_on_c * c) ** 2 / wide_left),
+    def __init__(self, samples: Samples, smoother: Smoother) -> None:
+        self.samples, self.smoother = samples, smoother
+        self.controls = [] if samples.condition is None else [_C, _CC]
+        self.controls += [] if samples.driver is None else _GUSTS
+        variables = [_ONE, *self.controls, _X, _STEP_1, _STEP_2]
+        # The last two pairs, step 2 with either step, are not needed.
+        pairs = list(combinations_with_replacement(variables, 2))[:-2]
+        self.products = sorted({_product(a, b) for a, b in pairs})
+        of_pair = {
+            (a, b): Term(
+                self.products.index(_product(a, b)),
+                a.signal_power + b.signal_power,
+                a.condition_power + b.condition_power,
+            )
+            for a, b in pairs
+        }
+        self.terms = sorted(set(of_pair.values()))  # the first is the sum of the weights
+        self.index = {pair: self.terms.index(term) for pair, term in of_pair.items()}
+
+    def usable(self, run: slice) -> Floats:
+        """One column: 1 for the samples that have all that the regression needs."""
+        return self._series(run)[1][None].astype(np.float64)
+
+    def columns(self, run: slice) -> Floats:
+        series, usable = self._series(run)
+        if not usable.all():
+            series = {name: np.where(usable, values, 0) for name, values in series.items()}
+        series[""] = usable.astype(np.float64)
+        result = np.empty((len(self.products), len(usable)))
+        for column, (a, b) in zip(result, self.products, strict=True):
+            np.multiply(series[a], series[b], out=column)
+        return result
+
+    def solve(self, sums: Floats) -> LocalFit:
+        """By removing one regressor after another from the later ones (Frisch–Waugh–Lovell)."""
+        later = [*self.controls, _X, _STEP_1, _STEP_2]
+        # at_node: how far the node is from what the regressors removed so far predict there.
+        at_node, covariance = self._centred(sums, later)
+        x_step, c_step = self.smoother.signal.resolution, self.smoother.condition.resolution
+        for control in self.controls:
+            # Curvature counts only where the samples span enough of the condition to show it.
+            ridge = c_step**2 / 2 if control == _CC else _CONSTANT * c_step
+            variance = np.maximum(covariance[control, control], 0) + ridge**2
+            later = later[1:]
+            for position, a in enumerate(later):
+                slope = covariance[control, a] / variance
+                at_node[a] -= slope * at_node[control]
+                for b in later[position:]:
+                    if (a, b) in covariance:
+                        covariance[a, b] -= slope * covariance[control, b]
+
+        # This ridge pulls towards ρ = 0: a signal that never leaves a value is held there.
+        bandwidth, ridge = self.smoother.signal.bandwidth, (_CONSTANT * x_step) ** 2
+        variance = np.maximum(covariance[_X, _X], 0) + ridge
+        slope_1, slope_2 = (
+            (covariance[_X, step] - bandwidth * ridge) / variance for step in (_STEP_1, _STEP_2)
         )
+        residual = covariance[_STEP_1, _STEP_1] - slope_1 * covariance[_X, _STEP_1]
+        return LocalFit(
+            intercept=slope_1 * at_node[_X] - at_node[_STEP_1],
+            rho_1=1 + slope_1 / bandwidth,
+            rho_2=1 + slope_2 / bandwidth,
+            variance=np.maximum(residual, ridge * bandwidth**2),
+            signal_variance=variance,
+        )
+
+    def footing(self, sums: Floats) -> tuple[Floats, Floats]:
+        """The Mahalanobis distance of each node from its samples, and their spread in x.
+
+        For the distance a spread counts as at least half a node spacing, which keeps the two
+        nodes around a tightly held signal.
+        """
+        at_node, covariance = self._centred(sums, [*self.controls[:1], _X])
+        x, variance, squared = at_node[_X], covariance[_X, _X], np.zeros_like(sums[0])
+        if self.controls:
+            c_variance = covariance[_C, _C] + (self.smoother.condition.resolution / 2) ** 2
+            slope = covariance[_C, _X] / c_variance
+            x, variance = x - slope * at_node[_C], variance - slope * covariance[_C, _X]
+            squared = at_node[_C] ** 2 / c_variance
+        floor = (self.smoother.signal.resolution / 2) ** 2
+        squared = squared + x**2 / (np.maximum(variance, 0) + floor)
+        return np.sqrt(squared), np.sqrt(np.maximum(covariance[_X, _X], 0))
+
+    def _centred(
+        self, sums: Floats, variables: list[_Variable]
+    ) -> tuple[dict[_Variable, Floats], dict[tuple[_Variable, _Variable], Floats]]:
+        """0 less the mean of each variable, and their covariances."""
+        scale = 1 / sums[0]
+        at_node = {a: -sums[self.index[_ONE, a]] * scale for a in variables}
+        return at_node, {
+            (a, b): sums[term] * scale - at_node[a] * at_node[b]
+            for (a, b), term in self.index.items()
+            if a in at_node and b in at_node
+        }
+
+    def _series(self, run: slice) -> tuple[dict[str, Floats], Bools]:
+        samples, series = self.samples, {}
+        with np.errstate(invalid="ignore"):
+            for lag in (1, 2):
+                series[f"step {lag}"] = samples.increments(run, lag)
+                if samples.driver is not None and samples.condition is not None:
+                    gust = ahead(samples.driver, run, lag) - samples.condition[run]
+                    series[f"gust {lag}"] = gust * (1 / self.smoother.condition.bandwidth)
+        return series, np.logical_and.reduce([np.isfinite(values) for values in series.values()])
+
+
+def _product(a: _Variable, b: _Variable) -> tuple[str, str]:
+    return min(a.series, b.series), max(a.series, b.series)

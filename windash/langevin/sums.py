@@ -1,7 +1,8 @@
 """Kernel-weighted sums at every node, for all states in one pass over the samples."""
 
+import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,17 +12,16 @@ from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError, Ints
 from windash.langevin import _compiled
+from windash.langevin._compiled import LANES
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
-from windash.langevin.kernels import Kernel, cut_cells
+from windash.langevin.kernels import Cells, Kernel
+from windash.langevin.samples import Columns, Samples
 
-_CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cache
+_CHUNK = 8192  # samples; the columns of one chunk stay in the processor's cache
+_FIRST_SLOTS = 2048
 _MAX_CELLS = 2_000_000
 _THREADS_FROM = 200_000  # samples
-_LANES = 8  # rows of the table are padded to whole vectors
 _NEARBY_WEIGHT = 0.1  # the Gaussian weight at 2.1 bandwidths
-
-# The quantities to sum for a run of samples, as [column, sample]: finite, and 0 to leave one out.
-Columns = Callable[[slice], Floats]
 
 
 class Term(NamedTuple):
@@ -31,69 +31,6 @@ class Term(NamedTuple):
     signal_power: int = 0
     condition_power: int = 0
     weight_power: int = 1
-
-
-@dataclass(frozen=True)
-class Samples:
-    """A signal on a regular time grid, NaN where it was not measured, with what it depends on."""
-
-    signal: Floats
-    condition: Floats | None
-    labels: NDArray[np.int8]  # 0 for no state
-    states: int
-
-    @classmethod
-    def of(
-        cls,
-        signal: Floats,
-        condition: Floats | None = None,
-        labels: Ints | None = None,
-        states: int | None = None,
-    ) -> "Samples":
-        """Check and convert. `states` defaults to the highest label."""
-        labels = np.zeros(len(signal), np.int8) if labels is None else np.asarray(labels)
-        others = [labels] if condition is None else [labels, condition]
-        if np.ndim(signal) != 1 or any(np.shape(other) != np.shape(signal) for other in others):
-            raise InputError("The signal, the condition and the labels must be equally long.")
-        highest = int(labels.max(initial=0))
-        states = highest if states is None else states
-        if labels.min(initial=0) < 0 or not highest <= states <= 100:
-            raise InputError("Labels run from 0, for no state, to the number of states.")
-        return cls(
-            np.ascontiguousarray(signal, np.float64),
-            None if condition is None else np.ascontiguousarray(condition, np.float64),
-            np.ascontiguousarray(labels, np.int8),
-            states,
-        )
-
-    def __len__(self) -> int:
-        return len(self.signal)
-
-    def increments(self, run: slice, lag: int) -> Floats:
-        """x[i + lag] − x[i] for the samples of a run; not finite unless both were measured."""
-        later = self.signal[run.start + lag : run.stop + lag]
-        result = np.empty(run.stop - run.start)
-        with np.errstate(invalid="ignore"):
-            np.subtract(later, self.signal[run][: len(later)], out=result[: len(later)])
-        result[len(later) :] = np.nan
-        return result
-
-    def powers(self, lags: Sequence[int], orders: Sequence[int]) -> Columns:
-        """The columns (x[i + lag] − x[i])^order, by lag and then by order. Order 0 counts."""
-
-        def columns(run: slice) -> Floats:
-            result = np.empty((len(lags), len(orders), run.stop - run.start))
-            for of_lag, lag in zip(result, lags, strict=True):
-                increments = self.increments(run, lag)
-                measured = np.isfinite(increments)
-                increments[~measured] = 0
-                for column, order in zip(of_lag, orders, strict=True):
-                    column[:] = increments if order else measured
-                    for _ in range(order - 1):
-                        column *= increments
-            return result.reshape(-1, result.shape[-1])
-
-        return columns
 
 
 @dataclass(frozen=True)
@@ -136,7 +73,7 @@ class Smoother:
         result = np.empty((len(terms), len(groups), summation.nodes))
 
         def fill(group: int) -> None:
-            result[:, group] = summation.over(groups[group]).T
+            summation.over(groups[group], result[:, group])
 
         threads = min(os.cpu_count() or 1, 4) if len(samples) >= _THREADS_FROM else 1
         with ThreadPoolExecutor(threads) as pool:
@@ -149,7 +86,31 @@ class Smoother:
         if self.kernel == "gaussian":  # far tails have a large count and no information
             real &= squared_weights >= _NEARBY_WEIGHT * weights
         count = np.divide(weights**2, squared_weights, out=np.zeros_like(weights), where=real)
-        return np.round(count, 9)
+        return count.round(9)
+
+
+class _Bundle:
+    """Up to `LANES` columns that are summed side by side, to the degree that their terms need."""
+
+    def __init__(
+        self, columns: Ints, terms: Sequence[Term], x_cells: Cells, c_cells: Cells
+    ) -> None:
+        self.columns = columns
+        self.terms = [i for i, term in enumerate(terms) if term.column in columns]
+        own = [terms[i] for i in self.terms]
+        x_factors = [(term.weight_power, term.signal_power) for term in own]
+        c_factors = [(term.weight_power, term.condition_power) for term in own]
+        x_distinct, c_distinct = sorted(set(x_factors)), sorted(set(c_factors))
+        self.x_polynomials = x_cells.polynomials(x_distinct)
+        self.c_polynomials = c_cells.polynomials(c_distinct)
+        pairs = np.column_stack(
+            [[*map(x_distinct.index, x_factors)], [*map(c_distinct.index, c_factors)]]
+        )
+        self.pairs, self.pair_of_term = np.unique(pairs, axis=0, return_inverse=True)
+        self.lane_of_term = [list(columns).index(term.column) for term in own]
+
+    def table(self, slots: int) -> Floats:
+        return _lanes(slots, self.x_polynomials.shape[3], self.c_polynomials.shape[3])
 
 
 class _Summation:
@@ -163,55 +124,69 @@ class _Summation:
         terms: Sequence[Term],
         wanted: Bools,
     ) -> None:
-        self.samples, self.columns = samples, columns
-        x_factors = [(term.weight_power, term.signal_power) for term in terms]
-        c_factors = [(term.weight_power, term.condition_power) for term in terms]
-        x_distinct, c_distinct = sorted(set(x_factors)), sorted(set(c_factors))
+        if wanted.shape != smoother.shape(samples):
+            raise ValueError("The wanted nodes do not match the grid")
+        self.smoother, self.samples, self.columns = smoother, samples, columns
         c_kernel: Kernel = "rectangular" if samples.condition is None else smoother.kernel
-        self.x_axis = cut_cells(smoother.signal, smoother.kernel, x_distinct)
-        self.c_axis = cut_cells(smoother.condition, c_kernel, c_distinct)
-        if len(self.x_axis.centres) * len(self.c_axis.centres) > _MAX_CELLS:
+        self.c_cells = Cells.of(smoother.condition, c_kernel)
+        self.x_cells = Cells.of(smoother.signal, smoother.kernel)
+        if len(self.x_cells.reach) * len(self.c_cells.reach) > _MAX_CELLS:
             raise InputError("These bandwidths are too small for the nodes. Choose larger ones.")
-        self.terms = np.array(
-            [
-                (term.column, x_distinct.index(x), c_distinct.index(c))
-                for term, x, c in zip(terms, x_factors, c_factors, strict=True)
-            ],
-            np.int64,
-        )
         self.nodes = int(wanted.sum())
         self.rows = np.full(wanted.shape, -1, np.int32)
         self.rows[wanted] = np.arange(self.nodes)
 
-    def over(self, runs: Sequence[slice]) -> Floats:
-        """The sums over these runs of samples, as [node, term]."""
-        samples, x_axis, c_axis = self.samples, self.x_axis, self.c_axis
-        count = int(self.terms[:, 0].max()) + 1
-        width = -(-count * c_axis.polynomials.shape[3] // _LANES) * _LANES
-        table = np.zeros((1024, x_axis.polynomials.shape[3], width))
-        slots = np.full((len(self.rows), len(c_axis.first), len(x_axis.first)), -1, np.int32)
-        used = 0
+        # Columns of high degree go together, as a bundle costs what its highest does.
+        degree = np.zeros(max(term.column for term in terms) + 1)
+        for column, x_power, c_power, weight_power in terms:
+            degree[column] = max(degree[column], 2 * weight_power + x_power + c_power)
+        order = np.argsort(-degree, kind="stable")[: np.count_nonzero(degree)]
+        self.bundles = [
+            _Bundle(order[first : first + LANES], terms, self.x_cells, self.c_cells)
+            for first in range(0, len(order), LANES)
+        ]
+        self.column_count = len(degree)
+
+    def over(self, runs: Sequence[slice], result: Floats) -> None:
+        """Write the sums over these runs of samples to result[term, node]."""
+        c_reach, x_reach = self.c_cells.reach, self.x_cells.reach
+        slots = np.full((len(self.rows), len(c_reach), len(x_reach)), -1, np.int32)
+        tables, used = [bundle.table(_FIRST_SLOTS) for bundle in self.bundles], 0
         for run in _chunks(runs):
-            labels, signal = _read_only(samples.labels[run]), _read_only(samples.signal[run])
-            condition = _read_only(
-                np.zeros(len(signal)) if samples.condition is None else samples.condition[run]
-            )
-            c_cells, x_cells = np.empty((2, len(signal)), np.int32)
-            _compiled.locate(condition, c_axis.edges, c_axis.guess, c_cells)
-            _compiled.locate(signal, x_axis.edges, x_axis.guess, x_cells)
-            used = _compiled.assign_slots(labels, c_cells, x_cells, slots, used)
-            if used > len(table):
-                table, smaller = np.zeros((2 * used, *table.shape[1:])), table
-                table[: len(smaller)] = smaller
-            values = _read_only(np.ascontiguousarray(self.columns(run)[:count], np.float64))
-            if values.shape != (count, len(signal)):
+            cells, offsets = self._locate(run)
+            found = np.empty(cells.shape[1], np.int32)
+            labels = _read_only(self.samples.labels[run])
+            used = _compiled.assign_slots(labels, cells, slots, used, found)
+            values = _read_only(np.ascontiguousarray(self.columns(run), np.float64))
+            if len(values) < self.column_count or values.shape[1:] != found.shape:
                 raise ValueError("The columns do not match the terms and the samples")
-            _compiled.accumulate(
-                labels, c_cells, x_cells, condition, signal, values, c_axis, x_axis, slots, table
-            )
-        sums = np.zeros((self.nodes, len(self.terms)))
-        _compiled.spread(table, slots, c_axis, x_axis, count, self.terms, self.rows, sums)
-        return sums
+            for index, bundle in enumerate(self.bundles):
+                if used > len(smaller := tables[index]):
+                    tables[index] = bundle.table(2 * used)
+                    tables[index][: len(smaller)] = smaller
+                _compiled.accumulate(found, offsets, values, bundle.columns, tables[index])
+        for bundle, table in zip(self.bundles, tables, strict=True):
+            sums = _lanes(self.nodes, len(bundle.pairs))
+            axes = c_reach, bundle.c_polynomials, x_reach, bundle.x_polynomials
+            _compiled.spread(table, slots, *axes, bundle.pairs, self.rows, sums)
+            result[bundle.terms] = sums[:, bundle.pair_of_term, bundle.lane_of_term].T
+
+    def _locate(self, run: slice) -> tuple[Ints, Floats]:
+        """Each sample's cell and its offset in it, as [condition or signal, sample]."""
+        signal, condition = self.samples.signal[run], self.samples.condition
+        cells, offsets = np.empty((2, len(signal)), np.int32), np.empty((2, len(signal)))
+        channels = np.zeros(len(signal)) if condition is None else condition[run], signal
+        axes = (self.c_cells, self.smoother.condition), (self.x_cells, self.smoother.signal)
+        for values, (cut, axis), *found in zip(channels, axes, cells, offsets, strict=True):
+            _compiled.locate(_read_only(values), cut.edges, cut.guess, 1 / axis.bandwidth, *found)
+        return cells, offsets
+
+
+def _lanes(*shape: int) -> Floats:
+    """Zeros with a last axis of `LANES`, aligned so that each such vector is one cache line."""
+    memory = np.zeros((math.prod(shape) + 1) * LANES)
+    start = -memory.ctypes.data // memory.itemsize % LANES
+    return memory[start : start - LANES].reshape(*shape, LANES)
 
 
 def _chunks(runs: Sequence[slice]) -> Iterator[slice]:

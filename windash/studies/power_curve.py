@@ -71,6 +71,7 @@ def power_curve(analysis: Analysis) -> PowerCurve:
         condition_bandwidth=smoother.condition.bandwidth,
         signal_nodes=smoother.signal.nodes,
         condition_nodes=smoother.condition.nodes,
+        driver=data.driver,
         states=data.state_count,
         estimator=settings.estimator,
         kernel=settings.kernel,

@@ -82,7 +82,7 @@ def _some_of_each_state(labels: NDArray[np.int8], channels: list[Floats]) -> NDA
     """Indices of measured samples, shuffled so that no state is drawn on top of the others."""
     random = np.random.default_rng(0)
     measured = np.logical_and.reduce([np.isfinite(values) for values in channels])
-    total, chosen = max(np.count_nonzero(measured), 1), []
+    total, chosen = max(int(measured.sum()), 1), []
     for state in range(labels.max(initial=0) + 1):
         members = np.flatnonzero(measured & (labels == state))
         share = max(_POINTS * len(members) // total, _POINTS_PER_STATE if state else 0)

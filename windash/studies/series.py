@@ -18,8 +18,9 @@ from windash.langevin.grid import (
     round_step,
 )
 from windash.langevin.kernels import Kernel
+from windash.langevin.samples import Samples
 from windash.langevin.smoothing import centred_mean
-from windash.langevin.sums import Samples, Smoother
+from windash.langevin.sums import Smoother
 from windash.scada.physics import high_level
 from windash.scada.record import Channel
 from windash.settings import NO_CONDITION, format_duration
@@ -57,6 +58,7 @@ class Series:
     condition: Channel | None
     signal_values: Floats
     condition_values: Floats | None
+    driver: Floats | None  # the wind before its window, where that is the condition
     labels: NDArray[np.int8]  # 0 for no state
     state_count: int
     step_s: float
@@ -66,7 +68,9 @@ class Series:
 
     @property
     def samples(self) -> Samples:
-        return Samples.of(self.signal_values, self.condition_values, self.labels, self.state_count)
+        return Samples.of(
+            self.signal_values, self.condition_values, self.labels, self.state_count, self.driver
+        )
 
     def smoother(self, kernel: Kernel, bandwidths: dict[str, float] | None = None) -> Smoother:
         """The kernel on round nodes that cover the data."""
@@ -99,6 +103,7 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
         notes.append("Wind speeds are normalised to an air density of 1.225 kg/m³.")
     smooth_wind = settings.estimator == "refined" if smooth_wind is None else smooth_wind
     on_wind = condition is not None and condition.key == "wind_speed"
+    driver = values["wind_speed"] if on_wind else None
     if smooth_wind and on_wind and settings.wind_window_s > record.step_s:
         window_s = settings.wind_window_s
         values["wind_speed"] = centred_mean(values["wind_speed"], window_s / record.step_s)
@@ -118,6 +123,7 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
         condition,
         values[signal.key],
         values[condition.key] if condition else None,
+        driver,
         found.sample_labels(record),
         found.count,
         record.step_s,
