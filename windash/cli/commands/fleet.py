@@ -1,0 +1,85 @@
+"""`windash fleet`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windash.base import InputError
+from windash.cli.flags import Flags, OutFolder, StageLog, print_notes, shared_flags
+from windash.settings import LANGEVIN_FIELDS
+
+SOME_FAILED = 1
+_CACHE_BYTES = 2 * 10**9  # a turbine-year takes under 0.2 MB
+
+Farm = Annotated[
+    list[Path], typer.Argument(help="A file for each turbine, folders of them, or files with many.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, which must see the files."),
+]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Local processes. Default: one a core, up to 8.")
+]
+Cache = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="Where finished turbines are kept. Default: the --out folder."
+    ),
+]
+
+
+@shared_flags([name for name in LANGEVIN_FIELDS if name not in ("signal", "condition")])
+def command(
+    files: Farm,
+    out: OutFolder,
+    flags: Flags,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    cache: Cache = None,
+) -> None:
+    """Rank a farm's turbines against their median, and flag the odd ones."""
+    from windash.store.files import private_folder
+    from windash.store.results import NoRoom, ResultCache
+    from windash.store.scratch import Scratch
+    from windash.studies.fleet import fleet
+    from windash.studies.fleet.result import FILES
+
+    own = (cache or out) / ".windash-fleet"
+    scratch = Scratch(own / "scratch")
+    try:
+        out.mkdir(parents=True, exist_ok=True)  # better to fail now than after the work
+        private_folder(own)
+    except OSError as error:
+        raise InputError(f"Cannot write {error.filename}: {error.strerror}.") from None
+    scratch.clear_abandoned()
+    try:
+        with scratch.folder("A fleet's run was interrupted.") as folder:
+            found = fleet(
+                files,
+                flags.settings,
+                flags.reading,
+                scheduler=scheduler,
+                workers=workers,
+                cache=ResultCache(own / "results-1", _CACHE_BYTES),
+                scratch=folder,
+                skip=[out / name for name in FILES],
+                progress=StageLog(),
+            )
+    except NoRoom:
+        raise InputError(f"There is no room in {own}. Free some, or choose --cache.") from None
+    found.write(out)
+
+    print_notes(found.notes)
+    lines = [f"Flagged: {name}. {finding}" for name, finding in found.findings.items()]
+    lines += [f"Failed: {name}. {error}" for name, error in found.errors.items()]
+    lines.append(
+        f"{'Simulated turbines' if found.simulated else 'Turbines'}: {len(found.turbines):,}. "
+        f"Flagged: {len(found.flagged):,}. Failed: {len(found.errors):,}. "
+        f"Reused from an earlier run: {found.reused:,}."
+    )
+    print("\n".join(lines), file=sys.stderr)
+    if found.errors:
+        raise typer.Exit(SOME_FAILED)

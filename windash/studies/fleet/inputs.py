@@ -1,0 +1,126 @@
+"""What a fleet is made of: files that are still to be read, and turbines that already are."""
+
+import hashlib
+import os
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from windash.base import InputError
+from windash.scada import Export
+
+_SUFFIX = re.compile(r"(\.(csv|tsv|txt|dat|gz|zip|parquet|pq|xlsx|xlsm))+$", re.IGNORECASE)
+_HIDDEN = (".", "__MACOSX", "~$")
+
+
+@dataclass(frozen=True)
+class Files:
+    """Files that are read as one export."""
+
+    paths: tuple[Path, ...]  # absolute, so that a cluster's workers find them
+    origin: str  # as the user would call them
+    name: str  # for a turbine that has none
+
+    def digest(self) -> str:
+        """Of the content, and of the names, since those can name turbines."""
+        whole = hashlib.sha256(os.fsencode(self.name))
+        for path in self.paths:
+            if not path.is_file():
+                fault = "is not an ordinary file" if path.exists() else "does not exist"
+                raise InputError(f"{_printable(path)} {fault}.")
+            try:
+                with path.open("rb") as file:
+                    whole.update(hashlib.file_digest(file, "sha256").digest())
+            except OSError as error:
+                raise InputError(f"{_printable(path)} cannot be read: {error.strerror}.") from None
+            whole.update(os.fsencode(path.name))
+        return whole.hexdigest()
+
+
+@dataclass(frozen=True)
+class Stored:
+    """One turbine of an export that `open_export` can map."""
+
+    folder: Path
+    turbine: str
+    fingerprint: str
+    origin: str
+    dataset: str = ""  # its id in the dashboard
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Data that are known to be bad. They still get their row."""
+
+    name: str
+    origin: str
+    error: str
+    dataset: str = ""
+
+
+Input = Files | Stored | Unreadable
+
+
+def stored_turbines(export: Export, folder: Path, origin: str, dataset: str = "") -> list[Stored]:
+    """Every turbine of an export that lies in `folder`."""
+    readings = export.readings.items()
+    return [Stored(folder, name, its.fingerprint, origin, dataset) for name, its in readings]
+
+
+def find_files(
+    paths: Iterable[str | os.PathLike[str]], join: bool = False, skip: Collection[Path] = ()
+) -> list[Files]:
+    """Each file by itself, or with `join` those of each folder together.
+
+    Folders are searched at any depth, leaving out what is in `skip`.
+    """
+    given, skipped = [Path(path).absolute() for path in paths], {path.resolve() for path in skip}
+    if given and not any(path.exists() for path in given):
+        raise InputError(f"There is no file {_printable(given[0])}.")
+    found: dict[Path, Path] = {}
+    for path in given:
+        for file in _inside(path, skipped) if path.is_dir() else [path]:
+            found.setdefault(file.resolve(), file.parent.resolve() / file.name)
+    if not found:
+        raise InputError("There are no data files: CSV or other text, Parquet, .xlsx, .gz or .zip.")
+
+    groups: dict[Path, list[Path]] = {}
+    for file in found.values():
+        groups.setdefault(file.parent if join else file, []).append(file)
+    return [
+        Files(tuple(files), origin, _printable(_SUFFIX.sub("", place.name) or place.name))
+        for (place, files), origin in zip(groups.items(), _short(list(groups)), strict=True)
+    ]
+
+
+def natural_order(name: str) -> str:
+    """A sort key that puts WT2 before WT10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
+
+
+def _inside(folder: Path, skipped: set[Path]) -> list[Path]:
+    files = (
+        file
+        for file in folder.rglob("*")
+        if _SUFFIX.search(file.name)
+        and not any(part.startswith(_HIDDEN) for part in file.relative_to(folder).parts)
+        and not file.is_dir()
+        and file.resolve() not in skipped
+    )
+    return sorted(files, key=lambda file: (natural_order(str(file)), file))
+
+
+def _short(paths: Sequence[Path]) -> list[str]:
+    """The paths without the folder that they share."""
+    columns = zip(*(path.parent.parts for path in paths), strict=False)
+    shared = next(
+        (depth for depth, parts in enumerate(columns) if len(set(parts)) > 1),
+        min(len(path.parent.parts) for path in paths),
+    )
+    return [_printable(Path(*path.parts[shared:]).as_posix()) for path in paths]
+
+
+def _printable(name: object) -> str:
+    """A file's name need not be valid text."""
+    return str(name).encode(errors="replace").decode()

@@ -1,0 +1,87 @@
+"""A whole wind farm, from files, a DataFrame or stored exports."""
+
+import os
+import tempfile
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from windash.base import InputError, Progress, no_progress
+from windash.scada import ReadOptions, read_export
+from windash.settings import Settings
+from windash.studies.analysis import Results
+from windash.studies.fleet.assemble import assemble
+from windash.studies.fleet.collect import Collector
+from windash.studies.fleet.inputs import Input, find_files, stored_turbines
+from windash.studies.fleet.result import Fleet
+from windash.studies.fleet.tasks import CODE, Order
+from windash.studies.fleet.workers import ClusterWorkers, LocalWorkers, Workers
+from windash.studies.loading import Data, channels_in_use
+
+_DEFAULTS, _GUESS_ALL = Settings(), ReadOptions()
+
+
+def fleet(
+    data: Data,
+    settings: Settings = _DEFAULTS,
+    reading: ReadOptions = _GUESS_ALL,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    cache: Results | None = None,
+    scratch: str | os.PathLike[str] | None = None,
+    skip: Collection[Path] = (),
+    progress: Progress = no_progress,
+) -> Fleet:
+    """Analyse every turbine in files, folders or a DataFrame, and rank them against their median.
+
+    Tasks run in `workers` local processes, or on the Dask cluster at `scheduler`. Finished turbines
+    are kept in `cache` and taken from it. Data with several turbines are unpacked in `scratch`,
+    which a cluster must see; by default it is the temporary folder. Files in `skip` are not taken
+    from folders. A bad turbine raises nothing: it gets a row with its error.
+    """
+    if settings.turbine:
+        raise InputError("A fleet takes every turbine in its files, so do not name one.")
+    if (settings.signal, settings.condition) != (_DEFAULTS.signal, _DEFAULTS.condition):
+        raise InputError("A fleet is compared by power on wind speed, not by other channels.")
+    try:
+        folder = tempfile.TemporaryDirectory("", "windash-", scratch, ignore_cleanup_errors=True)
+    except OSError as error:
+        raise InputError(f"Cannot write in {scratch}: {error.strerror}.") from None
+    with folder:
+        own, inputs = Path(folder.name).absolute(), list[Input]()
+        if isinstance(data, pd.DataFrame):
+            extra = channels_in_use(settings)
+            export = read_export(data, reading, extra=extra, into=own, progress=progress)
+            inputs += stored_turbines(export, own, "DataFrame")
+        else:
+            paths = [data] if isinstance(data, str | os.PathLike) else data
+            if not all(isinstance(path, str | os.PathLike) for path in paths):
+                raise InputError("Give a path, a list of paths or a pandas DataFrame.")
+            inputs += find_files(paths, reading.several_files == "join", skip)
+        return fleet_of(inputs, settings, reading, own, scheduler, workers, cache, progress)
+
+
+def fleet_of(
+    inputs: Sequence[Input],
+    settings: Settings,
+    reading: ReadOptions = _GUESS_ALL,
+    scratch: Path = Path(),
+    scheduler: str | None = None,
+    workers: int | None = None,
+    cache: Results | None = None,
+    progress: Progress = no_progress,
+) -> Fleet:
+    """The same for inputs that are already listed. Only `Files` need `reading` and `scratch`."""
+    if workers is not None and (workers < 1 or scheduler):
+        fault = "is set by the cluster" if scheduler else "must be at least 1"
+        raise InputError(f"The number of workers {fault}.")
+
+    def start() -> Workers:
+        return ClusterWorkers(scheduler) if scheduler else LocalWorkers(workers)
+
+    order = Order(settings, reading, scratch, CODE if scheduler else None)
+    members = Collector(order, start, cache, progress).run(inputs)
+    progress("Comparing the turbines", None)
+    return assemble(members, settings)
