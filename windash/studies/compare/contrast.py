@@ -31,16 +31,17 @@ def contrast(
     A cell counts if it has two blocks in each period; `None` if none does. The error is the
     jackknife's over blocks, so it takes in the slope's error and whatever the cells share.
     """
-    blocks = rows.groupby(["cell", "period"])["block"].nunique().unstack(fill_value=0)
-    cells = blocks.index[(blocks >= 2).sum(axis=1) == 2].to_numpy()
-    if not len(cells):
-        return None
-    rows = rows[rows["cell"].isin(cells)]
-    period, cell = rows["period"].to_numpy(), np.searchsorted(cells, rows["cell"])
-    weight, x, y = (rows[name].to_numpy() for name in ("weight", "covariate", "value"))
-    sums = np.zeros((2, rows["block"].max() + 1, len(cells), 5))
+    period, block, weight, x, y = (
+        rows[name].to_numpy() for name in ("period", "block", "weight", "covariate", "value")
+    )
+    cells, cell = np.unique(rows["cell"].to_numpy(), return_inverse=True)
+    sums = np.zeros((2, block.max(initial=0) + 1, len(cells), 5))
     terms = np.column_stack([weight, weight * x, weight * y, weight * x * x, weight * x * y])
-    np.add.at(sums, (period, rows["block"].to_numpy(), cell), terms)
+    np.add.at(sums, (period, block, cell), terms)
+    counted = np.count_nonzero(sums[..., 0], axis=1).min(axis=0) >= 2
+    if not counted.any():
+        return None
+    sums, cells = sums[:, :, counted], cells[counted]
     totals = sums.sum(axis=1)
     shares = 1 / (1 / totals[..., 0]).sum(axis=0)
     shares /= shares.sum()
@@ -55,8 +56,11 @@ def contrast(
         parts.append((variance, freedom_of(used[..., 0] / totals[side, :, 0] @ shares)))
     levels, slope, centres = _levels(totals)
     before, after = levels @ shares
-    residuals = pd.Series(y - levels[0, cell] - slope * (x - centres[cell]), rows.index)
-    return Contrast(before, after, combine(after - before, parts, least_error), cells, residuals)
+    inside = counted[cell]
+    cell = (np.cumsum(counted) - 1)[cell[inside]]
+    residuals = y[inside] - levels[0, cell] - slope * (x[inside] - centres[cell])
+    estimate = combine(after - before, parts, least_error)
+    return Contrast(before, after, estimate, cells, pd.Series(residuals, rows.index[inside]))
 
 
 def _levels(totals: Floats) -> tuple[Floats, float, Floats]:

@@ -11,6 +11,10 @@ import pandas as pd
 from windash.studies.compare.contrast import Contrast
 from windash.studies.compare.intervals import Estimate, holm
 
+POINT_COLUMNS = (
+    *("quantity", "state", "wind_speed", "reference", "test"),
+    *("percent", "percent_low", "percent_high"),
+)
 FALSE_ALARM_RATE = 0.05
 # How that rate is shared out. The headline figures keep their own, however much else is tested.
 _OWN_SHARE = {"energy": 0.4, "energy_since_onset": 0.2}
@@ -48,6 +52,14 @@ class Difference:
 
     def shown(self, value: float) -> float:
         return 100 * math.expm1(min(value, 50)) if self.scale == "log" else value
+
+
+def point_row(
+    quantity: str, state: int, wind_m_s: float, reference: float, test: float, change: Estimate
+) -> tuple:
+    """The `POINT_COLUMNS` at one wind speed, from logarithms."""
+    percents = 100 * np.expm1(np.minimum([change.value, change.low, change.high], 50))
+    return quantity, str(state or "all"), wind_m_s, math.exp(reference), math.exp(test), *percents
 
 
 def judge(differences: Sequence[Difference]) -> pd.DataFrame:

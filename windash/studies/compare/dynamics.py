@@ -11,11 +11,12 @@ import pandas as pd
 
 from windash.base import Floats
 from windash.langevin import estimate
-from windash.langevin.grid import round_nodes, thinned
+from windash.langevin.grid import Axis, round_nodes, thinned
 from windash.langevin.smoothing import centred_mean
+from windash.langevin.sums import Smoother
 from windash.settings import Settings
 from windash.studies.compare.contrast import contrast
-from windash.studies.compare.differences import Difference
+from windash.studies.compare.differences import Difference, point_row
 from windash.studies.compare.intervals import FEWEST_BLOCKS, LONGEST_BLOCK_DAYS
 from windash.studies.compare.running import Running
 from windash.studies.series import default_bandwidth
@@ -29,23 +30,29 @@ QUANTITIES = {
 WIND_NODES = np.arange(3.0, 31.0)
 _MOST_BLOCKS = 12
 _LARGEST_RELATIVE_ERROR = 0.5  # beyond it, a logarithm's error means little
-_POINT_COLUMNS = ["quantity", "state", "wind_speed", "reference", "test"]
+
+
+def common_smoother(periods: Sequence[Running], settings: Settings) -> Smoother:
+    """One kernel and one grid for both periods, with a node at every whole wind speed."""
+    powers = np.concatenate([thinned(period.power.ravel()) for period in periods])
+    bandwidth = settings.bandwidth("power") or default_bandwidth("power", powers)
+    nodes = round_nodes(powers, bandwidth, name="'Power'")
+    wind = Axis(WIND_NODES, settings.bandwidth("wind_speed") or 1.0)
+    return Smoother(Axis(nodes, bandwidth), wind, settings.kernel)
 
 
 def compare_dynamics(
     periods: Sequence[Running],
     names: Sequence[str],
-    settings: Settings,
+    smoother: Smoother,
+    window_s: float,
     density: tuple[float, float],
     below_m_s: float,
-) -> tuple[list[Difference], pd.DataFrame]:
+) -> tuple[list[Difference], list[tuple]]:
     """For each quantity and state the mean ratio over the winds `below_m_s`, and each wind's own.
 
     `density` is the weather's error and the season's size in the ratio of air densities.
     """
-    powers = np.concatenate([thinned(period.power.ravel()) for period in periods])
-    bandwidth = settings.bandwidth("power") or default_bandwidth("power", powers)
-    nodes = round_nodes(powers, bandwidth, name="'Power'")
     # Estimates from little data are a little biased, so both periods get blocks of like length.
     days = [len(period.running_days) for period in periods]
     length = min(max(min(days) / FEWEST_BLOCKS, 1), LONGEST_BLOCK_DAYS)
@@ -57,7 +64,7 @@ def compare_dynamics(
         table.assign(period=side, block=block)
         for side, (period, (numbers, _)) in enumerate(zip(periods, blocks, strict=True))
         for block in np.unique(numbers)
-        for table in _estimates(period, numbers == block, len(names), settings, bandwidth, nodes)
+        for table in _estimates(period, numbers == block, len(names), smoother, window_s)
     )
     block_days = blocks[0][1], blocks[1][1]
 
@@ -67,40 +74,32 @@ def compare_dynamics(
         least_error, season = density if quantity == "stable_point" else (0.0, 0.0)
         for wind, at_wind in own.groupby("cell"):
             if found := contrast(at_wind, block_days):
-                change = found.estimate
-                levels = np.exp([found.reference, found.test])
-                percents = 100 * np.expm1(np.minimum([change.value, change.low, change.high], 50))
-                points.append((quantity, str(state or "all"), wind, *levels, *percents))
+                levels = found.reference, found.test
+                points.append(point_row(quantity, state, wind, *levels, found.estimate))
         tested = own if quantity == "stable_point" else own[own["cell"] < below_m_s]
         if (state or not names) and (found := contrast(tested, block_days, least_error)):
             where, matters = names[state - 1] if state else "All data", max(math.log(ratio), season)
             differences.append(Difference.of_logs(quantity, where, unit, found, matters, state))
-    columns = [*_POINT_COLUMNS, "percent", "percent_low", "percent_high"]
-    return differences, pd.DataFrame(points, columns=columns)
+    return differences, points
 
 
 def _estimates(
-    period: Running,
-    slots: np.ndarray,
-    states: int,
-    settings: Settings,
-    bandwidth: float,
-    nodes: Floats,
+    period: Running, slots: np.ndarray, states: int, smoother: Smoother, window_s: float
 ) -> Iterator[pd.DataFrame]:
     """For each quantity, the rows that `contrast` needs, from these consecutive slots."""
     power, wind, labels = (a[slots].ravel() for a in (period.power, period.wind, period.labels))
-    mean_wind = centred_mean(wind, settings.wind_window_s / period.step_s)
+    mean_wind = centred_mean(wind, window_s / period.step_s)
     points = estimate(
         power,
         mean_wind,
         period.step_s,
         labels,
-        bandwidth=bandwidth,
-        condition_bandwidth=settings.bandwidth("wind_speed") or 1.0,
-        signal_nodes=nodes,
+        bandwidth=smoother.signal.bandwidth,
+        condition_bandwidth=smoother.condition.bandwidth,
+        signal_nodes=smoother.signal.nodes,
         condition_nodes=WIND_NODES,
         states=states,
-        kernel=settings.kernel,
+        kernel=smoother.kernel,
     ).fixed_points
     points = points[points["stable"] & points["significant"]].sort_values("samples")
     points = points.drop_duplicates(["state", "condition"], keep="last")

@@ -19,7 +19,7 @@ _DYNAMICS = {
     "diffusion": ("the diffusion of the power is", "weaker", "stronger"),
     "power_steps": ("the power's steps from sample to sample are", "smaller", "larger"),
     "speed_spread": ("the swings of the rotor's speed are", "smaller", "larger"),
-    "jumps": ("the jumps of the power are", "weaker", "stronger"),
+    "kurtosis": ("the weight of jumps among the power's steps is", "smaller", "larger"),
 }
 
 

@@ -1,17 +1,16 @@
 """The comparison of two analyses, from their stages."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from windash.base import InputError
-from windash.settings import LANGEVIN_FIELDS, format_duration
-from windash.states.grid import EpochGrid
+from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.compare.differences import Difference, judge
-from windash.studies.compare.dynamics import compare_dynamics
+from windash.studies.compare.behaviour import compare_behaviour
+from windash.studies.compare.differences import judge
 from windash.studies.compare.energy import (
     FEWEST_DAYS,
     EnergyChange,
@@ -26,34 +25,13 @@ from windash.studies.compare.levels import (
     find_cap,
     plateau_start,
 )
-from windash.studies.compare.restlessness import compare_restlessness
 from windash.studies.compare.result import Comparison, Period
-from windash.studies.compare.running import Running
-from windash.studies.compare.shares import state_differences
 from windash.studies.compare.summary import WindSummary, wind_summary
 from windash.studies.compare.trend import Onset, daily_trend, find_onset, weekly_trend
-from windash.studies.compare.unusual import scores, unusual_epochs
 from windash.studies.density import why_no_density
-from windash.studies.epochs import epochs
-from windash.studies.model import Classification, build_model, classify
-from windash.studies.series import SLOWEST_STEP_S
 
 _FEWEST_DAYS_SINCE_ONSET = 5
 _GUST_REACH_M_S = 2.0  # gusts hit a cap on power from this far below it
-
-
-@dataclass
-class _Behaviour:
-    """The part of a comparison that needs fast data."""
-
-    differences: list[Difference] = field(default_factory=list)
-    points: pd.DataFrame = field(default_factory=pd.DataFrame)
-    shares: pd.DataFrame = field(default_factory=pd.DataFrame)
-    unusual: pd.DataFrame = field(default_factory=pd.DataFrame)
-    daily: list[pd.DataFrame] = field(default_factory=list)
-    state_names: tuple[str, ...] = ()
-    epoch_s: float | None = None
-    notes: list[str] = field(default_factory=list)
 
 
 @stage("Comparing the periods", uses=LANGEVIN_FIELDS)
@@ -72,7 +50,9 @@ def compare(reference: Analysis, test: Analysis) -> Comparison:
     rated_wind = plateau_start(energy.bins["wind_speed"], energy.bins["reference"])
     cap = find_cap(energy.bins)
     uncapped_m_s = cap.from_m_s - _GUST_REACH_M_S if cap else math.inf
-    behaviour = _behaviour(reference, test, density_difference(before, after), uncapped_m_s)
+    behaviour = compare_behaviour(
+        reference, test, density_difference(before, after), rated_wind, uncapped_m_s
+    )
     tested = [
         energy_difference(energy, "energy", "All winds", ENERGY_MATTERS_PERCENT),
         *band_differences(before, after, rated_wind),
@@ -178,64 +158,3 @@ def _since(
         return energy_change(before, late) if late.days >= _FEWEST_DAYS_SINCE_ONSET else None
     except InputError:
         return None
-
-
-def _behaviour(
-    reference: Analysis, test: Analysis, density: tuple[float, float], below_m_s: float
-) -> _Behaviour:
-    found, pair = _Behaviour(), (reference, test)
-    if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
-        found.notes.append(
-            f"With one sample every {format_duration(step_s)}, only energy and stops are compared. "
-            f"States and dynamics need a sample at least every {format_duration(SLOWEST_STEP_S)}."
-        )
-        return found
-
-    try:
-        model = build_model(reference)
-        sorted_epochs = [classify(model, analysis) for analysis in pair]
-        labels = [s.sample_labels(a.record) for s, a in zip(sorted_epochs, pair, strict=True)]
-        found.state_names, found.epoch_s = model.names, model.epoch_s
-    except InputError as error:
-        found.notes.append(f"States are not compared. {error}")
-        sorted_epochs, labels = [], [np.zeros(a.record.length, np.int8) for a in pair]
-    shafts = [
-        key
-        for key in ("rotor_speed", "generator_speed")
-        if all(key in a.source.channels for a in pair)
-    ]
-    speed = shafts[0] if shafts else None
-    periods = [Running.of(a, states, speed) for a, states in zip(pair, labels, strict=True)]
-
-    reference.progress("Comparing the dynamics", None)
-    names, settings = found.state_names, reference.settings
-    found.differences, found.points = compare_dynamics(periods, names, settings, density, below_m_s)
-    differences, found.daily = compare_restlessness(periods, names, below_m_s)
-    found.differences += differences
-    if found.points.empty:
-        found.notes.append(
-            "Stable points, relaxation times and diffusion are not compared: they need the same "
-            "wind on at least two separate days of each period."
-        )
-
-    if sorted_epochs:
-        running = [
-            _running_epochs(*three) for three in zip(sorted_epochs, pair, periods, strict=True)
-        ]
-        for table in running:
-            table["score"] = scores(running[0], table)
-            table["far"] = table["score"] > 1
-        differences, found.shares = state_differences(running, found.state_names)
-        found.differences += differences
-        found.unusual = unusual_epochs(running[1], epochs(test.using(**model.settings)), model)
-    return found
-
-
-def _running_epochs(found: Classification, analysis: Analysis, period: Running) -> pd.DataFrame:
-    """The epochs with a state, a wind speed and no stop: a stop is no change in behaviour."""
-    record = analysis.record
-    stopped = np.isnan(period.power.ravel()) & np.isfinite(record["power"][: period.power.size])
-    edges = EpochGrid.covering(record, found.epoch_s).edges(record)
-    stops = np.diff(np.searchsorted(np.flatnonzero(stopped), edges))
-    table = found.epochs[(stops == 0) & (found.labels > 0) & found.epochs["wind_speed"].notna()]
-    return table.astype({"state": int})

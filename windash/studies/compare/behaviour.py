@@ -1,0 +1,107 @@
+"""The part of a comparison that needs fast data: states and dynamics."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from windash.base import InputError
+from windash.settings import format_duration
+from windash.states.grid import EpochGrid
+from windash.studies.analysis import Analysis
+from windash.studies.compare.differences import POINT_COLUMNS, Difference
+from windash.studies.compare.dynamics import common_smoother, compare_dynamics
+from windash.studies.compare.jumpiness import compare_jumps
+from windash.studies.compare.restlessness import compare_restlessness
+from windash.studies.compare.running import Running
+from windash.studies.compare.shares import state_differences
+from windash.studies.compare.unusual import scores, unusual_epochs
+from windash.studies.epochs import epochs
+from windash.studies.model import Classification, build_model, classify
+from windash.studies.series import SLOWEST_STEP_S
+
+
+@dataclass
+class Behaviour:
+    differences: list[Difference] = field(default_factory=list)
+    points: pd.DataFrame = field(default_factory=pd.DataFrame)
+    shares: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unusual: pd.DataFrame = field(default_factory=pd.DataFrame)
+    daily: list[pd.DataFrame] = field(default_factory=list)
+    state_names: tuple[str, ...] = ()
+    epoch_s: float | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def compare_behaviour(
+    reference: Analysis,
+    test: Analysis,
+    density: tuple[float, float],
+    rated_m_s: float,
+    below_m_s: float,
+) -> Behaviour:
+    """Dynamics are compared only `below_m_s`. `density` is as `compare_dynamics` takes it."""
+    found, pair = Behaviour(), (reference, test)
+    if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
+        found.notes.append(
+            f"With one sample every {format_duration(step_s)}, only energy and stops are compared. "
+            f"States and dynamics need a sample at least every {format_duration(SLOWEST_STEP_S)}."
+        )
+        return found
+
+    try:
+        model = build_model(reference)
+        sorted_epochs = [classify(model, analysis) for analysis in pair]
+        labels = [s.sample_labels(a.record) for s, a in zip(sorted_epochs, pair, strict=True)]
+        found.state_names, found.epoch_s = model.names, model.epoch_s
+    except InputError as error:
+        found.notes.append(f"States are not compared. {error}")
+        sorted_epochs, labels = [], [np.zeros(a.record.length, np.int8) for a in pair]
+    shafts = [
+        key
+        for key in ("rotor_speed", "generator_speed")
+        if all(key in a.source.channels for a in pair)
+    ]
+    speed = shafts[0] if shafts else None
+    periods = [Running.of(a, states, speed) for a, states in zip(pair, labels, strict=True)]
+
+    reference.progress("Comparing the dynamics", None)
+    names, window_s = found.state_names, reference.settings.wind_window_s
+    smoother = common_smoother(periods, reference.settings)
+    langevin, points = compare_dynamics(periods, names, smoother, window_s, density, below_m_s)
+    restless, found.daily = compare_restlessness(periods, names, below_m_s)
+    jumpy, jump_points = compare_jumps(periods, names, smoother, window_s, rated_m_s, below_m_s)
+    found.differences = [*langevin, *restless, *jumpy]
+    found.points = pd.DataFrame([*points, *jump_points], columns=POINT_COLUMNS)
+    if not jumpy:
+        found.notes.append(
+            "Jumps are not compared: away from the bend of the power curve, neither period has "
+            "significant ones."
+        )
+    if not points:
+        found.notes.append(
+            "Stable points, relaxation times and diffusion are not compared: they need the same "
+            "wind on at least two separate days of each period."
+        )
+
+    if sorted_epochs:
+        running = [
+            _running_epochs(*three) for three in zip(sorted_epochs, pair, periods, strict=True)
+        ]
+        for table in running:
+            table["score"] = scores(running[0], table)
+            table["far"] = table["score"] > 1
+        differences, found.shares = state_differences(running, found.state_names)
+        found.differences += differences
+        found.unusual = unusual_epochs(running[1], epochs(test.using(**model.settings)), model)
+    return found
+
+
+def _running_epochs(found: Classification, analysis: Analysis, period: Running) -> pd.DataFrame:
+    """The epochs with a state, a wind speed and no stop: a stop is no change in behaviour."""
+    record = analysis.record
+    stopped = np.isnan(period.power.ravel()) & np.isfinite(record["power"][: period.power.size])
+    edges = EpochGrid.covering(record, found.epoch_s).edges(record)
+    stops = np.diff(np.searchsorted(np.flatnonzero(stopped), edges))
+    table = found.epochs[(stops == 0) & (found.labels > 0) & found.epochs["wind_speed"].notna()]
+    return table.astype({"state": int})

@@ -1,0 +1,187 @@
+"""The Compare page: has the turbine changed, since when, and what does it cost?"""
+
+import pandas as pd
+from dash.development.base_component import Component
+
+from windash.base import InputError
+from windash.figures import compare as charts
+from windash.figures import compare_details as details
+from windash.figures.blocks import remarks
+from windash.figures.style import Palette
+from windash.studies.analysis import if_possible
+from windash.studies.compare import Comparison, compare, halfway
+from windash.studies.compare.restlessness import POWER_STEPS, SPEED_SPREAD
+from windash.studies.states import states
+from windash.web import controls as ui
+from windash.web import panel
+from windash.web.cards import message
+from windash.web.page import Content, Page, Section
+from windash.web.view import View
+
+_DYNAMICS = ("stable_point", "relaxation_time", "diffusion", POWER_STEPS, SPEED_SPREAD, "kurtosis")
+_STATES = ("share", "boundary", "unusual")
+
+
+def _comparison(view: View) -> Comparison:
+    """By default, the later half of the dataset against the earlier."""
+    reference, settings = view.analysis, view.settings
+    if_possible(states, reference)  # the side panel shows the settings that it took from the data
+    test_from, reference_until = _date(view, "test_from"), _date(view, "reference_until")
+    if _is_one_record(view):
+        test = reference
+        test_from = test_from or reference_until or halfway(reference)
+        reference_until = reference_until or test_from
+    else:
+        test = view.analysis_of(*_test_data(view))
+    periods = {
+        "reference": (reference, _date(view, "reference_from"), reference_until),
+        "test": (test, test_from, _date(view, "test_until")),
+    }
+    chosen = []
+    for name, (analysis, start, end) in periods.items():
+        start, end = start or settings.start, end or settings.end
+        if start and end and start >= end:
+            raise InputError(f"The {name} period must start before it ends.")
+        chosen.append(analysis.using(start=start, end=end))
+    return compare(chosen[0], chosen[1])
+
+
+def _date(view: View, name: str) -> pd.Timestamp | None:
+    moment = view.moment(name)
+    if moment is None and view.text(name):
+        raise InputError(f"Write '{name.replace('_', ' ')}' as a date, such as 2025-03-31.")
+    return moment
+
+
+def _test_data(view: View) -> tuple[str, str | None]:
+    """The test's dataset and turbine."""
+    other = view.text("test")
+    turbine = view.text("test_turbine") or (None if other else view.settings.turbine)
+    return other or view.text("dataset"), turbine
+
+
+def _is_one_record(view: View) -> bool:
+    dataset, turbine = _test_data(view)
+    same_dataset = view.find_dataset(dataset).id == view.dataset.id
+    return same_dataset and turbine in (None, view.source.name)
+
+
+def _verdict(view: View) -> Content:
+    comparison = _comparison(view)
+    yield charts.verdict_tiles(comparison)
+    yield charts.findings_notes(comparison)
+    yield charts.curves_chart(comparison)
+    yield charts.gap_chart(comparison)
+    yield from remarks("compare-notes", "Notes", comparison.notes)
+
+
+def _trend(view: View) -> Content:
+    comparison = _comparison(view)
+    yield charts.energy_trend_chart(comparison)
+    for measure in (SPEED_SPREAD, POWER_STEPS):
+        if (comparison.weekly["measure"] == measure).any():
+            yield charts.restlessness_trend_chart(comparison, measure)
+
+
+def _dynamics(view: View) -> Content:
+    comparison = _comparison(view)
+    if not comparison.differences["quantity"].isin(_DYNAMICS).any():
+        yield _unavailable(comparison, "Dynamics")
+        return
+    if not comparison.points.empty:
+        palette, present = Palette(comparison.state_names), set(comparison.points["state"])
+        options = {state: palette.name(state) for state in palette.states if state in present}
+        state = view.choice("state", list(options))
+        yield ui.toolbar(ui.segments("State", "state", options, state))
+        yield from details.by_wind_charts(comparison, state)
+    yield details.differences_table(comparison, _DYNAMICS)
+
+
+def _states(view: View) -> Content:
+    comparison = _comparison(view)
+    if comparison.shares.empty:
+        yield _unavailable(comparison, "States")
+        return
+    yield details.shares_chart(comparison)
+    if comparison.differences["quantity"].isin(_STATES).any():
+        yield details.differences_table(comparison, _STATES)
+
+
+def _epochs(view: View) -> Content:
+    comparison = _comparison(view)
+    if not comparison.state_names:
+        return [_unavailable(comparison, "Epochs")]
+    if comparison.unusual.empty:
+        return [message("No unusual epochs", "Every epoch of the test looks like its state.")]
+    dataset, turbine = _test_data(view)
+    return [details.unusual_table(comparison, {"dataset": dataset, "turbine": turbine})]
+
+
+def _unavailable(comparison: Comparison, subject: str) -> Component:
+    reasons = [note for note in comparison.notes if "compared" in note]
+    text = " ".join(reasons) or "The periods share too little running time in the same wind."
+    return message(f"{subject} are not compared", text)
+
+
+def _controls(view: View) -> list[Component]:
+    others = [
+        d for d in view.workspace.datasets() if d.status == "ready" and d.id != view.dataset.id
+    ]
+    datasets = {"": "This dataset", **{dataset.id: dataset.name for dataset in others}}
+    chosen = view.choice("test", list(datasets))
+    turbines = view.ready_dataset(chosen or view.dataset.id).export().turbines
+    turbine = None
+    if len(turbines) > 1:
+        options = {"": turbines[0] if chosen else "The same", **{name: name for name in turbines}}
+        turbine = ui.select("Turbine", "test_turbine", options, view.text("test_turbine"))
+    split = "the end", "the start"
+    if not chosen and view.text("test_turbine") in ("", view.source.name):
+        middle = view.moment("test_from") or view.moment("reference_until") or view.peek(halfway)
+        split = (f"{middle:%Y-%m-%d}",) * 2 if middle else ("halfway", "halfway")
+
+    def date(label: str, name: str, placeholder: str, tip: str) -> Component:
+        return ui.entry(label, name, view.text(name), placeholder, f"{tip} Write YYYY-MM-DD.")
+
+    density = {"": "As measured", "true": "Normalised"}
+    return [
+        ui.group(
+            "Reference",
+            date("From", "reference_from", "the start", "The first day of normal running."),
+            date("Until", "reference_until", split[0], "This day is left out."),
+        ),
+        ui.group(
+            "Test",
+            ui.select("Data", "test", datasets, chosen, "The data to judge against the reference."),
+            turbine,
+            date("From", "test_from", split[1], "The first day to judge."),
+            date("Until", "test_until", "the end", "This day is left out."),
+        ),
+        ui.folded(
+            "Air density",
+            panel.setting_segments(view, "Wind speed", "normalise_density", density),
+            changed="normalise_density" in view.params,
+        ),
+        panel.state_settings(view),
+        *panel.data_settings(view),
+    ]
+
+
+PAGE = Page(
+    "compare",
+    "Compare",
+    70,
+    "Has the turbine changed? A test period against a reference, always at equal wind speed.",
+    [
+        Section("verdict", "Verdict", _verdict),
+        Section("trend", "Week by week", _trend),
+        Section("dynamics", "Dynamics", _dynamics),
+        Section("states", "States", _states),
+        Section("epochs", "Unusual epochs", _epochs),
+        Section(
+            "differences",
+            "All differences",
+            lambda view: [details.differences_table(_comparison(view))],
+        ),
+    ],
+    _controls,
+)
