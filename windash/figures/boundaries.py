@@ -69,9 +69,9 @@ def fitted_chart(histogram: WindHistogram, boundaries: WindRule | None, palette:
     y = axis(_DENSITY, range=[0, 1.15 * np.nanmax(histogram.densities)])
     return Chart(
         "wind-densities-filtered",
-        "The same for clear epochs, with Gaussian boundaries",
-        "Without the quarter of epochs with the lowest silhouettes. A boundary lies where two "
-        "dotted bell curves cross; trust it only where they fit.",
+        "Gaussian boundaries",
+        "The same for the clear epochs. A boundary lies where two dotted bell curves cross; trust "
+        "it only where they fit.",
         figure(traces, x, y, **_marks(boundaries)),
         _numbers(histogram),
         "half",
@@ -102,8 +102,9 @@ def rescaled_chart(
     return Chart(
         "wind-shares",
         "The likeliest state at each wind speed",
-        "Each bar splits the clear epochs at one wind speed among the states, so rare winds count "
-        "as much as common ones. A boundary lies where another state takes the lead.",
+        "Each bar splits the epochs at one wind speed among the states. A boundary lies where "
+        "another state takes the lead. Only clear epochs count: all but the quarter with the "
+        "lowest silhouettes.",
         figure(traces, _wind_axis(histogram), y, **layout),
         _numbers(histogram),
         width,
@@ -134,9 +135,9 @@ def reassigned_table(found: Boundaries) -> Table:
     ]
     return Table(
         "reassigned",
-        "Epochs that wind speed alone puts in another state",
-        "The fewer, the better the wind tells the state. About 10% of all epochs is usual for a "
-        "healthy turbine; stops and curtailment add to it.",
+        "Epochs reassigned by wind speed",
+        "The share that the boundaries put in another state. A study found 10% for a turbine free "
+        "of alarms; stops and curtailment add to it.",
         pd.DataFrame(rows, columns=["method", "reassigned_share", "reassigned_share_kept"]),
         {
             "method": "Method",
@@ -165,7 +166,7 @@ def reassigned_centroids(
     correlations = result.centroids[np.array(filled) - 1].ravel()
     return Chart(
         "reassigned-centroids",
-        f"The centroids after sorting by wind speed ({METHODS[method].lower()})",
+        f"The centroids after sorting by wind speed: {METHODS[method]}",
         "Where these still look like the states' own centroids, the wind speed is enough to know "
         "which pattern to expect. The number of epochs is in brackets.",
         matrices_figure(matrices, labels),

@@ -27,6 +27,7 @@ from windash.studies.states import States
 
 _MOST_COLUMNS = 600
 _MOST_CELLS = 40_000
+_ALIGNED: dict[str, Any] = {"margin": {"r": 96}}  # stacked charts, with or without a colour bar
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,11 @@ def map_chart(view: Viewpoint, quantity: Literal["drift", "potential"], width: W
 
     x = axis("Time", type="date") if timed else axis("Wind speed (m/s)", zeroline=False)
     x["range"] = grid["x"][[0, -1]]
-    y = axis(view.distance_title, range=view.distance_range(values), zeroline=False)
+    y = axis(
+        "Distance" if timed else view.distance_title,
+        range=view.distance_range(values),
+        zeroline=False,
+    )
     traces = [heatmap, zero, *view.centroid_legend(), point]
     reading = {
         "drift": "Red: the turbine tends to move away from this state. Blue: towards it. It rests "
@@ -120,10 +125,10 @@ def map_chart(view: Viewpoint, quantity: Literal["drift", "potential"], width: W
         f"distance-{quantity}",
         f"{quantity.capitalize()} against {'time' if timed else 'wind speed'}",
         reading[quantity],
-        figure(traces, x, y, shapes=view.centroid_rules("y")),
+        figure(traces, x, y, shapes=view.centroid_rules("y"), **(_ALIGNED if timed else {})),
         dynamics.table(view.state, view.window),
         width,
-        290 if timed else 400,
+        310 if timed else 400,
         Click({"moment" if timed else "at": "x", "distance": "y"}),
     )
 
@@ -160,7 +165,12 @@ def distance_chart(found: States, palette: Palette, epochs: slice) -> Chart:
         "The matrix distance to each centroid",
         "The lowest line is the state that the turbine most resembles. Lines cross where it "
         "switches, and break at a dropped epoch. Click to see an epoch's signals.",
-        figure(traces, axis("Time", type="date"), axis("Distance", rangemode="tozero")),
+        figure(
+            traces,
+            axis("Time", type="date", range=times[[0, -1]]),
+            axis("Distance", rangemode="tozero"),
+            **_ALIGNED,
+        ),
         pd.DataFrame({"start": times, **columns}),
         height=260,
         click=Click({"moment": "x"}, Link("states", {"section": "epoch"})),

@@ -25,7 +25,7 @@ _STYLES = {"peak": ("Peak drift", INK, "solid"), "mean": ("Mean drift", MUTED, "
 
 
 def increments_block(view: Viewpoint, found: Increments | None, min_epochs: float) -> list[Block]:
-    title = f"The increments at {view.where} and distance {view.distance:.2f}"
+    title = "The increments at the chosen point"
     if found is None:
         return remarks(
             "increments", title, ["No epoch lies near this point. Click a coloured one."]
@@ -44,7 +44,8 @@ def increments_block(view: Viewpoint, found: Increments | None, min_epochs: floa
     chart = Chart(
         "increments",
         title,
-        "How the distance changed from here to the next epoch. With two humps, some epochs stayed "
+        f"How a distance near {view.distance:.2f}, at {view.where}, changed by the next epoch. "
+        "With two humps, some epochs stayed "
         f"and others switched, and the mean describes neither. {weight}"
         + (", too few for the maps." if found.samples < min_epochs else "."),
         figure(
@@ -72,7 +73,7 @@ def profile_chart(view: Viewpoint) -> Chart:
     x = axis(view.distance_title, range=view.distance_range(drift), anchor="y2")
     return Chart(
         "profile",
-        f"Drift and potential at {view.where}",
+        f"The slice at {view.where}",
         "The turbine settles where the drift crosses zero downwards, at the bottom of a valley. "
         "Epochs scatter around their centroid, so even its own valley lies above zero distance.",
         figure(
@@ -90,7 +91,7 @@ def profile_chart(view: Viewpoint) -> Chart:
 
 def potential_row(views: Sequence[Viewpoint], nodes: Sequence[int]) -> Chart:
     """The potential at several wind speeds. `views` holds one view for each kind of drift."""
-    first, plots, tables = views[0], [], []
+    first, plots, tables, highest_well = views[0], [], [], 0.0
     for position, node in enumerate(nodes):
         speed, traces = first.dynamics.condition_nodes[node], []
         for view in views:
@@ -105,6 +106,7 @@ def potential_row(views: Sequence[Viewpoint], nodes: Sequence[int]) -> Chart:
         depths = np.interp(
             wells["distance"], first.field.distance_nodes, first.field.potential[node]
         )
+        highest_well = max([highest_well, *depths[np.isfinite(depths)]])
         dots = line(wells["distance"], depths, "Valleys", INK, mode="markers", showlegend=False)
         dots["marker"] = {"size": 11, "color": [first.palette.colour(s) for s in wells["state"]]}
         dots["hovertext"] = [
@@ -115,7 +117,9 @@ def potential_row(views: Sequence[Viewpoint], nodes: Sequence[int]) -> Chart:
         traces += [] if position else first.centroid_legend()
         plots.append(Panel(f"{speed:g} m/s", traces, shapes=first.centroid_rules("x")))
     x = axis("Distance", range=first.distance_range(first.field.potential[list(nodes)]))
-    y = axis("Potential (1/h)", rangemode="tozero")
+    # Far slopes are cut off, or they would flatten the valleys.
+    top = 1.15 * max(highest_well, pd.concat(tables)["potential"].quantile(0.85), 1e-3)
+    y = axis("Potential (1/h)", range=[-0.04 * top, top], zeroline=False)
     return Chart(
         "potential-row",
         f"The potential across the transition, seen from “{first.palette.name(first.state)}”",
@@ -128,32 +132,22 @@ def potential_row(views: Sequence[Viewpoint], nodes: Sequence[int]) -> Chart:
     )
 
 
-def bistable_block(results: Sequence[StateDynamics], palette: Palette) -> list[Block]:
-    """The ranges of every reference state, by each kind of drift in `results`."""
-    title = "Bistable wind ranges"
-    table = pd.concat(
-        [r.bistable.assign(drift=r.drift) for r in results if len(r.bistable)] or [pd.DataFrame()]
-    )
-    if table.empty:
-        return remarks("bistable", title, ["No range of wind speeds has valleys for two states."])
-    table = table.sort_values(["state_low", "state_high", "wind_speed_low"], ignore_index=True)
-    pairs = zip(table["state_low"], table["state_high"], strict=True)
-    table["states"] = [f"{palette.name(low)} and {palette.name(high)}" for low, high in pairs]
-    table["seen_from"] = [palette.name(state) for state in table["reference_state"]]
-    links = [
-        Link(
-            params={
-                "state": row.reference_state,
-                "at": (row.wind_speed_low + row.wind_speed_high) / 2,
-            }
-        )
-        for row in table.itertuples()
+def bistable_block(results: Sequence[StateDynamics], state: int, palette: Palette) -> list[Block]:
+    """The ranges seen from one state, by each kind of drift in `results`."""
+    title = f"Bistable wind ranges, seen from “{palette.name(state)}”"
+    rows = [
+        {**row, "drift": result.drift}
+        for result in results
+        for row in result.bistable.to_dict("records")
+        if row["reference_state"] == state
     ]
-    columns = {
-        "states": "Both stable",
-        "wind_speed_low": "From (m/s)",
-        "wind_speed_high": "To (m/s)",
-    }
+    if not rows:
+        return remarks("bistable", title, ["No range of wind speeds has valleys for two states."])
+    table = pd.DataFrame(rows).sort_values("wind_speed_low", ignore_index=True)
+    pairs = zip(table["state_low"], table["state_high"], strict=True)
+    table["states"] = [f"{palette.name(low)} | {palette.name(high)}" for low, high in pairs]
+    middles = (table["wind_speed_low"] + table["wind_speed_high"]) / 2
+    ends = {"wind_speed_low": "From (m/s)", "wind_speed_high": "To (m/s)"}
     return [
         Table(
             "bistable",
@@ -161,8 +155,8 @@ def bistable_block(results: Sequence[StateDynamics], palette: Palette) -> list[B
             "Here the turbine rests in either of two states in the same wind. That alone is not "
             "hysteresis: a sharp switch also leaves two valleys. The Switches tab has the test.",
             table,
-            {**columns, "seen_from": "Seen from", "drift": "Drift"},
-            {"wind_speed_low": ".2f", "wind_speed_high": ".2f"},
-            links,
+            {"states": "Both stable", "drift": "Drift", **ends},
+            dict.fromkeys(ends, ".2f"),
+            [Link(params={"at": middle}) for middle in middles.tolist()],
         )
     ]

@@ -1,10 +1,11 @@
 """Switches between states: the test for hysteresis, the transition matrix and dwell times."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 
-from windash.figures.blocks import Chart, Click, Link, Note, Notes, Table, Tone, show
+from windash.figures.blocks import Chart, Click, Link, Note, Notes, Table, show
 from windash.figures.style import INK, MUTED, SEQUENTIAL, Palette, axis, figure, line, translucent
 from windash.settings import format_duration
 from windash.states.hysteresis import Estimate, SwitchTest
@@ -14,8 +15,7 @@ _MOST_DOTS = 200  # per boundary and direction
 
 
 def verdict_notes(found: Switches, palette: Palette, link: Link | None = None) -> Notes:
-    tone: Tone = "warning" if found.hysteresis else "plain"
-    notes = [Note(text, tone, link) for text in found.findings(palette.names)]
+    notes = [Note(text, link=link) for text in found.findings(palette.names)]
     return Notes("hysteresis", "Is there hysteresis?", notes)
 
 
@@ -32,11 +32,11 @@ def switch_chart(found: Switches, palette: Palette) -> Chart:
     for group, position in enumerate(shown_tests(found)):
         test, events = found.tests[position], found.events[found.events["test"] == position]
         below, above = test.state_below, test.state_above
-        directions = ((True, below, above, test.up), (False, above, below, test.down))
-        for upward, start, end, estimate in directions:
+        sides = found.sides(position, palette.names)
+        for upward, end, estimate in ((True, above, test.up), (False, below, test.down)):
             row, own = 2.7 * group + (not upward), events[events["upward"] == upward]
             own = own.sample(min(len(own), _MOST_DOTS), random_state=0)
-            ticks[row] = name = f"{palette.name(start)} → {palette.name(end)}"
+            ticks[row] = name = " → ".join(sides if upward else sides[::-1])
             heights = row + rng.uniform(-0.3, 0.3, len(own))
             dots = line(own["wind_speed"], heights, name, translucent(palette.colour(end), 0.55))
             dots |= {"mode": "markers", "customdata": own["time"].to_numpy()}
@@ -61,10 +61,8 @@ def switch_chart(found: Switches, palette: Palette) -> Chart:
 
 def switch_table(found: Switches, palette: Palette) -> Table:
     table, tests = found.table(), found.tests
-    table["boundary"] = [
-        f"{palette.name(t.state_below)} | {palette.name(t.state_above)}" for t in tests
-    ]
-    table["switches"] = [f"{t.up_count:,} ▲ {t.down_count:,} ▼" for t in tests]
+    table["boundary"] = [" | ".join(found.sides(i, palette.names)) for i in range(len(tests))]
+    table["switches"] = [f"{t.up_count:,}\xa0+\xa0{t.down_count:,}" for t in tests]
     for name in ("up", "down", "gap"):
         table[f"{name}_text"] = [_with_interval(getattr(test, name)) for test in tests]
     table["verdict_text"] = [_verdict(test) for test in tests]
@@ -77,7 +75,7 @@ def switch_table(found: Switches, palette: Palette) -> Table:
         table,
         {
             "boundary": "Boundary",
-            "switches": "Switches",
+            "switches": "Up + down",
             "up_text": "Upward at",
             "down_text": "Downward at",
             "gap_text": "Gap",
@@ -109,12 +107,19 @@ def transition_chart(found: Switches, palette: Palette) -> Chart:
     }
     named = {"tickvals": places, "ticktext": names, "showgrid": False, "showline": False}
     named |= {"zeroline": False, "fixedrange": True}
+    wrapped = {"ticktext": ["<br>".join(textwrap.wrap(name, 11)) for name in names]}
+    wrapped = wrapped if len(names) <= 4 else {}
     later = f"State {format_duration(found.epoch_s)} later"
     return Chart(
         "transitions",
         "The transition matrix",
-        "Each row says where the turbine is one epoch later. On the diagonal, it stays.",
-        figure([heatmap], axis(later, **named), axis("State now", autorange="reversed", **named)),
+        "Each row says in which state the turbine is one epoch later. The diagonal is the chance "
+        "that it stays.",
+        figure(
+            [heatmap],
+            axis(later, **named) | wrapped,
+            axis("State now", autorange="reversed", **named),
+        ),
         found.transition_table(),
         "half",
         max(320, 130 + 36 * len(names)),
@@ -171,13 +176,11 @@ def _mean_marker(estimate: Estimate, row: float, name: str, upward: bool) -> dic
 
 
 def _with_interval(estimate: Estimate) -> str:
-    value, low, high = (
-        show(round(v, 2) + 0, ".2f") for v in (estimate.value, estimate.low, estimate.high)
-    )
-    return f"{value} ({low} to {high})" if np.isfinite(estimate.low) else value
+    value, margin = show(round(estimate.value, 2) + 0, ".2f"), estimate.high - estimate.value
+    return f"{value}\xa0±\xa0{margin:.2f}" if np.isfinite(margin) else value
 
 
 def _verdict(test: SwitchTest) -> str:
     if test.verdict == "none found" and test.gap.low > 0:
-        return "A gap, but a late response could explain it"
+        return "Could be a late response"
     return test.verdict.capitalize()

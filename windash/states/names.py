@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats, Ints
-from windash.states.regimes import Regime, epoch_regimes, speed_key
+from windash.states.regimes import STANDSTILL, Regime, speed_key
 
 _COUPLED = 0.5  # a correlation above this is "follows"
 _MOST, _SOME = 0.6, 0.25  # shares of a state's epochs
+NOTABLE_SHARE = 0.05  # of epochs without power, in a state that is named for running
 _PITCHING_DEGREES = 0.2  # deviation within an epoch
 
 # The name, the sentence, and the words for a minority of another state's epochs.
@@ -45,7 +46,7 @@ _WORDS = {
     ),
     Regime.PARTIAL: ("Partial load", "Power rises and falls with the wind", ""),
 }
-_STANDSTILL = ("Idling or stopped", "The turbine makes no power, with or without wind")
+_NO_POWER = ("Idling or stopped", "The turbine makes no power, with or without wind")
 _TOGETHER = ("Strongly coupled", "The variables rise and fall together")
 _APART = ("Weakly coupled", "The variables move largely independently of each other")
 _MIXED = ("Mixed operation", "No single way of operating prevails")
@@ -64,10 +65,14 @@ class Namer:
     """Names the states of any solution for one set of epochs."""
 
     def __init__(
-        self, variables: tuple[str, ...], means: pd.DataFrame, deviations: pd.DataFrame
+        self,
+        variables: tuple[str, ...],
+        means: pd.DataFrame,
+        deviations: pd.DataFrame,
+        regimes: Ints,
     ) -> None:
         self._variables, self._means, self._deviations = variables, means, deviations
-        self._regimes = epoch_regimes(means, deviations)
+        self._regimes = regimes
 
     def name(self, labels: Ints, centroids: Floats) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """A distinct name and one sentence for each state, from state 1."""
@@ -83,10 +88,9 @@ class Namer:
         shares = np.bincount(self._regimes[members], minlength=len(Regime)) / members.sum()
         coupling = float(np.abs(centroid[np.triu_indices(len(centroid), 1)]).mean())
         regime = self._prevailing(shares, centroid)
-        standing = (Regime.IDLING, Regime.STOPPED)
-        if regime in standing and min(shares[r] for r in standing) >= _SOME:
-            name, sentence = _STANDSTILL
-            shares[list(standing)] = 0
+        if regime in STANDSTILL and min(shares[r] for r in STANDSTILL) >= _SOME:
+            name, sentence = _NO_POWER
+            shares[list(STANDSTILL)] = 0
         elif regime:
             name, sentence = _WORDS[regime][:2]
             sentence = sentence.format(levels=self._held_speeds(members))
@@ -104,6 +108,8 @@ class Namer:
         second = max(others, key=lambda r: shares[r])
         if shares[second] >= _SOME:
             sentence += f"; in {shares[second]:.0%} of these epochs the turbine {_WORDS[second][2]}"
+        elif regime not in STANDSTILL and (idle := shares[list(STANDSTILL)].sum()) >= NOTABLE_SHARE:
+            sentence += f"; in {idle:.0%} of these epochs the turbine makes no power"
         pitch = _known(self._deviations, "pitch", members)
         pitching = bool(len(pitch) and np.median(pitch) > _PITCHING_DEGREES)
         return _Profile(

@@ -29,6 +29,9 @@ class Regime(IntEnum):
     PARTIAL = 8  # producing below rated power, with no speed to say how
 
 
+STANDSTILL = (Regime.IDLING, Regime.STOPPED)
+
+
 def speed_key(keys: pd.Index | tuple[str, ...]) -> str | None:
     """The channel that shows how fast the rotor turns."""
     return next((key for key in ("rotor_speed", "generator_speed") if key in keys), None)

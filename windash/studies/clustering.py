@@ -76,7 +76,7 @@ def clustering(analysis: Analysis) -> Clustering:
     _require_enough(found)
     points = found.correlations[found.kept]
     tree = bisect(points)
-    namer = Namer(found.variables, found.means, found.deviations)
+    namer = Namer(found.variables, found.means, found.deviations, found.regimes)
     solutions: list[Solution] = []
     for clusters, scores in zip(tree, silhouettes(points, tree), strict=True):
         previous = solutions[-1] if solutions else None

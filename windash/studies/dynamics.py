@@ -242,7 +242,7 @@ def _wells(
     fields: list[DistanceField], found: States, nodes: Floats, bandwidth: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     wind = found.epochs["wind_speed"].to_numpy()
-    usable = (found.labels > 0) & np.isfinite(wind)
+    usable = (found.labels > 0) & np.isfinite(wind) & ~found.stray_standstill
     wind, labels = wind[usable], found.labels[usable]
     well_rows, range_rows = [], []
     for state, field in enumerate(fields, 1):

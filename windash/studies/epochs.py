@@ -11,6 +11,7 @@ from windash.scada.record import Record, Source
 from windash.settings import DAY_S, EPOCH_FIELDS, format_duration
 from windash.states.grid import GOOD_SAMPLE_COUNT, USUAL_EPOCH_S, EpochGrid, default_epoch_s
 from windash.states.matrices import Moments, epoch_moments, full_matrices
+from windash.states.regimes import epoch_regimes
 from windash.studies.analysis import Analysis, stage
 
 DEFAULT_VARIABLES = ("power", "current", "rotor_speed", "generator_speed", "wind_speed")
@@ -34,6 +35,7 @@ class Epochs:
     means: pd.DataFrame  # of the variables, and of wind, power, speeds and pitch where they exist
     deviations: pd.DataFrame
     constant: Bools  # per variable
+    regimes: Ints  # a `Regime`, from the levels alone
     notes: tuple[str, ...]
 
     @property
@@ -114,6 +116,7 @@ def epochs(analysis: Analysis) -> Epochs:
         means=means,
         deviations=deviations,
         constant=constant,
+        regimes=epoch_regimes(means, deviations),
         notes=tuple(notes),
     )
 

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Floats
+from windash.base import Bools, Floats
 from windash.scada.record import Record
 from windash.settings import STATE_FIELDS
 from windash.states.matrices import distances_to, upper_triangles
+from windash.states.names import NOTABLE_SHARE
+from windash.states.regimes import STANDSTILL
 from windash.studies.analysis import Analysis, stage
 from windash.studies.clustering import Clustering, Solution, clustering
 from windash.studies.epochs import Epochs, epochs, grid_of
@@ -36,6 +38,9 @@ class States:
     counts: tuple[int, ...]
     epochs: pd.DataFrame
     distances: Floats  # (epochs, states): Frobenius distance to each centroid; NaN if dropped
+    # A power of zero is as constant as rated power, so epochs without power can fall into a state
+    # in which the turbine otherwise runs. These are marked, so as not to be called by its name.
+    stray_standstill: Bools
     dropped: dict[str, int]  # by reason
     notes: tuple[str, ...]
 
@@ -83,6 +88,17 @@ def states(analysis: Analysis) -> States:
         for state, count in enumerate(solution.counts, 1)
         if solution.outliers[state - 1]
     ]
+    stray = np.isin(found.regimes, STANDSTILL) & found.kept
+    for state, count in enumerate(solution.counts, 1):
+        standing = np.count_nonzero(stray[solution.labels == state])
+        if standing >= count / 2:
+            stray[solution.labels == state] = False
+        elif standing >= NOTABLE_SHARE * count:
+            notes.append(
+                f"State {state} includes {standing:,} epochs ({standing / count:.0%}) in which the "
+                "turbine makes no power, because their correlations look alike. More states, or a "
+                "filter on power or status, can set them apart."
+            )
     return States(
         count=solution.count,
         variables=found.variables,
@@ -94,6 +110,7 @@ def states(analysis: Analysis) -> States:
         counts=solution.counts,
         epochs=table,
         distances=distances,
+        stray_standstill=stray,
         dropped=found.dropped,
         notes=tuple(notes),
     )

@@ -18,7 +18,7 @@ from windash.states.hysteresis import (
     judge_crossings,
     switch_speeds,
 )
-from windash.states.regimes import WORKING_WIND_M_S, Regime, epoch_regimes
+from windash.states.regimes import WORKING_WIND_M_S, Regime
 from windash.studies.analysis import Analysis, stage
 from windash.studies.states import Epochs, States, epochs, states
 
@@ -40,6 +40,7 @@ class Switches:
     survival: tuple[Floats, ...]  # per state: the share of stays longer than 0, 1, 2… epochs
     events: pd.DataFrame
     tests: tuple[SwitchTest, ...]
+    idling: tuple[tuple[bool, bool], ...]  # per test: the state below, or above, only idles there
     notes: tuple[str, ...]
 
     @property
@@ -54,12 +55,18 @@ class Switches:
         verdicts = {test.verdict for test in self.tests} - {"too few switches"}
         return "hysteresis" in verdicts if verdicts else None
 
+    def sides(self, position: int, names: Sequence[str]) -> tuple[str, str]:
+        """What to call the states below and above the boundary of `tests[position]`."""
+        test, (idle_below, idle_above) = self.tests[position], self.idling[position]
+        below, above = names[test.state_below - 1], names[test.state_above - 1]
+        return ("Idling" if idle_below else below), ("Idling" if idle_above else above)
+
     def findings(self, names: Sequence[str]) -> list[str]:
         """The verdict in plain words: a sentence or two for each hysteresis, or one for none."""
-        found = [test for test in self.tests if test.verdict == "hysteresis"]
+        found = [i for i, test in enumerate(self.tests) if test.verdict == "hysteresis"]
         tested = [test for test in self.tests if test.verdict != "too few switches"]
         if found:
-            return [_hysteresis_sentence(test, names) for test in found]
+            return [_hysteresis_sentence(self.tests[i], *self.sides(i, names)) for i in found]
         if tested:
             where = "the one boundary" if len(tested) == 1 else f"the {len(tested)} boundaries"
             return [
@@ -119,15 +126,27 @@ def switches(analysis: Analysis) -> Switches:
         survival=curves,
         events=_events(found, crossings),
         tests=tuple(judge_crossings(crossings, wind, found.epoch_s)),
+        idling=tuple(_idling(found, crossing) for crossing in crossings),
         notes=tuple(notes),
     )
 
 
 def _stopped_in_wind(found: Epochs) -> Bools:
     """Faults and service change the state too, but say nothing about the controller's limits."""
-    regimes = epoch_regimes(found.means, found.deviations)
     windy = found.table["wind_speed"].to_numpy() > WORKING_WIND_M_S
-    return windy & np.isin(regimes, (Regime.STOPPED, Regime.STARTING))
+    return windy & np.isin(found.regimes, (Regime.STOPPED, Regime.STARTING))
+
+
+def _idling(found: States, crossing: Crossing) -> tuple[bool, bool]:
+    """Whether each state's epochs in the wind of these switches are mostly a stray standstill."""
+    wind = found.epochs["wind_speed"].to_numpy()
+    near = np.abs(wind - np.median(switch_speeds(wind)[crossing.epochs])) < 1.5
+    near &= wind < WORKING_WIND_M_S
+    below, above = (
+        found.stray_standstill[near & (found.labels == state)]
+        for state in (crossing.state_below, crossing.state_above)
+    )
+    return bool(2 * below.sum() > len(below)), bool(2 * above.sum() > len(above))
 
 
 def _dwell(found: States, counts: Ints, curves: tuple[Floats, ...]) -> pd.DataFrame:
@@ -164,10 +183,10 @@ def _events(found: States, crossings: list[Crossing]) -> pd.DataFrame:
     return table.sort_values("time", ignore_index=True)
 
 
-def _hysteresis_sentence(test: SwitchTest, names: Sequence[str]) -> str:
+def _hysteresis_sentence(test: SwitchTest, below: str, above: str) -> str:
     return (
-        f"The turbine switches from “{names[test.state_below - 1]}” to "
-        f"“{names[test.state_above - 1]}” at {test.up.value:.1f} m/s, but back only at "
+        f"The turbine switches from “{below}” to "
+        f"“{above}” at {test.up.value:.1f} m/s, but back only at "
         f"{test.down.value:.1f} m/s. That is hysteresis: a gap of {test.gap.value:.1f} m/s (95% "
         f"interval {test.gap.low:.1f} to {test.gap.high:.1f}), from "
         f"{test.up_count + test.down_count:,} switches."

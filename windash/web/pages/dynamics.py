@@ -62,7 +62,7 @@ def _transitions(view: View) -> Content:
     nearest = np.abs(speeds - speeds[node] - np.array(_ROW_OFFSETS_M_S)[:, None]).argmin(axis=1)
     row = np.unique(np.clip(nearest, window.start, window.stop - 1))
     yield slices.potential_row(points, row.tolist())
-    yield from slices.bistable_block(results, view.palette)
+    yield from slices.bistable_block(results, state, view.palette)
 
 
 def _against_time(view: View) -> Content:
