@@ -92,7 +92,8 @@ def _plan_tags(gathered: Gathered, extra: Extra) -> tuple[Plan, np.ndarray] | No
         return None
     if len(is_long) > 1:
         raise InputError("Some files are in the long form and others not. Read them separately.")
-    codes, names, units = gathered.take_codes("tag"), list(gathered.key_texts["tag"].codes), {}
+    codes, names = gathered.take_codes("tag"), list(gathered.key_texts["tag"].codes)
+    units: dict[str, str] = {}
     if "unit" in gathered.key_texts:
         pairs = np.unique(codes.astype(float) * MAX_TEXTS + gathered.take_codes("unit"))
         spelled = list(gathered.key_texts["unit"].codes)
@@ -150,9 +151,10 @@ def _clashes(draft: Draft, conflicts: int) -> bool:
 def _refuse_clash(draft: Draft, conflicts: int, gathered: Gathered) -> None:
     if _clashes(draft, conflicts) and not gathered.options.duplicates:
         raise InputError(
-            f"{conflicts:,} of {len(draft.line.times):,} times appear more than once, with different "
-            "readings. If the rows are of several turbines, give --column turbine=NAME. If the "
-            "times have lost their seconds, or are rightly equal, give --duplicates mean or first."
+            f"{conflicts:,} of {len(draft.line.times):,} times appear more than once, with "
+            "different readings. If the rows are of several turbines, give --column turbine=NAME. "
+            "If the times have lost their seconds, or are rightly equal, give --duplicates mean "
+            "or first."
         )
 
 

@@ -69,7 +69,7 @@ def convert(
 def wide_columns(gathered: Gathered) -> Iterator[Raw]:
     """Every field of the files: roles first, power before all."""
     units: dict[tuple[str | None, str], list[tuple[slice, str | None]]] = {}
-    items = {}
+    items: dict[tuple[str | None, str], Field] = {}
     for file in gathered.files:
         for item in file.plan.fields:
             items.setdefault((item.turbine, item.channel.key), item)

@@ -6,8 +6,9 @@ from windash.base import Bools, Floats
 from windash.scada.physics import high_level
 from windash.scada.runs import runs
 
-# Codes that no channel holds by chance many times over, and codes that a healthy one passes through.
-_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99_999)
+# A healthy channel may pass through a small code, but does not sit on any of the others.
+_CODES: tuple[float, ...] = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25)
+_CODES += (-9999, -9999.9, -9999.99, -99_999)
 _CODES += (-999_999, -32_767, -32_768, 9999, 9999.9, 9999.99, 32_767, 65_535, 99_999, 999_999)
 _SMALL_CODES = (999.99, 999.9, 999, 99.99, 99.9)
 _HUGE = 1e30  # such as the largest 32-bit float
@@ -86,7 +87,7 @@ def find_spikes(values: Floats, role: str) -> tuple[Bools | None, bool]:
         valid = np.count_nonzero(~np.isnan(values))
         # Many values, and all different, are a wrong unit; a faulty sensor repeats itself.
         varied = len(np.unique(values[outside][:10_000])) > max(3, min(0.02 * valid, 1000))
-        wrong_unit = varied and np.count_nonzero(outside) > 0.2 * valid
+        wrong_unit = bool(varied and np.count_nonzero(outside) > 0.2 * valid)
         return (None, True) if wrong_unit else (outside, False)
     level = max(high_level(values), 0)
     wrong_unit = role == "power" and (level > 30_000 or 0 < level < 20)

@@ -50,6 +50,7 @@ class Gathered:
     codes_seen: dict[str, set[float]] = field(default_factory=dict)  # error codes, by channel
     rows: int = 0
     simulated: bool = False
+    order_is_open: bool = False  # the head alone cannot tell day from month
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -128,7 +129,8 @@ class Gathered:
             raise InputError(
                 f"Most times in '{clock.time}' cannot be read; the first is '{clock.example}'. "
                 "Give --date-format, or name the columns with --column time=NAME and, where the "
-                f"date stands apart, --column date=NAME. The columns are: {listed(table.layout.header)}."
+                "date stands apart, --column date=NAME. "
+                f"The columns are: {listed(table.layout.header)}."
             )
         for role, codes in self.key_texts.items():
             if role in ("turbine", "tag") and codes.overflowed:
@@ -154,11 +156,11 @@ class Gathered:
         if order := decide_order(pooled([file.clock.dates for file in files])):
             return order
         if self.head_only:
-            self.notes.append("Day and month could swap in these first rows; all rows will decide.")
+            self.order_is_open = True
             return "day-first"
         raise InputError(
-            f"{asker.table.name}: In dates such as {example_date(asker.clock.dates)}, day and month "
-            "could swap. Say which comes first with --date-format day-first or month-first."
+            f"{asker.table.name}: In dates such as {example_date(asker.clock.dates)}, day and "
+            "month could swap. Say which comes first with --date-format day-first or month-first."
         )
 
     def is_local(self) -> Bools | bool:

@@ -24,6 +24,7 @@ def _tokens(name: str) -> tuple[str, ...]:
         r"(?<![A-Za-z\d])\d+[ _-]min(ute)?s?\b|\d+min(ute)?s?|\b(u|r|1|tr)[/_]min", " ", text
     )
     text = re.sub(r"(?i:(?<![a-z\d])(10|5|15)min(?![a-z])|(u|r|1|tr)/min)", " ", text)
+    text = re.sub(r"WindSp(?![a-z])", "WindSpeed", text)  # elsewhere, Sp is a setpoint
     text = re.sub(r"(?<![A-Z])([kKM])W", lambda unit: f" {unit[1].lower()}w", text)
     found = re.findall(
         r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|平均|均值|(?:(?!平均|均值)[^\W\d_A-Za-z])+", text
@@ -140,4 +141,5 @@ def _is_turbine(label: str, columns: Iterable[str]) -> bool:
     if re.fullmatch(words.TURBINE_ID, label):
         return any(found) and not any(rank(role, label) for role in words.MEASURED)
     is_a_name = _core(label) or re.search(r"\d(?!\d*\s?(min|s\b))", label) or len(label) == 1
-    return all(found) and bool(is_a_name) and not _is_statistic(label)
+    is_a_variant = _is_statistic(label) or not words.VARIANTS.isdisjoint(_tokens(label))
+    return all(found) and bool(is_a_name) and not is_a_variant

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,8 +12,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from windash.base import Floats, InputError
+from windash.scada.formats.table import Cells
 
-Cells = pa.Array | pa.ChunkedArray
 UNREADABLE = -np.inf  # marks a cell that is neither a number nor a known way to say "missing"
 _MISSING = {
     *("", "-", "--", "---", "–", "—", "?", "nan", "n/a", "#n/a", "#nv", "na", "n.a.", "<na>"),
@@ -25,6 +26,7 @@ _GROUPED = {
     ".": r"^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$",
     ",": r"^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$",
 }
+_ANY_NUMBER = re.compile(r"[-+−(]?\d*([.,'’\s]\d{3})*([.,]\d*)?([eE][-+]?\d+)?[-)]?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _MARKED = re.compile(r"[-+−]?(?:\d{1,3}(?:[.,' \xa0\u202f]\d{3})+|\d*)([.,])\d+(?:[eE][-+]?\d+)?")
 
@@ -67,17 +69,16 @@ def holds_text(sample: Cells) -> bool:
     if is_numeric_type(sample):
         return False
     cells = [cell for cell in as_text(sample[:100]).to_pylist() if cell.lower() not in _MISSING]
-    numbers = sum(bool(re.fullmatch(r"[-+−(]?[\d.,'’\s]+([eE][-+]?\d+)?[-)]?", c)) for c in cells)
-    return 2 * numbers < len(cells)
+    return 2 * sum(bool(_ANY_NUMBER.fullmatch(cell)) for cell in cells) < len(cells)
 
 
-def to_array(cells: Cells) -> NDArray[np.generic]:
+def to_array(cells: Cells) -> NDArray[Any]:
     """As NumPy; read-only where it shares Arrow's memory."""
     return cells.to_numpy(zero_copy_only=False)
 
 
 class NumberReader:
-    """Reads one column. The column's own cells outrank the file's decimal mark, but not the user."""
+    """Reads one column. Its own cells outrank the file's decimal mark, but not the user."""
 
     def __init__(self, name: str, file_mark: str | None, is_forced: bool) -> None:
         self.name, self.mark, self._is_settled = name, file_mark, is_forced

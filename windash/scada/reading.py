@@ -122,7 +122,7 @@ class Preview:
 
     layout: Layout
     lines: tuple[str, ...] = ()  # as they are in the file; tab-separated for other containers
-    export: Export | None = None  # of the first rows only
+    export: Export | None = None  # of the first rows; day first if `layout.date_format` is None
     problem: str | None = None
 
     @property
@@ -143,7 +143,10 @@ def scan(sources: Sources, options: ReadOptions = _GUESS_ALL) -> Preview:
         gathered = Gathered(options, Spool(scratch), head_only=True)
         _gather(gathered, [(table, _plan(table, options, ()))], no_progress)
         export = assemble(gathered, (), np.asarray, no_progress)
-        return replace(preview, layout=export.layout, export=export)
+        layout = (
+            replace(export.layout, date_format=None) if gathered.order_is_open else export.layout
+        )
+        return replace(preview, layout=layout, export=export)
     except InputError as error:
         if not preview.lines and not is_frame(sources):
             with suppress(InputError):

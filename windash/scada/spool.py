@@ -68,7 +68,9 @@ class Spool:
         """A column as an array of the caller's own. Each can be taken once."""
         held, written = self._held.pop(key, []), self._written.pop(key, [])
         filled = sum(len(values) for _, values in held) + sum(piece[1] for piece in written)
-        column = np.empty(rows, dtype) if filled == rows else np.full(rows, np.nan, dtype)
+        column: NDArray[Any] = np.empty(rows, dtype)
+        if filled < rows:
+            column[:] = np.nan
         if self._path:
             with self._path.open("rb") as file:
                 for row, length, position in written:

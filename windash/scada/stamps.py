@@ -18,20 +18,10 @@ from windash.base import Bools
 Longs = NDArray[np.int64]
 NO_DATE, YEAR_FIRST, YEAR_LAST, SHORT_YEAR = range(4)  # in the last two, day and month may swap
 
-_MONTHS = [
-    "jan|ene",
-    "feb|fev",
-    "mar|mrz|mae",
-    "apr|abr|avr",
-    "may|mai",
-    "jun|juin",
-    "jul|juil",
-    "aug|ago|aou",
-    "sep|set",
-    "oct|okt",
-    "nov",
-    "dec|dez|dic",
-]
+_MONTHS = (
+    *("jan|ene", "feb|fev", "mar|mrz|mae", "apr|abr|avr", "may|mai", "jun|juin"),
+    *("jul|juil", "aug|ago|aou", "sep|set", "oct|okt", "nov", "dec|dez|dic"),
+)
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
 _ZONE_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 _ZONE_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
@@ -46,9 +36,11 @@ _DATES = (
     (YEAR_FIRST, rf"(?P<y>0000){_GAP}{_NAME}{_GAP}(?P<b>00?)"),
 )
 _CLOCK = (
-    r"(?P<early>[上下]午)? ?(?P<h>00?){mark}(?P<m>00)分?(?:{mark}?(?P<s>00)秒?(?:[.,:](?P<f>0{{1,4}})0*)?)?"
+    r"(?P<early>[上下]午)? ?(?P<h>00?){mark}(?P<m>00)分?"
+    r"(?:{mark}?(?P<s>00)秒?(?:[.,:](?P<f>0{{1,4}})0*)?)?"
     r" ?(?P<half>[ap]\.? ?m\.?)? ?"
-    rf"\(?(?P<zone>{'|'.join(_ZONE_HOURS)})?\)? ?(?:(?P<sign>[-+])(?P<oh>00?)(?::?(?P<om>00))?)?(?: utc)?"
+    rf"\(?(?P<zone>{'|'.join(_ZONE_HOURS)})?\)? ?"
+    r"(?:(?P<sign>[-+])(?P<oh>00?)(?::?(?P<om>00))?)?(?: utc)?"
 )
 _FIELDS = ("y", "a", "b", "h", "m", "s", "f", "oh", "om")
 _MAX_SHAPES = 5000
@@ -58,7 +50,7 @@ _ZEROED[48:58] = 48
 
 @dataclass(frozen=True)
 class Stamps:
-    """Per row. For `YEAR_FIRST`, `a` is the month and `b` the day; otherwise they are as written."""
+    """Per row. For `YEAR_FIRST`, `a` is the month and `b` the day; else they are as written."""
 
     valid: Bools
     order: Longs
@@ -81,7 +73,7 @@ def _grammar() -> list[tuple[int, re.Pattern[str]]]:
 
 @lru_cache(maxsize=_MAX_SHAPES)
 def _describe(shape: str) -> tuple[int, ...]:
-    """valid, order, month, half of the day, has offset, sign, zone hours; then each field's span."""
+    """valid, order, month, half day, has offset, sign, zone hours; then each field's span."""
     text = re.sub("[\xa0\u202f]", " ", shape) if len(shape) < 64 else ""
     for order, form in _grammar():
         if not (match := form.fullmatch(text)):

@@ -89,9 +89,9 @@ def open_export(folder: Path | str) -> Export:
                 f"format {VERSION}. Import the files again."
             )
         items = np.asarray(np.memmap(folder / ARRAYS, "<f8", "r", shape=manifest["items"]))
-        layout = Layout(
-            **{k: tuple(v) if isinstance(v, list) else v for k, v in manifest["layout"].items()}
-        )
+        fields: dict[str, Any] = manifest["layout"]
+        fields |= {name: tuple(v) for name, v in fields.items() if isinstance(v, list)}
+        layout = Layout(**fields)
         turbines = [_turbine(entry, items, layout) for entry in manifest["turbines"]]
         readings = {turbine.name: turbine for turbine in turbines}
         return Export(readings, layout, manifest["rows"], tuple(manifest["notes"]))

@@ -86,7 +86,8 @@ class Turbine:
             return name
         by_name = {key: key for key in (*self.columns, *self.channels)}
         by_name |= {column.channel.column or key: key for key, column in self.columns.items()}
-        loosely = {text.casefold(): key for text, key in by_name.items()}
+        loosely = {column.channel.label.casefold(): key for key, column in self.columns.items()}
+        loosely |= {text.casefold(): key for text, key in by_name.items()}
         return by_name.get(name) or loosely.get(name.strip().casefold())
 
     def key_of(self, name: str) -> str:

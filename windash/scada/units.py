@@ -64,8 +64,11 @@ def bracketed(name: str) -> str:
 
 def stated_unit(role: str, name: str, below: str = "") -> str | None:
     """The unit that the row `below` the header, or the name itself, states for this role."""
-    if unit := known_unit(role, below.strip("()[] ")):
+    if unit := known_unit(role, below.strip("()[] ")) or known_unit(role, bracketed(name)):
         return unit
+    if re.search(r"(?i)(wtur|wgen|wcnv|mmxu)\d*[._ ]w(?![a-z])", name):
+        return None  # in IEC 61400-25, W is the name of active power, not its unit
+    name = re.sub(r"(?i)[\W_]+(avg|mean|average)$", "", name)
     words = re.findall(r"[A-Z]?[a-z]{2,}|[kKM]W|[^\W_]+|°", name)
     plain = re.findall(r"[^\W_]+|°", name)
     # From the end, where units stand; the longest first, so that `rad_s` is not read as `rad`.
@@ -73,8 +76,9 @@ def stated_unit(role: str, name: str, below: str = "") -> str | None:
         for end in range(len(parts), 1, -1):
             for start in range(max(end - 3, 1), end):
                 run = parts[start:end]
-                if unit := known_unit(role, "/".join(run)) or known_unit(role, "".join(run)):
-                    in_brackets = known_unit(role, bracketed(name)) == unit
-                    if len(unit) > 1 or in_brackets or end == len(parts):
-                        return unit
-    return known_unit(role, bracketed(name))
+                unit = known_unit(role, "/".join(run)) or known_unit(role, "".join(run))
+                # A lone letter is a unit only at the end, and not where it names a phase.
+                is_last = end == len(parts) and parts[start - 1].lower() != "phase"
+                if unit and (len("".join(run)) > 1 or is_last):
+                    return unit
+    return None

@@ -6,116 +6,32 @@ part of it. Earlier patterns outrank later ones. A name with a `never` word is n
 
 from dataclasses import dataclass
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 # Never the measured mean, whatever the role: as whole words, and inside compounds.
-NOT_THE_MEAN_WORDS = frozenset(
-    [
-        "min",
-        "max",
-        "mini",
-        "maxi",
-        "mn",
-        "mx",
-        "sd",
-        "std",
-        "stdv",
-        "dev",
-        "desv",
-        "var",
-        "sigma",
-        "sp",
-        "set",
-        "ref",
-        "cmd",
-        "dem",
-        "lim",
-        "est",
-        "med",
-        "median",
-        "pred",
-        "calc",
-        "err",
-        "sum",
-        "cnt",
-        "count",
-        "range",
-        "peak",
-        "gust",
-        "rms",
-        "diff",
-        "delta",
-        "soll",
-        "qc",
-        "flag",
-        "ok",
-        "valid",
-        "ti",
-    ]
+NOT_THE_MEAN_WORDS = _words(
+    "min max mini maxi mn mx sd std stdv dev desv var sigma sp set ref cmd dem lim est "
+    "med median pred calc err sum cnt count range peak gust rated diff delta soll qc flag "
+    "ok valid ti "
 )
 NOT_THE_MEAN = (
-    "minim|maxim|stdd?ev|standard|deviat|desviac|ecart|abweich|varian|setp|sollwert|consign|referen"
+    "minim|maxim|stdd?ev|standard|deviat|desviac|ecart|abweich|varian|setp|^soll|sollwert|consign|referen"
     "|target|demand|command|request|limit|theor|teoric|expect|potentia|possib|avail|predict|forecast"
-    "|estimat|nominal|(?<![a-z]{2}e)rated|nenn|curve|kurve|curva|courbe|offset|status|state|alarm"
+    "|estimat|nominal|^rated|nenn|curve|kurve|curva(?!l)|courbe|offset|status|state|alarm"
     "|error|fault|quality|counter|trav|turbul|最大|最小|标准差|方差|设定|给定|理论|额定|预测|限|状态|故障|目标"
 )
-NEUTRAL = frozenset(
-    [
-        "avg",
-        "ava",
-        "ave",
-        "average",
-        "averaged",
-        "mean",
-        "mittel",
-        "mittelwert",
-        "mittlere",
-        "media",
-        "medio",
-        "moy",
-        "moyen",
-        "moyenne",
-        "promedio",
-        "value",
-        "val",
-        "actual",
-        "ist",
-        "istwert",
-        "inst",
-        "measured",
-        "de",
-        "del",
-        "du",
-        "la",
-        "le",
-        "d",
-        "l",
-        "of",
-        "turbine",
-        "wtg",
-        "wt",
-        "wec",
-        "wea",
-        "t",
-        "wtc",
-        "nacelle",
-        "scada",
-        "kw",
-        "mw",
-        "w",
-        "m",
-        "n",
-        "s",
-        "ms",
-        "mps",
-        "kmh",
-        "km",
-        "h",
-        "deg",
-        "c",
-        "hpa",
-        "平均",
-        "均值",
-        "值",
-    ]
+NEUTRAL = _words(
+    "avg ava ave average averaged mean mittel mittelwert mittlere media medio moy moyen "
+    "moyenne promedio value val actual ist istwert inst measured de del du la le d l of "
+    "turbine wtg wt wec wea t wtc nacelle scada kw mw w m n s ms mps kmh km h deg c hpa "
+    "平均 均值 值 "
+)
+# Labels that set apart two versions of one turbine's signals, not two turbines.
+VARIANTS = _words(
+    "raw filtered smoothed corrected adjusted normalised normalized gross net mast lidar"
 )
 
 
@@ -184,7 +100,7 @@ MEASURED = {
             "(grid|line|stator|phase|net)cur|curph|currentl|currentph|ampph|(netz|phasen|stator)strom",
             "current$|current[abcrstuvw]$|strom|corriente|intensidad|courant|电流",
         ),
-        "motor|pitch|yaw|fan|pump|batter|rotor|dc|leak|react|blind|te?mp|变桨|偏航|转子",
+        "motor|pitch|yaw|fan|pump|batter|rotor|^dc|dclink|leak|react|blind|te?mp|变桨|偏航|转子",
     ),
     "air_density": Words(
         "rho|density|dichte|densidad|densite",
@@ -197,7 +113,7 @@ MEASURED = {
             "(amb(ient?|ie)?|out(door|side|er)|ext?(ernal)?|env(ironment(al)?)?|air)te?mp"
             "|temp(erature?|eratura)?(amb|out|ext|air)|(aussen|umgebungs|luft)temp|环境温度|舱外温度|室外温度|气温",
         ),
-        "conv|cool|gen|gear|cabinet|trafo|transf|inlet|outlet|tower|hub",
+        "^(nacelle|turbine|wtg?)temp|conv|cool|gen|gear|cabinet|trafo|transf|inlet|outlet|tower|hub",
     ),
     "pressure": Words(
         "pressure|baro|pamb|presion|pression",
@@ -232,4 +148,7 @@ DIRECTION = (
     "|gondelpos|orienta|^(wa|ya|va|wd|yaw)$|风向|方位|机舱位置|偏航角|偏航位置"
 )
 NOT_A_DIRECTION = "cos|sin$|std|dev|sigma|var"
-TURBINE_ID = r"(?i)(.*[\W_])?(t|wt|wtg|wea|wec|wka|turb|turbine|turbina|ag|e|风机)[\W_]?\d+|\d+[#号](风机|机组)?"
+TURBINE_ID = (
+    r"(?i)(.*[\W_])?(t|wt|wtg|wea|wec|wka|turb|turbine|turbina|ag|e|风机)[\W_]?\d+"
+    r"|\d+[#号](风机|机组)?"
+)

@@ -23,7 +23,7 @@ _CAN_FREEZE = ("power", "wind_speed", "rotor_speed", "generator_speed", "current
 class Quality:
     """The record after the filters; only sentinels, spikes and not_numbers count the whole file.
 
-    A step is covered if every one of `needed` has a value. A gap is a stretch of steps that are not.
+    A step is covered if every one of `needed` has a value. A gap is a stretch of other steps.
     """
 
     start: pd.Timestamp
@@ -39,7 +39,7 @@ class Quality:
     # channel, title, column, coverage, low, mean, high, sentinels, spikes, not_numbers, frozen_s,
     # filled (a share)
     channels: pd.DataFrame
-    left_out: dict[str, int]  # rows, by a reason that completes "rows that are ..."
+    left_out: dict[str, int]  # rows, by a reason that completes "left out 3 rows ..."
     notes: tuple[str, ...]
 
 

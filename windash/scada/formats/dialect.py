@@ -101,7 +101,8 @@ def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
     while not labels[-1]:
         labels.pop()
     names = distinct_names(_with_groups(labels, rows[at - 1] if at else []))
-    first, units = at + 1, {}
+    first = at + 1
+    units: dict[str, str] = {}
     while first < min(len(rows), at + 5) and not _data_cells(rows[first]):
         units = {n: cell for n, cell in zip(names, rows[first], strict=False) if cell} | units
         first += 1

@@ -25,7 +25,7 @@ _FOREIGN = {
     b"BZh9": "a bzip2 archive. Unpack it, or pack it as .gz",
     b"\xfd7zX": "an xz archive. Unpack it, or pack it as .gz",
 }
-Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+Opener = Callable[[], AbstractContextManager[IO[Any]]]
 
 
 class TooLarge(InputError):

@@ -1,0 +1,62 @@
+"""Time and peak memory of reading large exports, each in a process of its own.
+
+python benchmarks/import_memory.py [CASE...]    # writes up to 5 GB to the temporary folder
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+ROLES = ("power", "wind_speed", "rotor_speed", "generator_speed", "pitch", "current")
+# Megabytes of text, and columns without a role. "narrow" has as many rows as "wide".
+CASES = {"year": (200, 0), "large": (2000, 0), "narrow": (20, 0), "wide": (1200, 494)}
+BLOCK_ROWS = 20_000
+READ = """
+import json, sys, time
+from pathlib import Path
+from windash.scada import read_export
+wall, cpu = time.perf_counter(), time.process_time()
+stored = {"extra": "all", "into": Path(sys.argv[2])} if len(sys.argv) > 2 else {}
+rows = read_export(sys.argv[1], **stored).rows
+print(json.dumps({
+    "rows": rows,
+    "wall_s": round(time.perf_counter() - wall, 2),
+    "cpu_s": round(time.process_time() - cpu, 2),
+    "peak_mb": int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1000,
+}))
+"""
+
+
+def write(path: Path, megabytes: int, others: int) -> None:
+    random = np.random.default_rng(0)
+    tops = dict(zip(ROLES, (3000, 25, 15, 1500, 30, 2500), strict=True))
+    tops |= {f"signal {number}": 100 for number in range(others)}
+    block = {name: random.uniform(0, top, BLOCK_ROWS).round(3) for name, top in tops.items()}
+    start = np.datetime64("2020-01-01T00:00:00")
+    with path.open("wb") as file:
+        while file.tell() < megabytes * 1e6:
+            times = start + 10 * np.arange(BLOCK_ROWS)
+            options = csv.WriteOptions(include_header=not file.tell())
+            csv.write_csv(pa.table({"time": times, **block}), file, options)
+            start = times[-1] + 10
+
+
+def main() -> None:
+    for case in sys.argv[1:] or CASES:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "export.csv"
+            write(path, *CASES[case])
+            for way, more in (("command line", []), ("dashboard", [f"{folder}/stored"])):
+                output = subprocess.check_output([sys.executable, "-c", READ, path, *more])
+                size = f"{path.stat().st_size / 1e6:,.0f} MB"
+                print(f"{case:7}{size:>9}  {way:13}", json.loads(output))
+
+
+if __name__ == "__main__":
+    main()

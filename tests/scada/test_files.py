@@ -1,0 +1,207 @@
+import gzip
+import json
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from tests.scada.exports import assert_same, read, record
+from windash.base import InputError
+from windash.scada import ReadOptions, open_export, read_export, scan, spool
+from windash.scada.formats import text
+from windash.settings import Settings
+
+FRAME = record()
+LINES = FRAME.to_csv(index=False, float_format="%.2f").splitlines()
+
+
+@pytest.mark.parametrize("kept", [8, 24, len(LINES[-1]) - 1])
+def test_a_last_line_cut_short_is_left_out(tmp_path, kept):
+    turbine = read(tmp_path, "\n".join([*LINES[:-1], LINES[-1][:kept]])).turbine()
+    assert_same(turbine, FRAME[:-1])
+    assert turbine.left_out == {"cut short at the end of a file": 1}
+
+
+def test_a_whole_last_line_needs_no_line_end(tmp_path):
+    assert_same(read(tmp_path, "\n".join(LINES)).turbine(), FRAME)
+
+
+def test_a_repeated_header_may_reorder_the_columns(tmp_path):
+    swapped = FRAME[90:][["time", "wind_speed", "power", "pitch", "rotor_speed"]]
+    joined = FRAME[:90].to_csv(index=False) + swapped.to_csv(index=False)
+    assert_same(read(tmp_path, joined).turbine(), FRAME)
+
+
+def test_quotes_never_swallow_rows(tmp_path):
+    frame = FRAME.assign(remark="ok")
+    frame.loc[5, "remark"] = "two\nlines, and a comma"
+    content = frame.to_csv(index=False).replace(",ok", ',"open', 1).replace(",ok", ',"again', 1)
+    turbine = read(tmp_path, content, extra="all").turbine()
+    assert_same(turbine, FRAME)
+    assert "two lines, and a comma" in turbine.text_columns["remark"]
+
+
+def test_a_row_with_a_field_too_many_is_left_out(tmp_path):
+    lines = [*LINES[:10], LINES[10].replace(".", ",", 1), *LINES[11:]]
+    turbine = read(tmp_path, "\n".join(lines)).turbine()
+    assert_same(turbine, FRAME.drop(9))
+    with pytest.raises(InputError, match="more fields"):
+        read(tmp_path, "\n".join(line.replace(".", ",") for line in LINES))
+
+
+def test_turbines_named_above_the_header(tmp_path):
+    other = record(seed=1)
+    wide = pd.concat([FRAME, other.drop(columns="time")], axis=1)
+    export = read(tmp_path, ",T1,,,,T2,,,\n" + wide.to_csv(index=False))
+    assert_same(export.turbine("T2"), other)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_chunks_and_spilling_change_nothing(tmp_path, monkeypatch, encoding):
+    frame = record(3000).assign(status=np.repeat(["Läuft", "Störung"], 1500))
+    frame.loc[:1000, ["power", "wind_speed", "rotor_speed", "pitch"]] = 0
+    content = frame.to_csv(
+        index=False, sep=";", decimal=",", float_format="%g", date_format="%d.%m.%Y %H:%M"
+    )
+    monkeypatch.setattr(text, "CHUNK_BYTES", 4001)
+    monkeypatch.setattr(spool, "MEMORY_BYTES", 10_000)
+    turbine = read(tmp_path, content.encode(encoding), extra="all").turbine()
+    assert_same(turbine, frame)
+    assert turbine.text_columns == {"status": ("Läuft", "Störung")}
+
+
+def test_typed_workbooks_and_their_sheets(tmp_path):
+    path = tmp_path / "book.xlsx"
+    with pd.ExcelWriter(path) as book:
+        pd.DataFrame({"About": ["A report"]}).to_excel(book, sheet_name="Info", index=False)
+        FRAME[:90].to_excel(book, sheet_name="First", index=False, startrow=2, startcol=1)
+        later = FRAME[90:].assign(date=FRAME.time.dt.date, time=FRAME.time.dt.time)
+        later.to_excel(book, sheet_name="Second", index=False)
+    assert_same(read_export(path).turbine(), FRAME)
+    assert_same(read_export(path, ReadOptions(sheet="Second")).turbine(), FRAME[90:])
+    assert scan(path).layout.sheets == ("Info", "First", "Second")
+    with pytest.raises(InputError, match="Info, First, Second"):
+        read_export(path, ReadOptions(sheet="Third"))
+
+
+def test_typed_parquet(tmp_path):
+    FRAME.assign(tags=[[1]] * len(FRAME)).set_index("time").to_parquet(tmp_path / "a.parquet")
+    assert_same(read_export(tmp_path / "a.parquet", extra="all").turbine(), FRAME)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "empty"),
+        (b"time,power\n", "no rows"),
+        (b"power,wind\n1,2\n", "--column time=NAME.*power, wind"),
+        (b"2024-01-01 00:00,1,2\n2024-01-01 00:10,1,2\n", "--header-row"),
+        (b"time,power\nsoon,1\nlater,2\n", "'soon'.*--date-format"),
+        (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx"),
+        (bytes(range(256)) * 9, "not a table"),
+        (gzip.compress(b"time,power\n" * 99)[:-12], "damaged"),
+        (b"time," + b"a," * 2000 + b"b\n2024-01-01," + b"1," * 2000 + b"1\n", "2,000 columns"),
+        (b"x" * 2**21, "1 MB"),
+        ("\n".join([*LINES, "7" * (2**20 + 1), *LINES[1:]]).encode(), "1 MB"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals_name_their_cause(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content)
+
+
+def test_the_size_limit_holds_after_unpacking(tmp_path):
+    content = ("\n".join(LINES) + "\n" * 6_000_000).encode()
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a.csv", content)
+    for packed in (content, gzip.compress(content, 1), (tmp_path / "a.zip").read_bytes()):
+        with pytest.raises(InputError, match=r"0.005 GB.*--max-size-gb"):
+            read(tmp_path, packed, max_size_gb=0.005)
+        assert read(tmp_path, packed, max_size_gb=0.007).rows == len(FRAME)
+
+
+def test_a_far_cell_in_a_workbook_is_refused(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["ZZ900000"] = "time", 1
+    book.save(tmp_path / "far.xlsx")
+    with pytest.raises(InputError, match="900,000 rows"):
+        read_export(tmp_path / "far.xlsx")
+
+
+def test_the_grid_limit():
+    years = pd.concat([record(step="1s"), record(step="1s", start="2028-01-01")])
+    with pytest.raises(InputError, match="100,000,000"):
+        read_export(years).turbine().to_record(Settings.of(step="1s"))
+
+
+def test_only_the_channels_in_use_are_read(tmp_path):
+    frame = FRAME.assign(**{"Oil temp (°C)": 50.0, "Other": 1.0})
+    turbine = read(tmp_path, frame, extra=["oil temp", "power"]).turbine()
+    assert set(turbine.columns) == {*FRAME.columns[1:], "Oil temp (°C)"}
+    assert turbine.channels[turbine.key_of("oil temp")].title == "Oil temp (°C)"
+    with pytest.raises(InputError, match=r"no column 'Gear'.*Other"):
+        turbine.key_of("Gear")
+
+
+def test_a_role_can_be_named_or_switched_off(tmp_path):
+    frame = FRAME.assign(x7=FRAME.power / 2)
+    export = read(tmp_path, frame, extra="all", columns=["power=X7", "pitch=none"])
+    assert export.layout.columns["power"] == "x7"
+    assert "pitch" not in export.turbine().channels
+    assert export.summary()["mean"]["power"] == pytest.approx(frame.x7.mean())
+    with pytest.raises(InputError, match="no column 'x8' for power"):
+        read(tmp_path, frame, columns={"power": "x8"})
+
+
+def test_the_stored_form(tmp_path):
+    frame = FRAME.assign(status="Run")
+    fresh = read_export(frame, extra="all")
+    read_export(frame, extra="all", into=tmp_path)
+    stored = open_export(tmp_path)
+    assert_same(stored.turbine(), FRAME)
+    assert (stored.layout, stored.summary()) == (fresh.layout, fresh.summary())
+    assert stored.turbine().fingerprint == fresh.turbine().fingerprint
+    swapped = frame.assign(power=frame.power[::-1].to_numpy())
+    assert read_export(swapped, extra="all").turbine().fingerprint != fresh.turbine().fingerprint
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["export.json", "readings.bin"]
+    manifest = tmp_path / "export.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 2}))
+    with pytest.raises(InputError, match="format 2"):
+        open_export(tmp_path)
+
+
+def test_a_preview_tells_what_it_can_of_a_file_that_fails(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("wann;Leistung [MW]\ngestern;1,5\nheute;2,5\n")
+    preview = scan(path)
+    assert "No time column" in preview.problem
+    assert preview.lines[1] == "gestern;1,5"
+    assert (preview.layout.separator, preview.layout.units) == (";", {"power": "MW"})
+    path.write_text("LEISTUNG [MW],wann\n1.5,2024-01-01 10:00\n")
+    assert scan(path).header_signature == preview.header_signature != ""
+    assert scan(tmp_path / "absent.csv").problem.startswith("There is no file")
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"columns": ["colour=x"]},
+        {"units": {"power": "hp"}},
+        {"timezone": "../Mars"},
+        {"encoding": "zlib"},
+        {"separator": "ab"},
+        {"date_format": "american"},
+    ],
+)
+def test_bad_options_are_refused(values):
+    with pytest.raises(InputError, match=next(iter(values)).replace("_", " ")):
+        ReadOptions.of(**values)
+
+
+def test_options_survive_json():
+    options = ReadOptions.of(columns=["pitch=none"], units="power=mw", separator="tab")
+    assert ReadOptions.model_validate_json(options.model_dump_json()) == options
+    assert (options.columns, options.units) == ({"pitch": None}, {"power": "MW"})

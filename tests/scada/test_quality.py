@@ -1,0 +1,80 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.scada.exports import record
+from windash.base import InputError
+from windash.figures.blocks import Chart
+from windash.figures.export import drawable
+from windash.figures.quality import quality_blocks
+from windash.scada import read_export
+from windash.settings import Settings
+from windash.studies.analysis import Analysis
+from windash.studies.quality import quality
+from windash.studies.signals import signals
+
+
+def analysis(frame, **settings):
+    return Analysis(read_export(frame).turbine(), Settings.of(**settings))
+
+
+def test_two_sensors_frozen_at_different_times_are_both_reported():
+    frame = record(4000, step="10s")
+    frame.loc[100:399, "wind_speed"] = 7.31
+    frame.loc[1000:1199, "rotor_speed"] = 9.87
+    frame.loc[1500:1999, "pitch"] = 0.0
+    frame.loc[2000:2499, ["power", "rotor_speed"]] = frame[["power", "rotor_speed"]].max().values
+    frame.loc[2600:2999, ["power", "rotor_speed", "pitch"]] = -12, 0, 90
+    frame.loc[3200:3599, "power"] = 1500
+    frozen = quality(analysis(frame)).frozen
+    assert frozen[["channel", "start", "duration_s"]].values.tolist() == [
+        ["wind_speed", frame.time[100], 3000],
+        ["rotor_speed", frame.time[1000], 2000],
+    ]
+
+
+def test_filled_samples_are_not_frozen():
+    frame = record(1000, step="10s")
+    frame.loc[100:600, "wind_speed"] = np.nan
+    found = quality(analysis(frame, fill=["wind_speed=2h"]))
+    assert found.frozen.empty
+    assert found.channels.set_index("channel").filled["wind_speed"] == 0.501
+
+
+def test_coverage_gaps_and_losses():
+    frame = record(3 * 144, start="2024-02-28")
+    frame.loc[10, "power"] = -9999
+    frame = pd.concat([frame.drop(range(144, 180)), frame[:3]])
+    found = quality(analysis(frame))
+    assert found.days.coverage.tolist() == [143 / 144, 0.75, 1]
+    assert found.gaps.values.tolist()[0] == [
+        *pd.to_datetime(["2024-02-29 00:00", "2024-02-29 06:00"]),
+        21_600,
+    ]
+    assert (found.gap_count, found.coverage) == (2, 1 - 37 / 432)
+    assert found.left_out == {"at the same time as another row": 3}
+    assert found.channels.set_index("channel").sentinels["power"] == 1
+    (calendar,) = (block for block in quality_blocks(found) if isinstance(block, Chart))
+    february, march = drawable(calendar)["data"][0]["z"]
+    assert (february[28], february[29], march[0]) == (75, None, 100)
+
+
+@pytest.mark.parametrize("settings", [{}, {"fill": ["pitch=20s"]}])  # a part, or the whole record
+def test_envelopes_keep_extremes_and_refine_to_samples(settings):
+    frame = record(9000, step="10s")
+    frame.loc[4321, "power"] = 4000
+    data = analysis(frame.drop(range(4000, 4100)), **settings)
+    (whole,) = signals(data, ["power"]).envelopes
+    expected = frame.power.mask(frame.index.isin(range(4000, 4100)))
+    bins = expected.groupby(frame.index // 10)
+    np.testing.assert_allclose(
+        [whole.low, whole.mean, whole.high], [bins.min(), bins.mean(), bins.max()]
+    )
+    close = signals(data, ["power"], frame.time[4050], frame.time[4400])
+    np.testing.assert_array_equal(close.envelopes[0].high, expected[4050:4400])
+    np.testing.assert_array_equal(close.times, frame.time[4050:4400])
+    assert np.isnan(
+        signals(data, ["power"], frame.time[4010], frame.time[4020]).envelopes[0].mean
+    ).all()
+    with pytest.raises(InputError, match="holds no data"):
+        signals(data, ["power"], pd.Timestamp("2030-01-01"))

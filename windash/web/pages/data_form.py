@@ -1,0 +1,185 @@
+"""The form that corrects the reader's guesses. Its draft lives in the URL, under `read.`."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+from dash import html
+from dash.development.base_component import Component
+
+from windash.scada import Layout, ReadOptions
+from windash.scada.options import KEY_ROLES, MEASURED_ROLES, SEPARATORS
+from windash.scada.record import ROLES
+from windash.scada.units import UNITS
+from windash.web import controls as ui
+from windash.web.view import View
+
+PREFIX = "read."
+AFRESH = f"{PREFIX}afresh"  # start from the guesses, not from the stored corrections
+_GUESS = "(guess)"
+_MOST_LISTED = 400  # beyond it, a column's name is typed: a dozen such lists would be megabytes
+_KEY_LABELS = {
+    "time": "Time",
+    "date": "Date, if apart from the time",
+    "turbine": "Turbine",
+    "tag": "Tag (long form)",
+    "value": "Value (long form)",
+}
+_DATE_FORMATS = {
+    "year-first": "Year first",
+    "day-first": "Day first",
+    "month-first": "Month first",
+    "unix-s": "Unix seconds",
+    "unix-ms": "Unix milliseconds",
+    "excel": "Excel serial",
+    "seconds": "Elapsed seconds",
+}
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western (1252)",
+    "cp1250": "Central European (1250)",
+    "cp1251": "Cyrillic (1251)",
+    "gb18030": "Chinese (GBK)",
+    "cp932": "Japanese (932)",
+}
+
+
+def draft_options(view: View, stored: ReadOptions) -> ReadOptions:
+    """The stored options, with the URL's changes."""
+    values: dict[str, Any] = (ReadOptions() if view.text(AFRESH) else stored).model_dump()
+    for name in view.params:
+        option, _, role = name.removeprefix(PREFIX).partition(".")
+        if not name.startswith(PREFIX) or option not in values or option == "max_size_gb":
+            continue
+        text = view.text(name)
+        if option not in ("columns", "units"):
+            values[option] = ReadOptions.model_fields[option].default if text == _GUESS else text
+        elif text == _GUESS:
+            values[option].pop(role, None)
+        else:
+            values[option][role] = text
+    values["date_format"] = view.text(f"{PREFIX}pattern") or values["date_format"]
+    return ReadOptions.of(**values)
+
+
+def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -> Component:
+    """Separator, decimal mark, header, dates and zone."""
+
+    def choose(label: str, option: str, choices: Mapping[str, str], unset: str = "") -> Component:
+        chosen, found = getattr(draft, option), getattr(layout, option, None)
+        return _select(label, option, choices, chosen, found, unset, _tip(option))
+
+    separators = {mark: name.capitalize() for name, mark in SEPARATORS.items()}
+    lines = {str(line): f"Line {line}" for line in range(1, 41)}
+    fields = []
+    if layout.container == "text":
+        fields += [choose("Separator", "separator", separators)]
+        fields += [choose("Encoding", "encoding", _ENCODINGS)]
+    if layout.sheets:
+        fields += [choose("Sheet", "sheet", {s: s for s in layout.sheets}, "All that hold data")]
+    if layout.container in ("text", "workbook"):
+        fields += [choose("Column names", "header_row", lines)]
+    pattern = f"{PREFIX}pattern"
+    zone = "UTC, as the file says" if layout.timezone == "UTC" else "Keep the file's clock"
+    fields += [
+        choose("Decimal mark", "decimal", {".": "Point: 1.5", ",": "Comma: 1,5"}),
+        choose("Date format", "date_format", _DATE_FORMATS),
+        ui.entry("Or a date pattern", pattern, view.text(pattern), "%d.%m.%Y %H:%M"),
+        choose("Time zone", "timezone", _zones(), zone),
+        choose(
+            "Rows at one time",
+            "duplicates",
+            {"mean": "Always average", "first": "Take the first"},
+            "Average, if few",
+        ),
+        _select(
+            "Error codes and spikes",
+            "keep_implausible",
+            {"true": "Keep them"},
+            "true" if draft.keep_implausible else None,
+            None,
+            "Make them missing",
+        ),
+    ]
+    if several:
+        ways = {"join": "One record", "turbines": "A turbine each"}
+        fields += [choose("The files are", "several_files", ways, "As their times suggest")]
+    return _card("format", "Format", "How the text and the times are written.", fields)
+
+
+def columns_card(draft: ReadOptions, layout: Layout) -> Component:
+    """Each role's column, and beside a measured one its unit."""
+
+    def column(role: str, label: str, names: tuple[str, ...]) -> Component:
+        option, found = f"columns.{role}", layout.columns.get(role)
+        chosen = (draft.columns[role] or "none") if role in draft.columns else None
+        if len(names) > _MOST_LISTED:
+            return ui.entry(label, PREFIX + option, chosen or "", found or "Not found")
+        choices = {"none": "No such column", **{name: name for name in names}}
+        return _select(label, option, choices, chosen, found, "" if found else "Not found")
+
+    is_long = "tag" in layout.columns or "power" not in layout.columns
+    keys = [role for role in KEY_ROLES if is_long or role not in ("tag", "value")]
+    fields = [column(role, _KEY_LABELS[role], layout.header) for role in keys]
+    pairs = []
+    for role in MEASURED_ROLES:
+        units = {unit: unit for unit in UNITS[role]}
+        unit = _select(
+            "Unit", f"units.{role}", units, draft.units.get(role), None,
+            layout.units.get(role, "") if role not in draft.units else "",
+        )  # fmt: skip
+        pair = [
+            column(role, ROLES[role].label, layout.names),
+            unit if role in layout.units else None,
+        ]
+        style = {"display": "grid", "gridTemplateColumns": "minmax(0, 1fr) 5.6rem", "gap": "0.4rem"}
+        pairs.append(html.Div(pair, style=style, id=f"role-{role}"))
+    caption = (
+        "Which column is which, and its unit in the file. Every other column is read too, and can "
+        "serve as a variable or a filter."
+    )
+    return _card("columns", "Columns", caption, fields + pairs, "20rem")
+
+
+def _select(
+    label: str,
+    option: str,
+    choices: Mapping[str, str],
+    chosen: object,
+    found: object,
+    unset: str = "",
+    tip: str | None = None,
+) -> Component:
+    """The first entry leaves the choice to the reader, and says what it made of it."""
+    value = _GUESS if chosen is None else str(chosen)
+    if not unset:
+        known = chosen is None and found is not None
+        unset = f"{choices.get(str(found), found)} (found)" if known else "Guess"
+    listed = {_GUESS: unset, **choices}
+    return ui.select(label, PREFIX + option, listed | {value: listed.get(value, value)}, value, tip)
+
+
+def _card(
+    id: str, title: str, caption: str, fields: list[Component], least_width: str = "13rem"
+) -> Component:
+    style = {"gridTemplateColumns": f"repeat(auto-fill, minmax(min({least_width}, 100%), 1fr))"}
+    form = html.Div(fields, className="form", style=style)
+    body = [html.H2(title), html.P(caption, className="caption"), form]
+    return html.Section(body, className="card full", id=f"import-{id}")
+
+
+def _tip(option: str) -> str | None:
+    tips = {
+        "timezone": "The zone of times that carry no offset. They are converted to UTC.",
+        "duplicates": "What to take where one time has several different readings.",
+    }
+    return tips.get(option)
+
+
+@cache
+def _zones() -> dict[str, str]:
+    offsets = {f"{hour:+03}:00": f"UTC{hour:+03}:00, all year" for hour in range(-12, 15) if hour}
+    named = sorted(zone for zone in available_timezones() if "/" in zone and zone[:3] != "Etc")
+    return {"UTC": "UTC", **{zone: zone for zone in named}, **offsets}
