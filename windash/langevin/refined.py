@@ -10,15 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from windash.base import Floats, Ints
-from windash.langevin.blocks import degrees_of_freedom, leave_one_out, standard_error
+from windash.langevin.blocks import degrees_of_freedom, standard_error
 from windash.langevin.fit import Fit
 from windash.langevin.regression import LocalFit, Regression
 from windash.langevin.samples import Samples
-from windash.langevin.sums import Smoother, Term
+from windash.langevin.sums import Smoother
 
 FASTEST_DECAY = float(np.exp(-2))  # per step: a relaxation time of half a step cannot be measured
-_MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
-_NODES_AT_ONCE = 500
 _NODE_SCATTER = 0.2  # how far the log of a node's gain is expected to be from its column's
 _COLUMN_SCATTER = 1.0  # and the column's from its one-lag value
 
@@ -35,22 +33,9 @@ def fit_refined(
     a₁ and v₁ are the intercept and the residual variance at lag 1.
     """
     regression = Regression(samples, smoother)
-    weights = smoother.sums(samples, regression.usable, [Term(0), Term(0, weight_power=2)])
-    counts = smoother.effective_samples(*weights)
-    supported = counts >= min_samples
-    by_group = smoother.sums_by_group(
-        samples, regression.columns, regression.terms, groups, supported
-    )
+    supported, counts, by_group = regression.gather(groups, min_samples)
     remoteness, spread = regression.footing(by_group.sum(axis=1))
-    near = counts[supported] / (1 + remoteness**2) >= _MIN_SHARE_AT_NODE * min_samples
-    supported[supported] = near
-    counts = counts[supported]
-
-    # A few nodes at a time: their arrays then stay in the processor's cache.
-    parts = np.array_split(np.flatnonzero(near), len(counts) // _NODES_AT_ONCE + 1)
-    fits = [regression.solve(leave_one_out(by_group.take(part, axis=2))) for part in parts]
-    local = LocalFit(*(np.hstack(arrays) for arrays in zip(*fits, strict=True)))
-    freedom = degrees_of_freedom(by_group[0][:, near])
+    local, freedom = regression.replicates(by_group), degrees_of_freedom(by_group[0])
     column = np.unique(np.flatnonzero(supported) // supported.shape[2], return_inverse=True)[1]
     drift_gain, diffusion_gain = _gains(local, column, counts, freedom)
     return Fit(
@@ -61,8 +46,8 @@ def fit_refined(
         drift=local.intercept * drift_gain / step_s,
         diffusion=local.variance * diffusion_gain / step_s,
         memory=(local.rho_1, local.rho_2),
-        remoteness=remoteness[near],
-        spread=spread[near],
+        remoteness=remoteness,
+        spread=spread,
     )
 
 
@@ -101,8 +86,6 @@ def _log_gains(rho_1: Floats, rho_2: Floats) -> Floats:
 def _shrink(own: Floats, fallback: Floats, scatter: float, freedom: Floats) -> Floats:
     """Move from the fallback to the own value as far as its error allows."""
     error = standard_error(own[0])
-    trust = np.where((freedom > 0) & np.isfinite(error + own[0, 0]), error / scatter, np.inf)
-    share = 1 / (1 + trust**2)
-    return np.where(
-        share > 0, share * own + (1 - share) * np.nan_to_num(fallback), np.nan_to_num(fallback)
-    )
+    known = (freedom > 0) & np.isfinite(error + own[0, 0])
+    share = np.where(known, 1 / (1 + (error / scatter) ** 2), 0)
+    return share * np.nan_to_num(own) + (1 - share) * np.nan_to_num(fallback)

@@ -4,16 +4,20 @@ The regressors are x − x₀, c − c₀, (c − c₀)² and, given a driver u,
 At the node all of them are 0, so the intercept is the mean increment in a steady condition.
 """
 
+from collections.abc import Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from windash.base import Bools, Floats
+from windash.langevin.blocks import leave_one_out
 from windash.langevin.samples import Samples, ahead
 from windash.langevin.sums import Smoother, Term
 
 _CONSTANT = 1e-4  # in node spacings: a spread below this is none
+_MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
+_NODES_AT_ONCE = 500  # their arrays stay in the processor's cache
 
 
 class _Variable(NamedTuple):
@@ -61,11 +65,34 @@ class Regression:
         self.terms = sorted(set(of_pair.values()))  # the first is the sum of the weights
         self.index = {pair: self.terms.index(term) for pair, term in of_pair.items()}
 
-    def usable(self, run: slice) -> Floats:
+    def gather(
+        self, groups: Sequence[Sequence[slice]], min_samples: float
+    ) -> tuple[Bools, Floats, Floats]:
+        """The supported nodes, their effective counts and their sums, as [term, group, node]."""
+        samples, smoother = self.samples, self.smoother
+        weights = smoother.sums(samples, self._usable, [Term(0), Term(0, weight_power=2)])
+        counts = smoother.effective_samples(*weights)
+        supported = counts >= min_samples
+        by_group = smoother.sums_by_group(samples, self._columns, self.terms, groups, supported)
+        remoteness = self.footing(by_group.sum(axis=1))[0]
+        near = counts[supported] / (1 + remoteness**2) >= _MIN_SHARE_AT_NODE * min_samples
+        supported[supported] = near
+        return supported, counts[supported], by_group.compress(near, axis=2)
+
+    def replicates(self, by_group: Floats, gusts: Sequence[float] = ()) -> LocalFit:
+        """The fit with all groups, and without each in turn, as [replicate, node].
+
+        The intercept is taken at these `gusts`, in bandwidths, or in a steady condition.
+        """
+        parts = np.array_split(by_group, by_group.shape[2] // _NODES_AT_ONCE + 1, axis=2)
+        fits = [self._solve(leave_one_out(part), gusts) for part in parts]
+        return LocalFit(*(np.hstack(arrays) for arrays in zip(*fits, strict=True)))
+
+    def _usable(self, run: slice) -> Floats:
         """One column: 1 for the samples that have all that the regression needs."""
         return self._series(run)[1][None].astype(np.float64)
 
-    def columns(self, run: slice) -> Floats:
+    def _columns(self, run: slice) -> Floats:
         series, usable = self._series(run)
         if not usable.all():
             series = {name: np.where(usable, values, 0) for name, values in series.items()}
@@ -75,11 +102,13 @@ class Regression:
             np.multiply(series[a], series[b], out=column)
         return result
 
-    def solve(self, sums: Floats) -> LocalFit:
+    def _solve(self, sums: Floats, gusts: Sequence[float]) -> LocalFit:
         """By removing one regressor after another from the later ones (Frisch–Waugh–Lovell)."""
         later = [*self.controls, _X, _STEP_1, _STEP_2]
         # at_node: how far the node is from what the regressors removed so far predict there.
         at_node, covariance = self._centred(sums, later)
+        for variable, value in zip(_GUSTS, gusts, strict=False):
+            at_node[variable] += value
         x_step, c_step = self.smoother.signal.resolution, self.smoother.condition.resolution
         for control in self.controls:
             # Curvature counts only where the samples span enough of the condition to show it.

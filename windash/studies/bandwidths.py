@@ -1,0 +1,80 @@
+"""Bandwidths suggested by cross-validation over blocks of time."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from windash.base import InputError
+from windash.langevin.cross_validation import FOLDS, Folds, thin_out
+from windash.langevin.field import BLOCK_S
+from windash.settings import SERIES_FIELDS
+from windash.studies.analysis import Analysis, stage
+from windash.studies.series import series, too_slow
+
+FACTORS = (0.25, 0.5, 1, 2, 4)  # on each default bandwidth
+_LABEL = "Trying bandwidths"
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """`bandwidths` and `defaults` are by channel key, ready for `analysis.using(bandwidths=…)`.
+
+    `scores` has a row per candidate: one column per channel key, `error` (the squared error of the
+    held-out forecasts, where forecasting no change gives 1), `excess` over the best with its
+    standard error `excess_se`, the share of the samples `covered` by the maps, and `suggested`.
+    """
+
+    bandwidths: dict[str, float]
+    defaults: dict[str, float]
+    scores: pd.DataFrame
+    notes: tuple[str, ...]
+
+
+@stage(_LABEL, uses=(*SERIES_FIELDS, "estimator", "kernel"))
+def suggest_bandwidths(analysis: Analysis) -> Suggestion:
+    """Of the candidates within one standard error of the best, the nearest to the defaults."""
+    if reason := too_slow(analysis):
+        raise InputError(reason)
+    settings, data = analysis.settings, series(analysis.using(bandwidths=()))
+    samples = thin_out(data.samples)
+    folds = Folds(samples, math.ceil(BLOCK_S / data.step_s))
+    candidates = list(product(FACTORS, repeat=len(data.bandwidths)))
+    rows, errors, distances = [], [], []
+    for done, factors in enumerate(candidates):
+        analysis.progress(_LABEL, done / len(candidates))
+        pairs = zip(data.bandwidths.items(), factors, strict=True)
+        bandwidths = {key: default * factor for (key, default), factor in pairs}
+        try:
+            smoother = data.smoother(settings.kernel, bandwidths)
+        except InputError:
+            if min(factors) >= 1:
+                raise
+            continue  # too fine a grid
+        error, covered = folds.score(smoother, settings.estimator)
+        rows.append({**bandwidths, "error": error.mean(), "covered": covered})
+        errors.append(error)
+        distances.append(np.abs(np.log(factors)).sum())
+
+    scores = pd.DataFrame(rows)
+    excess = np.array(errors) - errors[scores["error"].argmin()]
+    scores["excess"] = excess.mean(axis=1)
+    scores["excess_se"] = excess.std(axis=1, ddof=1) / math.sqrt(FOLDS)
+    as_good = scores["excess"] <= scores["excess_se"]
+    choice = np.lexsort((scores["error"], np.round(distances, 6), ~as_good))[0]
+    scores["suggested"] = scores.index == choice
+    chosen = {key: float(scores.at[choice, key]) for key in data.bandwidths}
+
+    notes = []
+    if chosen == data.bandwidths:
+        notes.append("No other bandwidths forecast clearly better than the defaults.")
+    if any(chosen[key] / data.bandwidths[key] in (FACTORS[0], FACTORS[-1]) for key in chosen):
+        notes.append("The suggestion is at the edge of the range that was tried.")
+    if len(samples) < len(data.signal_values):
+        notes.append(
+            f"The search used {len(samples):,} samples from across the record. All of it may bear "
+            "slightly narrower bandwidths."
+        )
+    return Suggestion(chosen, data.bandwidths, scores, tuple(notes))
