@@ -102,7 +102,8 @@ def _spectrum(result: SimulationCheck) -> Chart:
     return _half(
         "spectrum",
         "Spectrum",
-        "How strong the power's swings are, from slow on the left to quick on the right.",
+        "How strong the power's swings are, from slow on the left to quick on the right. The "
+        "quickest are not judged: averaging damps them in the measurement alone.",
         figure(_lines(result.spectrum, "frequency_hz", positive=True), x, y),
         result.spectrum,
     )

@@ -23,6 +23,7 @@ _REACHES = (8, 4, 2, 1)  # nodes to each side; the narrowest window with enough 
 _ENOUGH = 200
 _FEWEST = 20
 _RIDGE = 1e-8  # in node spacings squared: a spread below this is a constant
+_CORRECTIONS = 3
 _MEMORY = (float(np.exp(-3)), 1 - 1e-6)
 
 
@@ -33,6 +34,7 @@ class MeanStep:
     lattice: Lattice
     counts: Floats  # of the increments that start nearest to each node
     planes: Floats  # [..., 3]: at the first node, and per node along the signal and the condition
+    at_nodes: Floats  # the expected increment, to be interpolated between the nodes
     memory: Floats  # [state, condition]: the share of a disturbance that is left after one step
 
     @classmethod
@@ -45,26 +47,17 @@ class MeanStep:
             add_cell_moments(*_arrays(samples, slice(start, start + _CHUNK + 1)), lattice, cells)
         cells[0] = cells.sum(axis=0)
 
-        sums = np.zeros_like(cells)
-        for reach in _REACHES:
-            window = _blurred(cells, *(_triangle(len(n), reach) for n in (c_nodes, x_nodes)))
-            enough: Bools = window[..., 0] >= (_FEWEST if reach == _REACHES[0] else _ENOUGH)
-            sums[enough] = window[enough]
-        planes, spread = _planes(sums, lattice.x_scale)
+        windows = _Windows.of(cells[..., :1])
+        planes, spread = _planes(windows.sums(cells), lattice.x_scale)
         planes = np.where(np.isnan(planes), planes[0], planes)
+        at_nodes = _at_nodes(planes, cells, windows)
 
         weights = cells[..., 0] * np.nan_to_num(spread)
         slopes = np.nan_to_num(planes[..., 1]) * lattice.x_scale
         along = _triangle(len(c_nodes), 1)
         total = weights.sum(axis=2) @ along
         slope = (weights * slopes).sum(axis=2) @ along / np.where(total > 0, total, np.inf)
-        return cls(lattice, cells[..., 0], planes, np.clip(1 + slope, *_MEMORY))
-
-    @property
-    def at_nodes(self) -> Floats:
-        """The expected increment at each node."""
-        column, row = np.indices(self.planes.shape[1:3])
-        return self.planes[..., 0] + self.planes[..., 1] * row + self.planes[..., 2] * column
+        return cls(lattice, cells[..., 0], planes, at_nodes, np.clip(1 + slope, *_MEMORY))
 
     def effective_samples(self, smoother: Smoother) -> Floats:
         """(Σw)² / Σw² at each node."""
@@ -88,6 +81,28 @@ class MeanStep:
                     add_tail_sums(*arrays, before, count, self.lattice, self.planes, cells)
             cells[0] = cells.sum(axis=0)
             result[:, number] = _blurred(cells, *kernels)[wanted].T
+        return result
+
+
+@dataclass(frozen=True)
+class _Windows:
+    """Around each node, the narrowest triangular window that holds enough samples."""
+
+    choices: list[tuple[Bools, list[Floats]]]
+
+    @classmethod
+    def of(cls, counts: Floats) -> "_Windows":
+        choices = []
+        for reach in _REACHES:
+            shape = [_triangle(size, reach) for size in counts.shape[1:3]]
+            needed = _FEWEST if reach == _REACHES[0] else _ENOUGH
+            choices.append((_blurred(counts, *shape)[..., 0] >= needed, shape))
+        return cls(choices)
+
+    def sums(self, cells: Floats) -> Floats:
+        result = np.zeros_like(cells)
+        for enough, shape in self.choices:
+            result[enough] = _blurred(cells, *shape)[enough]
         return result
 
 
@@ -150,3 +165,34 @@ def _planes(sums: Floats, x_scale: float) -> tuple[Floats, Floats]:
     on_x = (step_x - xc / cc * step_c - _RIDGE / x_scale) / spread
     on_c = (step_c - on_x * xc) / cc
     return np.stack([step - on_x * x - on_c * c, on_x, on_c], axis=-1), spread
+
+
+def _at_nodes(planes: Floats, cells: Floats, windows: _Windows) -> Floats:
+    """The planes' values, corrected until interpolating them leaves no mean error in the samples.
+
+    Smoothing and interpolating both cut across a bend. A slowly relaxing signal adds that small
+    error up over many steps, and would settle at the wrong level in a simulation.
+    """
+    column, row = np.indices(planes.shape[1:3])
+    values = planes[..., 0] + planes[..., 1] * row + planes[..., 2] * column
+    count = cells[..., 0]
+    x, c, xx, xc, cc, step = np.moveaxis(cells[..., 1:7], -1, 0) / np.maximum(count, 1)
+    xx, xc, cc, x, c = xx - x * x, xc - x * c, cc - c * c, x - row, c - column
+    # The mean distance from the node, exact for samples in one spot or all over the cell.
+    x_far, c_far = (np.sqrt(np.abs(m * m + 0.75 * v)) for m, v in ((x, xx), (c, cc)))
+    for _ in range(_CORRECTIONS):
+        (x_slope, x_bend), (c_slope, c_bend) = _differences(values, 2), _differences(values, 1)
+        expected = values + x * x_slope + x_far * x_bend + c * c_slope + c_far * c_bend
+        expected += (xc + x * c) * _differences(x_slope, 1)[0]
+        errors = np.stack([np.nan_to_num(count * (step - expected)), count], axis=-1)
+        error, weight = np.moveaxis(windows.sums(errors), -1, 0)
+        values = values + error / np.maximum(weight, 1)
+    return values
+
+
+def _differences(values: Floats, axis: int) -> tuple[Floats, Floats]:
+    """The mean of the slopes to either side of each node, and half of their difference."""
+    slopes = np.diff(values, axis=axis, prepend=np.nan, append=np.nan).swapaxes(0, axis)
+    below, above = slopes[:-1].swapaxes(0, axis), slopes[1:].swapaxes(0, axis)
+    below, above = np.where(np.isnan(below), above, below), np.where(np.isnan(above), below, above)
+    return np.nan_to_num((above + below) / 2), np.nan_to_num((above - below) / 2)

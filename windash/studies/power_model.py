@@ -16,6 +16,8 @@ from windash.studies.series import PRESETS, Series, channels_of, series, too_slo
 
 VERSION = 1
 _DIGITS = 5
+_OF_A_SLICE = ["state", "condition", "signal", "significant", "relaxation_rate", "jump_rate"]
+_OF_A_SLICE += ["jump_contribution", "total_diffusion"]
 Number = Annotated[float, Field(ge=-1e15, le=1e15)]
 Size = Annotated[float, Field(ge=0, le=1e15)]
 
@@ -172,12 +174,12 @@ def fit_power_model(analysis: Analysis, data: Series) -> PowerModel | None:
 
 
 def _slices(field: JumpField) -> tuple[Slice, ...]:
-    nodes = field.nodes.dropna(subset=["drift", "total_diffusion"])
+    nodes = field.nodes[["state", "condition", "signal", "drift", "total_diffusion"]].dropna()
     rows = np.searchsorted(field.signal_nodes, nodes["signal"])
     drift, diffusion = nodes["drift"].to_numpy(), nodes["total_diffusion"].to_numpy()
     members = nodes.groupby(["state", "condition"]).indices
     slices = []
-    for line in field.medians.itertuples():
+    for line in field.medians[_OF_A_SLICE].itertuples():
         own = members.get((line.state, line.condition))
         if own is None:
             continue

@@ -25,6 +25,7 @@ __all__ = ["SimulationCheck", "simulate", "simulation_check", "write_series"]
 
 StatesBy = Literal["wind_speed", "matrix", "none"]
 _MOST_STEPS = 1e9
+_SHORT_WINDOW_S = 30
 
 
 def simulate(
@@ -33,7 +34,7 @@ def simulate(
     """Columns `time`, `wind_speed`, `power`, `model_state` and `simulated` (always 1).
 
     There is a row for each step of the model, or of the file if that is longer, at which the wind
-    is known. Only the wind is read, unless the states are to come `by` the file's correlation
+    is known. Only the wind drives it, unless the states are to come `by` the file's correlation
     `matrix`; `none` uses the maps of all data throughout. `attrs["notes"]` holds remarks.
     """
     fitted, source = PowerModel.read(model.power_model), analysis.source
@@ -70,6 +71,13 @@ def simulate(
             "mean over that time. The gusts in between are missing, so the power is too calm."
         )
     notes += _beyond_the_model(fitted, driving[known])
+    if fitted.wind_window_s < _SHORT_WINDOW_S and fitted.step_s < _SHORT_WINDOW_S:
+        notes.append(
+            "The model was fitted with little or no wind window. On measured data that can put "
+            "the simulated power far off; the default window of 60 s avoids it."
+        )
+    if "power" in source.channels:
+        notes += _against_the_measurement(power, record["power"])
     table = pd.DataFrame(
         {
             "time": record.time_at(known),
@@ -114,6 +122,17 @@ def _wind(fitted: PowerModel, analysis: Analysis) -> tuple[Floats, list[str]]:
         note = "The model expects wind at the standard air density, and the file gives no density."
         return analysis.record["wind_speed"], [note]
     return normalised_wind(analysis), ["The wind is normalised for air density, as the model's is."]
+
+
+def _against_the_measurement(simulated: Floats, measured: Floats) -> list[str]:
+    both = np.isfinite(simulated + measured)
+    if not both.any():
+        return []
+    return [
+        f"The mean power is {simulated[both].mean():,.0f} kW in the simulation and "
+        f"{measured[both].mean():,.0f} kW in the file. The model does not know when the turbine "
+        "was stopped or curtailed."
+    ]
 
 
 def _beyond_the_model(fitted: PowerModel, wind: Floats) -> list[str]:

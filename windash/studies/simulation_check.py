@@ -24,6 +24,7 @@ _FEWEST_SAMPLES = 1000
 _LAGS = (1, 6, 60)
 _SEGMENTS = (2048, 512, 128, 32)  # samples; the longest of which the gaps leave enough
 _FEWEST_SEGMENTS = 8
+_SHORTEST_PERIOD = 4  # steps; a logger's averaging damps quicker swings, and the model has none
 
 
 @dataclass(frozen=True)
@@ -164,12 +165,13 @@ def _spectrum(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]
         densities.append(in_bands(2 * step_s * (np.abs(waves) ** 2).mean(0) / (window**2).sum()))
     frequencies = in_bands(np.fft.rfftfreq(length, step_s))
     ratios = (densities[1] + 1e-12) / (densities[0] + 1e-12)
-    worst = int(np.abs(np.log(ratios)).argmax())
+    judged = frequencies * step_s <= 1 / _SHORTEST_PERIOD
+    worst = int(np.abs(np.log(ratios[judged])).argmax())
     factor = max(ratios[worst], 1 / ratios[worst])
     agrees = bool(factor <= SPECTRUM_FACTOR)
     text = (
-        f"At every period from {_period(1 / frequencies[-1])} to {_period(1 / frequencies[0])} "
-        f"the two are within a factor of {factor:.1f}."
+        f"At every period from {_period(1 / frequencies[judged][-1])} to "
+        f"{_period(1 / frequencies[0])} the two are within a factor of {factor:.1f}."
         if agrees
         else f"Swings that last about {_period(1 / frequencies[worst])} carry {factor:.1f} times "
         f"{'more' if ratios[worst] > 1 else 'less'} variance in the simulation."
@@ -210,7 +212,5 @@ def _kw(value: float) -> str:
 
 
 def _period(seconds: float) -> str:
-    size, unit = next(
-        pair for pair in ((3600, "h"), (60, "min"), (1, "s"), (0, "s")) if seconds >= 2 * pair[0]
-    )
-    return f"{seconds / (size or 1):.0f} {unit}"
+    size, unit = (3600, "h") if seconds >= 7200 else (60, "min") if seconds >= 120 else (1, "s")
+    return f"{seconds / size:.3g} {unit}" if seconds < 10 else f"{seconds / size:.0f} {unit}"

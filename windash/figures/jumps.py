@@ -1,0 +1,276 @@
+"""Jumps and the remaining diffusion: against the condition, as maps, and as a list."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from windash.figures.blocks import Chart, Link, Note, Table, show
+from windash.figures.panels import Panel, grid_shape, panels
+from windash.figures.style import (
+    FAINT,
+    INK,
+    MUTED,
+    SEQUENTIAL,
+    Palette,
+    axis,
+    figure,
+    line,
+    log_colourbar,
+    rule,
+    translucent,
+)
+from windash.scada.record import Channel
+from windash.studies.jumps import LARGEST, Jumps
+
+_STEPS_AROUND = 60  # shown to each side of a jump
+_MOST_RANGES = 4
+_LONG_HOLD = 3  # steps
+
+
+class Quantity(NamedTuple):
+    label: str
+    unit: str  # {0} is the signal's
+    reading: str
+
+
+QUANTITIES = {
+    "jump_rate": Quantity("Jump rate", "1/s", "How often jumps come: 0.001 is one in 17 minutes."),
+    "jump_variance": Quantity(
+        "Jump variance", "{0}²", "How large jumps are: the square root is their typical size."
+    ),
+    "jump_contribution": Quantity(
+        "Rate × variance", "{0}²/s", "How much restlessness the jumps add, all told."
+    ),
+    "diffusion": Quantity(
+        "Remaining diffusion", "{0}²/s", "The small, continual changes that are left without jumps."
+    ),
+    "diffusion_to_jump_ratio": Quantity(
+        "Diffusion-to-jump ratio", "", "Above 1 diffusion moves the signal more; below 1 jumps do."
+    ),
+    "k4": Quantity(
+        "Fourth coefficient", "{0}⁴/s", "It vanishes for a pure diffusion, and grows with jumps."
+    ),
+    "k6": Quantity(
+        "Sixth coefficient", "{0}⁶/s", "Set against the fourth, it gives the size of the jumps."
+    ),
+}
+
+
+def jump_share_chart(result: Jumps, palette: Palette) -> Chart:
+    """The share of the signal's quick changes that is jumps, for all data and each state."""
+    along, traces = _along(result), []
+    for state in palette.states:
+        rows = _rows(result, state)
+        if rows.empty:
+            continue
+        name, colour = palette.name(state), palette.colour(state)
+        found = rows["significant"].eq(True)
+        share = (100 / (1 + rows["diffusion_to_jump_ratio"])).where(found)
+        trace = line(rows[along.key], share, name, colour, mode="lines+markers")
+        trace["hovertemplate"] = f"%{{y:.0f}}% at %{{x}} {along.unit}"
+        if state == "all":
+            high, low = (100 / (1 + rows[f"diffusion_to_jump_ratio_{e}"]) for e in ("low", "high"))
+            trace["error_y"] = _bars(share, low, high, colour)
+            none = rows.loc[rows["significant"].eq(False), along.key]
+            ring = {"symbol": "circle-open", "color": MUTED, "size": 6}
+            label = "No significant jumps in all data"
+            options: dict[str, Any] = {"mode": "markers", "marker": ring, "legendrank": 2000}
+            traces.append(line(none, np.zeros(len(none)), label, MUTED, **options))
+        traces.append(trace)
+    top = 105 if result.estimator == "refined" else 175  # the published share can reach 5/3
+    y = axis("Share of jumps (%)", range=[-0.04 * top, top])
+    return Chart(
+        "jump-share",
+        f"How much of the change in {result.signal.label.lower()} comes in jumps",
+        "The jumps' share of the variance from one sample to the next; the rest is diffusion. "
+        "Bars are the 95% interval for all data. A state is drawn where its jumps are significant.",
+        figure(traces, axis(along.title), y, showlegend=True),
+        result.table,
+        height=340,
+    )
+
+
+def profile_chart(
+    result: Jumps, quantity: str, state: str, palette: Palette, other: Jumps | None = None
+) -> Chart:
+    """One state with its intervals, beside all data and perhaps the `other` estimator."""
+    along, about = _along(result), QUANTITIES[quantity]
+    name, colour = palette.name(state), palette.colour(state)
+    rows, traces = _rows(result, state), []
+
+    def drawn(of: pd.DataFrame, label: str, hue: str, dash: str = "solid") -> dict[str, Any]:
+        values = of[quantity].where(of[quantity] > 0)
+        hover = f"%{{y:.3~g}} at %{{x}} {along.unit}"
+        return line(
+            of[along.key], values, label, hue, dash, mode="lines+markers", hovertemplate=hover
+        )
+
+    if state != "all":
+        traces.append(drawn(_rows(result, "all"), palette.name("all"), FAINT))
+    if other is not None:
+        traces.append(drawn(_rows(other, state), f"{name}, {other.estimator}", MUTED, "dot"))
+    own = drawn(rows, name, colour)
+    # A logarithmic axis has no zero: an interval that reaches it ends two decades down.
+    low = np.maximum(rows[f"{quantity}_low"], rows[quantity] / 100)
+    own["error_y"] = _bars(pd.Series(own["y"], rows.index), low, rows[f"{quantity}_high"], colour)
+    traces.append(own)
+
+    known = _rows(result, "all")[along.key]
+    margin = (known.max() - known.min()) / 40 or 1
+    x = axis(along.title, range=[known.min() - margin, known.max() + margin], zeroline=False)
+    layout: dict[str, Any] = {"showlegend": len(traces) > 1}
+    values = np.concatenate([trace["y"] for trace in traces])
+    y = axis(_title(quantity, result.signal), type="log")
+    if not np.isfinite(values).any():
+        y["showticklabels"], layout["annotations"] = False, [_nothing()]
+    elif np.nanmax(values) > 30 * np.nanmin(values):
+        y["nticks"] = 7
+        y["minorloglabels"] = "none"
+    if quantity == "diffusion_to_jump_ratio" and np.isfinite(values).any():
+        layout["shapes"] = [rule(y=1)]
+    medians = f"Medians over the {result.signal.label.lower()}" if result.condition else "Values"
+    return Chart(
+        f"jumps-{quantity}",
+        about.label,
+        f"{about.reading} {medians}, with the 95% interval; only positive values are drawn.",
+        figure(traces, x, y, **layout),
+        rows.dropna(subset="samples"),
+        width="half",
+        height=290,
+    )
+
+
+def map_chart(result: Jumps, quantity: str, palette: Palette) -> Chart:
+    """All data and each state side by side, on one logarithmic scale. Needs a condition."""
+    assert result.condition is not None
+    about, title = QUANTITIES[quantity], _title(quantity, result.signal)
+    columns, rows = (np.flatnonzero(np.isfinite(result.map("samples")).any(axis=n)) for n in (1, 0))
+    stride = int(np.sqrt(len(columns) * len(rows) * len(palette.states) / 80_000)) + 1
+    box = np.s_[columns[0] : columns[-1] + 1 : stride, rows[0] : rows[-1] + 1 : stride]
+    place = {
+        "type": "heatmap",
+        "x": result.condition_nodes[box[0]],
+        "y": result.signal_nodes[box[1]],
+    }
+    grey = {"colorscale": [[0, "#e3e7ea"], [1, "#e3e7ea"]], "showscale": False, "hoverinfo": "skip"}
+    plots, logs = [], []
+    for state in palette.states:
+        values = result.map(quantity, state)[box].T
+        logs.append(np.log10(values, where=values > 0, out=np.full(values.shape, np.nan)))
+        heatmap = {"z": logs[-1], "customdata": values, "coloraxis": "coloraxis"}
+        heatmap |= {"hoverongaps": False, "name": palette.name(state)}
+        heatmap["hovertemplate"] = "%{customdata:.3~g}<br>at %{x} and %{y}<extra></extra>"
+        searched = place | grey | {"z": result.map("samples", state)[box].T}
+        plots.append(Panel(palette.name(state), [searched, place | heatmap], palette.colour(state)))
+    known = np.array(logs)[np.isfinite(logs)]
+    low, high = np.quantile(known, [0.02, 0.98]).tolist() if len(known) else (0, 1)
+    low, high = low - 0.25, high + 0.25
+    bar = log_colourbar(title, low, high)
+    if high > 5 or low < -4:
+        bar["tickvals"] = list(range(int(low), int(high) + 1, int((high - low) / 8) + 1))
+        bar["ticktext"] = [f"1e{decade}" for decade in bar["tickvals"]]
+    scale = {"colorscale": SEQUENTIAL, "cmin": low, "cmax": high, "colorbar": bar}
+    x, y = (axis(c.title, zeroline=False) for c in (result.condition, result.signal))
+    most_columns = 4 if len(plots) == 4 else 3
+    return Chart(
+        f"jumps-{quantity}-map",
+        f"{about.label} for all data and for each state",
+        f"{about.reading} The scale is logarithmic. Grey has data but no significant jumps, or "
+        "no positive value; white has too little data.",
+        panels(plots, x, y, most_columns=most_columns, coloraxis=scale),
+        result.nodes,
+        height=80 + 265 * grid_shape(len(plots), most_columns)[0],
+    )
+
+
+def largest_table(result: Jumps, state: str, palette: Palette) -> Table:
+    """Each row opens the time series around that step."""
+    rows = result.largest
+    rows = (rows if state == "all" else rows[rows["state"] == state]).head(LARGEST)
+    held = rows["held_s"] >= _LONG_HOLD * result.step_s
+    remark = np.select(
+        [rows["undone"], held],
+        [
+            "Undone at once: perhaps a faulty reading",
+            "After " + rows["held_s"].map(show).astype(str) + " s unchanged",
+        ],
+        "",
+    )
+    names = [palette.name(number) if number else "No state" for number in rows["state"]]
+    unit = f" ({result.signal.unit})" if result.signal.unit else ""
+    columns = {"time": "Time", "size": f"Size{unit}", "before": f"From{unit}", "after": f"To{unit}"}
+    if result.condition:
+        columns[result.condition.key] = result.condition.title
+    reach = pd.Timedelta(seconds=_STEPS_AROUND * result.step_s)
+    spans = [((time - reach).isoformat(), (time + reach).isoformat()) for time in rows["time"]]
+    return Table(
+        "largest-jumps",
+        f"The largest jumps in {result.signal.label.lower()}",
+        "The largest changes from one sample to the next, one for each event. Any record has "
+        "largest changes: look at the time series to tell a stop or a switch from a gust.",
+        rows.assign(state=names, remark=remark),
+        columns | {"state": "State", "remark": "Remark"},
+        {"time": "%Y-%m-%d %H:%M:%S"},
+        [Link("data", {"section": "signals", "from": start, "to": end}) for start, end in spans],
+    )
+
+
+def jump_verdict(result: Jumps) -> Note:
+    """Where all data together show jumps, in a sentence or two."""
+    signal, along, rows = result.signal.label.lower(), _along(result), _rows(result, "all")
+    if result.estimator == "published":
+        return Note(
+            "At a finite step it finds jumps in any noise. Use it to compare with the paper, and "
+            "the refined estimator to learn whether there are jumps.",
+            "warning",
+            Link(params={"estimator": None}, label="Use refined"),
+            "This is the published estimator.",
+        )
+    found = rows[rows["significant"].eq(True)]
+    if found.empty:
+        text = f"The {signal} shows none, or too few to measure. Single events are in the list."
+        return Note(text, heading="No significant jumps.")
+    runs = found[along.key].groupby((found.index.to_series().diff() != 1).cumsum())
+    ranges = [" to ".join(dict.fromkeys(f"{v:g}" for v in run.iloc[[0, -1]])) for _, run in runs]
+    where = ", ".join(ranges)
+    if len(ranges) > _MOST_RANGES:
+        where = f"places from {found[along.key].min():g} to {found[along.key].max():g}"
+    most = found.loc[(found["jump_rate"] * found["samples"]).idxmax()]
+    hourly, size = (float(f"{v:.2g}") for v in (most.jump_rate * 3600, most.jump_variance**0.5))
+    return Note(
+        f"Most come near {most[along.key]:g} {along.unit}: about {show(hourly)} for each hour "
+        f"spent there, typically of {show(size)} {result.signal.unit}.",
+        heading=f"The {signal} jumps at {where} {along.unit}.",
+    )
+
+
+def _along(result: Jumps) -> Channel:
+    return result.condition or result.signal
+
+
+def _rows(result: Jumps, state: str) -> pd.DataFrame:
+    """A state's rows, with blank ones where it has no data, so that lines break there."""
+    table, nodes = result.medians, result.condition_nodes
+    if result.condition is None:
+        table, nodes = result.nodes, result.signal_nodes
+    key, own = _along(result).key, table[table["state"] == state]
+    spanned = nodes[(nodes >= own[key].min()) & (nodes <= own[key].max())]
+    return own.set_index(key).reindex(pd.Index(spanned, name=key)).reset_index()
+
+
+def _title(quantity: str, signal: Channel) -> str:
+    unit = signal.unit or "unit"
+    unit = QUANTITIES[quantity].unit.format(unit if unit.isalpha() or unit == "°" else f"({unit})")
+    return QUANTITIES[quantity].label + (f" ({unit})" if unit else "")
+
+
+def _bars(values: pd.Series, low: pd.Series, high: pd.Series, colour: str) -> dict[str, Any]:
+    above, below = (high - values).to_numpy(), (values - low).to_numpy()
+    stroke = {"color": translucent(colour, 0.35 if colour == INK else 0.5), "thickness": 2}
+    return {"array": above, "arrayminus": below, "width": 0, **stroke}
+
+
+def _nothing() -> dict[str, Any]:
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
+    return {**place, "text": "No significant jumps", "font": {"color": MUTED}}
