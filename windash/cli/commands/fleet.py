@@ -73,6 +73,8 @@ def command(
     found.write(out)
 
     print_notes(found.notes)
+    if noted := (found.turbines["notes"] != "").sum():
+        print_notes([f"fleet.csv has notes on the data of {noted:,} of the turbines."])
     lines = [f"Flagged: {name}. {finding}" for name, finding in found.findings.items()]
     lines += [f"Failed: {name}. {error}" for name, error in found.errors.items()]
     lines.append(

@@ -75,11 +75,12 @@ def assemble(members: Sequence[Member], settings: Settings) -> Fleet:
         *wording.on_names(members),
         *wording.on_ranking(labels, energy),
         *wording.on_sampling(labels, turbines, sampled_otherwise),
-        *wording.on_states(labels, turbines, matches),
+        *wording.on_states(labels, matches),
+        *(shared := wording.shared_notes(turbines)),
     ]
     slow = [t.too_slow for t in turbines]
     return Fleet(
-        turbines=_table(members, pd.DataFrame(measured).set_axis(rows)),
+        turbines=_table(members, pd.DataFrame(measured).set_axis(rows), shared),
         states=_state_table(labels, turbines, matches),
         boundaries=_boundary_table(labels, turbines, pool),
         pool=pool,
@@ -123,7 +124,7 @@ def _own_shares(turbines: Sequence[TurbineSummary], method: str) -> Floats:
     return np.array([own.reassigned_share if own else np.nan for own in methods])
 
 
-def _table(members: Sequence[Member], measured: pd.DataFrame) -> pd.DataFrame:
+def _table(members: Sequence[Member], measured: pd.DataFrame, said: Sequence[str]) -> pd.DataFrame:
     table = measured.reindex(range(len(members)))
     table.insert(0, "turbine", [member.label for member in members])
     table.insert(5, "error", [member.outcome.error for member in members])
@@ -132,7 +133,7 @@ def _table(members: Sequence[Member], measured: pd.DataFrame) -> pd.DataFrame:
         flagged=table["flagged"].eq(True),
         verdict=[v if isinstance(v, str) else wording.FAILED for v in table["verdict"]],
         source=[member.origin for member in members],
-        notes=[" ".join(summary.notes) if summary else "" for summary in summaries],
+        notes=[" ".join(n for n in s.notes if n not in said) if s else "" for s in summaries],
         name=[member.outcome.name for member in members],
         dataset=[member.dataset for member in members],
     )

@@ -130,9 +130,7 @@ def on_sampling(
         )
 
 
-def on_states(
-    labels: Sequence[str], turbines: Sequence[TurbineSummary], matches: Sequence[Match | None]
-) -> Iterator[str]:
+def on_states(labels: Sequence[str], matches: Sequence[Match | None]) -> Iterator[str]:
     if apart := [row for row, match in enumerate(matches) if match is None]:
         yield (
             f"Left out of the pooled states: {_some(labels, apart)}. Their variables, step or "
@@ -143,13 +141,12 @@ def on_states(
             f"These have a state that is like none of the fleet's: {_some(labels, odd)}. Its "
             "epochs stay out of the pool, and count as reassigned by the pooled boundaries."
         )
-    shared = Counter(note for turbine in turbines for note in set(turbine.notes))
-    if turbines:
-        yield from (note for note in turbines[0].notes if shared[note] == len(turbines))
-    if own := [
-        row for row, t in enumerate(turbines) if any(shared[n] < len(turbines) for n in t.notes)
-    ]:
-        yield f"There are notes on the data of {_some(labels, own)}: see the table's notes column."
+
+
+def shared_notes(turbines: Sequence[TurbineSummary]) -> list[str]:
+    """The notes on their data that all turbines have."""
+    first = turbines[0].notes if turbines else ()
+    return [note for note in first if all(note in turbine.notes for turbine in turbines)]
 
 
 def _some(labels: Sequence[str], rows: Iterable[int]) -> str:

@@ -1,0 +1,210 @@
+"""One quantity of every turbine in one chart: a median, its band, grey lines, a few in colour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats
+from windash.figures.blocks import Chart, Click, Width
+from windash.figures.style import (
+    FAINT,
+    INK,
+    MUTED,
+    STATE_COLOURS,
+    axis,
+    band,
+    figure,
+    line,
+    log_ticks,
+)
+from windash.studies.fleet import Fleet
+from windash.studies.fleet.medians import quantile
+
+CHOSEN = "show"  # the page's parameter for the turbines in colour
+FLAGGED_COLOUR = STATE_COLOURS[4]
+_FOR_FLAGGED = [STATE_COLOURS[i] for i in (4, 3, 1, 7)]
+_FOR_CHOSEN = [STATE_COLOURS[i] for i in (0, 2, 6, 5)]
+_MOST_LINES = 120
+_FEWEST_FOR_A_BAND = 5
+_WIND = "Wind speed (m/s)"
+
+
+@dataclass(frozen=True)
+class Overlays:
+    """The charts of a fleet in which the `chosen` turbines are picked out, beside flagged ones."""
+
+    fleet: Fleet
+    chosen: Sequence[str] = ()
+
+    @property
+    def colours(self) -> dict[str, str]:
+        """Only as many as can be told apart: the worst of the flagged, and the latest chosen."""
+        flagged = dict(zip(self.fleet.flagged, _FOR_FLAGGED, strict=False))
+        chosen = [name for name in self.chosen if name not in flagged][-len(_FOR_CHOSEN) :]
+        return flagged | dict(zip(chosen, _FOR_CHOSEN, strict=False))
+
+    def trend(self) -> Chart:
+        starts = self.fleet.periods
+        days = int((starts[1] - starts[0]).astype(int)) if len(starts) > 1 else 1
+        return self._chart(
+            "fleet-trend",
+            "Day by day" if days == 1 else f"Over time, in steps of {days} days",
+            "A line that stays off zero is a lasting difference. One that leaves it shows when a "
+            "fault began.",
+            ("Date", starts),
+            ("Energy against the median (%)", self.fleet.trend),
+            "half",
+        )
+
+    def curves(self) -> list[Chart]:
+        charts = [
+            self._on_wind(
+                "power_change_percent",
+                "Power against the fleet's median",
+                "A loss at every wind speed points to the drive train or the meter. One below "
+                "rated power alone points to the rotor, the yaw or the anemometer; one at the top "
+                "alone, to curtailment.",
+                "Difference from the median (%)",
+                "full",
+            ),
+            self._on_wind(
+                "power",
+                "Binned curves",
+                "Mean power while running steadily, at equal turbulence. Stops are left out.",
+                "Power (kW)",
+            ),
+            self._on_wind(
+                "stable_power",
+                "Langevin power curves",
+                "The stable point of power at each wind speed, from all states together.",
+                "Power (kW)",
+            ),
+        ]
+        return [chart for chart in charts if chart]
+
+    def dynamics(self) -> list[Chart]:
+        charts = [
+            self._on_wind(
+                "relaxation_time_s",
+                "Relaxation times",
+                "A turbine above the others recovers more slowly from a gust. A line has gaps "
+                "where power settles faster than it is sampled.",
+                "Relaxation time (s)",
+                log=True,
+            ),
+            self._on_wind(
+                "diffusion",
+                "Diffusion",
+                "How restless power is. It rises in another turbine's wake, so it raises no flag.",
+                "Diffusion (kW²/s)",
+                log=True,
+            ),
+        ]
+        return [chart for chart in charts if chart]
+
+    def jumps(self) -> list[Chart]:
+        charts = [
+            self._on_wind(
+                "jump_share",
+                "The part of power's fluctuation that comes in jumps",
+                "Zero means no significant jumps. A few stops or a gusty spell can make a peak, so "
+                "jumps raise no flag: look at the turbine's own largest jumps first.",
+                "Share of the variance (%)",
+                "full",
+                factor=100,
+            ),
+            self._on_wind(
+                "jump_rate",
+                "How often power jumps",
+                "Only where jumps are significant. The median is that of the turbines with jumps.",
+                "Jumps per hour",
+                log=True,
+                factor=3600,
+            ),
+            self._on_wind(
+                "jump_variance",
+                "How large the jumps are",
+                "The variance of a jump: its typical size, squared.",
+                "Jump variance (kW²)",
+                log=True,
+            ),
+        ]
+        return [chart for chart in charts if chart]
+
+    def _on_wind(
+        self,
+        quantity: str,
+        title: str,
+        caption: str,
+        y: str,
+        width: Width = "half",
+        log: bool = False,
+        factor: float = 1,
+    ) -> Chart | None:
+        values = factor * self.fleet.curves[quantity]
+        values = np.where(values > 0, values, np.nan) if log else values
+        used = np.flatnonzero(np.isfinite(values).any(axis=0))
+        if not len(used):
+            return None
+        span = slice(used[0], used[-1] + 1)
+        name, winds = f"fleet-{quantity.replace('_', '-')}", self.fleet.wind_speeds[span]
+        return self._chart(name, title, caption, (_WIND, winds), (y, values[:, span]), width, log)
+
+    def _chart(
+        self,
+        id: str,
+        title: str,
+        caption: str,
+        x: tuple[str, np.ndarray],
+        y: tuple[str, Floats],
+        width: Width,
+        log: bool = False,
+    ) -> Chart:
+        (x_title, xs), (y_title, values) = x, y
+        names = self.fleet.turbines["turbine"]
+        y_axis = axis(y_title)
+        if log:
+            ends = np.log10([np.nanmin(values), np.nanmax(values)])
+            y_axis |= {"type": "log", **log_ticks(*ends)}
+
+        def numbers() -> pd.DataFrame:
+            index = pd.MultiIndex.from_product([names, xs], names=["turbine", x_title])
+            return pd.DataFrame({y_title: values.ravel()}, index).dropna().reset_index()
+
+        drawing = figure(self._traces(xs, values), axis(x_title), y_axis, showlegend=True)
+        return Chart(id, title, caption, drawing, numbers, width, 340, Click({CHOSEN: "meta"}))
+
+    def _traces(self, xs: np.ndarray, values: Floats) -> list[dict[str, Any]]:
+        names, colours = self.fleet.turbines["turbine"].tolist(), self.colours
+        flagged, drawn = set(self.fleet.flagged), np.flatnonzero(np.isfinite(values).any(axis=1))
+        others = [row for row in drawn if names[row] not in colours]
+        # The lines are thinned for a large fleet; the median and the band always take them all.
+        plain = [row for row in others if names[row] not in flagged]
+        plain = plain[:: max(-(-len(plain) // _MOST_LINES), 1)]
+        also_flagged = [row for row in others if names[row] in flagged][:_MOST_LINES]
+
+        def turbine(row: int, colour: str, width: float, **options: Any) -> dict[str, Any]:
+            trace = line(xs, _rounded(values[row]), names[row], colour, meta=names[row], **options)
+            trace["line"]["width"], trace["marker"]["size"] = width, 2 + width
+            known = np.pad(np.isfinite(values[row]), 1)
+            if (known[1:-1] & ~known[:-2] & ~known[2:]).any():  # a lone value draws no line
+                trace["mode"] = "lines+markers"
+            return trace
+
+        faint = {"showlegend": False, "opacity": 0.9 if len(plain) < 20 else 0.45}
+        traces = [turbine(row, FAINT, 1, **faint) for row in plain]
+        if len(drawn) >= _FEWEST_FOR_A_BAND:
+            low, high = (quantile(values, share, _FEWEST_FOR_A_BAND) for share in (0.1, 0.9))
+            named = {"name": "Middle 80%", "showlegend": True, "legendgroup": "band"}
+            traces.append(band(xs, low, high, "", MUTED) | named | {"legendrank": 2})
+        traces += [turbine(row, FLAGGED_COLOUR, 1, **faint) for row in also_flagged]
+        traces.append(line(xs, _rounded(quantile(values)), "Median", INK, legendrank=1))
+        return traces + [turbine(r, colours[names[r]], 2) for r in drawn if names[r] in colours]
+
+
+def _rounded(values: Floats) -> Floats:
+    """Five digits are all that can be seen, and a third of the text."""
+    return np.array([float(f"{value:.5g}") for value in values])

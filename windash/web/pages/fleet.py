@@ -1,0 +1,234 @@
+"""The Fleet page: which turbine of a farm is the odd one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from dash.development.base_component import Component
+
+from windash.base import InputError
+from windash.figures import fleet as figures
+from windash.figures.blocks import Block, Chart, Link, Note, Notes, remarks
+from windash.figures.fleet_overlays import CHOSEN, Overlays
+from windash.settings import FIELD_OF
+from windash.store import Dataset
+from windash.studies.analysis import NotReady
+from windash.studies.fleet import Fleet
+from windash.studies.fleet.collect import result_key
+from windash.studies.fleet.inputs import Input, Unreadable, natural_order, stored_turbines
+from windash.studies.fleet.study import fleet_of
+from windash.web import controls as ui
+from windash.web import panel
+from windash.web.cards import message
+from windash.web.page import Content, Page, Section
+from windash.web.view import View
+
+_DEMO = Link("", {"dataset": "demo-farm", "fleet": None}, "Open the demo farm")
+_MOST_CHIPS = 10
+_MOST_NOTES = 200
+
+
+def _chosen_ids(view: View) -> list[str]:
+    """The datasets in `fleet`, or else the open one if it has several turbines."""
+    if chosen := view.params.get("fleet"):
+        return list(dict.fromkeys(chosen))
+    try:
+        several = len(view.ready_dataset(view.text("dataset")).export().turbines) > 1
+    except InputError:
+        return []
+    return [view.text("dataset")] if several else []
+
+
+def _dataset(view: View, dataset_id: str) -> Dataset | Unreadable:
+    try:
+        return view.ready_dataset(dataset_id)
+    except InputError as error:
+        try:
+            dataset = view.find_dataset(dataset_id)
+        except InputError:
+            return Unreadable("Deleted dataset", dataset_id[:8], str(error))
+        return Unreadable(dataset.name, dataset.name, str(error), dataset.id)
+
+
+def _inputs(dataset: Dataset | Unreadable) -> Sequence[Input]:
+    if isinstance(dataset, Unreadable):
+        return [dataset]
+    try:
+        export = dataset.export()
+    except InputError as error:
+        return [Unreadable(dataset.name, dataset.name, str(error), dataset.id)]
+    assert dataset.import_folder
+    return stored_turbines(export, dataset.import_folder, dataset.name, dataset.id)
+
+
+def _fleet(view: View, ids: Sequence[str]) -> Fleet:
+    """Not a stage: a stage would cache the refusal of a scheduler that is only down."""
+    settings, found = view.settings, (_dataset(view, each) for each in ids)
+    datasets = {d.id if isinstance(d, Dataset) else repr(d): d for d in found}
+    ready = {name: d for name, d in datasets.items() if isinstance(d, Dataset)}
+    imports = sorted((d.name, str(d.import_folder)) for d in ready.values())
+    key = result_key("fleet", settings, sorted(datasets), imports, view.text("attempt"))
+    results = view.workspace.results_for(*ready)
+    if (fleet := results.get(key)) is None:
+        if not view.may_compute:
+            raise NotReady("Analysing the turbines")
+        fleet = fleet_of(
+            [item for dataset in datasets.values() for item in _inputs(dataset)],
+            settings.replace(turbine=None, signal="power", condition="wind_speed"),
+            scheduler=view.config.scheduler,
+            cache=results,
+            progress=view.progress,
+        )
+        results.set(key, fleet)
+    return fleet
+
+
+def _section(slug: str, title: str, draw: Callable[[View, Overlays], Content]) -> Section:
+    def build(view: View) -> Content:
+        if not (ids := _chosen_ids(view)):
+            return [_invitation(view)]
+        fleet = _fleet(view, ids)
+        names = set(fleet.turbines["turbine"])
+        overlays = Overlays(fleet, [name for name in view.params.get(CHOSEN, []) if name in names])
+        if len(fleet.errors) == len(names) and draw is not _ranking:
+            return figures.findings(fleet, _opener(view), _retry(view))
+        return [_marked(block, fleet) for block in draw(view, overlays)]
+
+    return Section(slug, title, build, needs_dataset=False)
+
+
+def _marked(block: Block | Component, fleet: Fleet) -> Block | Component:
+    """A fleet can hold other datasets than the one that the page's heading names."""
+    if fleet.simulated and isinstance(block, Chart):
+        return replace(block, title=f"{block.title} (simulated)")
+    return block
+
+
+def _invitation(view: View) -> Component:
+    every = [dataset.id for dataset in view.workspace.datasets() if not dataset.simulated]
+    actions = [_DEMO, Link("data", label="Upload data")]
+    text = "A fleet is any set of datasets: one for each turbine, or one that holds many. "
+    if view.workspace.datasets():
+        text += "Choose them in the side panel. "
+    if len(every) > 1:
+        actions.insert(0, Link("", {"fleet": every}, f"Use all {len(every):,} uploads"))
+    text += "In the demo farm, which is simulated, one turbine has a fault."
+    return message("Choose the turbines", text, *actions)
+
+
+def _opener(view: View) -> figures.Opener:
+    """A link to another dataset drops the settings, so these name them again."""
+    fleet_only = ("turbine", "signal", "condition")
+    settings = {k: v for k, v in view.params.items() if k in FIELD_OF and k not in fleet_only}
+
+    def opener(row: Any, page: str) -> Link | None:
+        if not row.dataset:
+            return None
+        return Link(page, {**settings, "dataset": row.dataset, "turbine": row.name}, "Open")
+
+    return opener
+
+
+def _retry(view: View) -> Link:
+    """The fleet is cached with its failures, of which some may pass."""
+    return Link("", {"attempt": int(view.number("attempt") or 0) + 1}, "Try again")
+
+
+def _picker(overlays: Overlays) -> Component:
+    names = {name: name for name in overlays.fleet.turbines["turbine"]}
+    tip = "Flagged turbines are in colour already. A click on a grey line picks it out too."
+    in_view = len(names) if len(names) <= _MOST_CHIPS else 0
+    return ui.toolbar(ui.chips("Pick out", CHOSEN, names, overlays.chosen, tip, in_view))
+
+
+def _ranking(view: View, overlays: Overlays) -> Content:
+    fleet, opener = overlays.fleet, _opener(view)
+    yield figures.headline(fleet)
+    yield from figures.findings(fleet, opener, _retry(view))
+    if fleet.turbines["rank"].notna().any():
+        yield figures.ranking_chart(overlays)
+        yield overlays.trend()
+    yield figures.ranking_table(fleet, opener)
+    yield from remarks("fleet-notes", "Notes", fleet.notes)
+
+
+def _overlaid(charts: Callable[[Overlays], list[Chart]]) -> Callable[[View, Overlays], Content]:
+    def draw(view: View, overlays: Overlays) -> Content:
+        if drawn := charts(overlays):
+            return [_picker(overlays), *drawn]
+        text = overlays.fleet.too_slow or "No turbine has enough data for these figures."
+        return [message("Nothing to overlay", text)]
+
+    return draw
+
+
+def _states(view: View, overlays: Overlays) -> Content:
+    fleet = overlays.fleet
+    return [*figures.pooled_blocks(fleet), figures.boundary_table(fleet, _opener(view))]
+
+
+def _notes(view: View, overlays: Overlays) -> Content:
+    fleet, opener = overlays.fleet, _opener(view)
+    rows = [row for row in fleet.turbines.itertuples() if row.notes or row.error]
+    notes = [
+        Note(
+            row.error or row.notes,
+            "bad" if row.error else "plain",
+            opener(row, "overview"),
+            row.turbine,
+        )
+        for row in rows[:_MOST_NOTES]
+    ]
+    if len(rows) > _MOST_NOTES:
+        notes.append(Note("The CSV of the ranking's table has the notes on all turbines."))
+    yield from remarks("fleet-notes", "On the fleet", fleet.notes)
+    yield Notes("turbine-notes", "On single turbines", notes or [Note("There are none.")])
+
+
+def _controls(view: View) -> list[Component]:
+    datasets = sorted(view.workspace.datasets(), key=lambda dataset: natural_order(dataset.name))
+    found = {}
+    try:
+        for each in _chosen_ids(view):
+            dataset = _dataset(view, each)
+            found[dataset.id if isinstance(dataset, Dataset) else each] = dataset
+    except NotReady:
+        found = {}
+    options = {dataset.id: dataset.name for dataset in datasets}
+    options |= {each: dataset.name for each, dataset in found.items() if each not in options}
+    if not options:
+        return []
+    tip = "Every turbine of each chosen dataset joins the fleet."
+    choice = ui.chips("Datasets", "fleet", options, list(found), tip, _MOST_CHIPS)
+    every = ui.hint("", Link("", {"fleet": list(options)}, "Choose all"))
+    groups = [
+        ui.folded(f"Fleet: {len(found):,} datasets", choice, every)
+        if len(found) > _MOST_CHIPS
+        else ui.group("Fleet", choice, every if len(options) > 2 else None)
+    ]
+    if first := next((d for d in found.values() if isinstance(d, Dataset)), None):
+        # The settings offer the channels of one turbine, and apply to all.
+        params = {
+            k: v for k, v in view.params.items() if k not in ("turbine", "signal", "condition")
+        }
+        one = replace(view, params={**params, "dataset": [first.id]})
+        groups += [panel.state_settings(one), panel.estimator_settings(one)]
+        groups += [panel.estimator_details(one), *panel.data_settings(one)]
+    return groups
+
+
+PAGE = Page(
+    "fleet",
+    "Fleet",
+    80,
+    "Which turbine is the odd one: each against the median of its farm, in the same wind.",
+    [
+        _section("ranking", "Ranking", _ranking),
+        _section("curves", "Power curves", _overlaid(Overlays.curves)),
+        _section("settling", "Settling", _overlaid(Overlays.dynamics)),
+        _section("jumps", "Jumps", _overlaid(Overlays.jumps)),
+        _section("states", "States", _states),
+        _section("notes", "Notes", _notes),
+    ],
+    _controls,
+)
