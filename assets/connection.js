@@ -4,17 +4,14 @@
   "use strict";
 
   const MAX_RESENDS = 3; // a request that itself brings the server down must not do so for ever
+  const SUSPICIOUS_MS = 4000;
   const GATEWAY_ERRORS = [502, 503, 504];
   const plainFetch = window.fetch.bind(window);
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   let comeback = null;
 
-  function hide() {
-    document.getElementById("connection-notice")?.remove();
-  }
-
   function show(text, action) {
-    hide();
+    document.getElementById("connection-notice")?.remove();
     const notice = Object.assign(document.createElement("div"), { id: "connection-notice" });
     notice.setAttribute("role", "alert");
     notice.style.cssText = `position: fixed; z-index: 10000; left: 50%; bottom: 24px;
@@ -30,6 +27,7 @@
       notice.append(button);
     }
     document.body.append(notice);
+    return notice;
   }
 
   async function isHealthy(url) {
@@ -42,13 +40,17 @@
   }
 
   async function awaitServer(healthUrl) {
+    let notice = null;
     await pause(200);
     for (let wait = 500; !(await isHealthy(healthUrl)); wait = Math.min(1.5 * wait, 3000)) {
-      if (wait === 500) show("The server does not answer. This page will carry on when it is back.");
+      notice ??= show("The server does not answer. This page will carry on when it is back.");
       await pause(wait);
     }
-    hide();
+    notice?.remove();
   }
+
+  const serverIsBack = (prefix) =>
+    (comeback ??= awaitServer(`${prefix}health`).finally(() => (comeback = null)));
 
   async function explain(response) {
     if (response.status === 401) return show("You are signed out.", "Sign in");
@@ -60,6 +62,8 @@
     const [prefix, rest] = String(resource).split("_dash-update-component");
     if (rest === undefined) return plainFetch(resource, options);
     for (let resends = 0; ; resends += 1) {
+      // Over a dead network a request does not fail: it hangs.
+      const watch = setInterval(() => serverIsBack(prefix), SUSPICIOUS_MS);
       try {
         const response = await plainFetch(resource, options);
         if (!GATEWAY_ERRORS.includes(response.status)) {
@@ -69,13 +73,14 @@
         }
       } catch (error) {
         if (error.name === "AbortError") throw error;
+      } finally {
+        clearInterval(watch);
       }
       if (resends === MAX_RESENDS) {
         show("The server could not complete a request.", "Reload");
         throw new TypeError("The server did not answer");
       }
-      comeback ??= awaitServer(`${prefix}health`).finally(() => (comeback = null));
-      await comeback;
+      await serverIsBack(prefix);
     }
   };
 })();

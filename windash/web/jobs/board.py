@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from windash.base import InputError
 from windash.store.cache import MendingCache
-from windash.store.files import new_id
+from windash.store.files import DISK_FULL, new_id
 
 T = TypeVar("T")
 
@@ -31,6 +31,7 @@ DIED = Outcome(
     message="The work stopped before it finished: the server was restarted or ran out of memory. "
     "Your data are safe. Please try again.",
 )
+NO_ROOM = Outcome(status="failed", message=DISK_FULL)
 
 
 class Job(BaseModel):
@@ -133,6 +134,9 @@ class Board:
         if isinstance(result, InputError):
             raise result
         return result
+
+    def erase(self) -> None:
+        self._cache.erase()
 
     def stamp(self) -> int:
         """Usually differs after a change, and is far cheaper than `read`."""

@@ -90,7 +90,8 @@ class Dispatcher:
         try:
             unwanted, starting = self._board.change(self._update)
         except DiskFull:
-            return  # the web workers meet the same, and tell their users
+            self._board.erase()  # or tabs would wait for outcomes that cannot be written
+            return
         self._ended.clear()
         for job_id in unwanted:
             self._running.pop(job_id).stop()

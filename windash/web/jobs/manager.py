@@ -2,6 +2,7 @@
 
 import base64
 import json
+import shutil
 import threading
 import time
 import zlib
@@ -14,8 +15,8 @@ from flask import Flask
 
 from windash.base import InputError
 from windash.store import Workspace
-from windash.store.files import DISK_FULL, DiskFull, new_id
-from windash.web.jobs.board import DIED, Board, Outcome, Queue
+from windash.store.files import DiskFull, new_id
+from windash.web.jobs.board import DIED, NO_ROOM, Board, Outcome, Queue
 from windash.web.jobs.plan import DEFAULT_START_METHOD, Plan
 from windash.web.jobs.supervisor import Supervisor
 from windash.web.server.config import ServerConfig
@@ -93,9 +94,9 @@ class JobManager(DiskcacheManager):
                     self.board.change(lambda queue: queue.touch(key))
                 return self.UNDEFINED
             request = ticket.request if ticket else request
-            outcome = work.outcome if work and work.outcome else DIED
+            outcome = work.outcome if work and work.outcome else self._cause_of_loss()
         except DiskFull:
-            outcome = Outcome(status="failed", message=DISK_FULL)
+            outcome = NO_ROOM
         return {"request": request, **outcome.model_dump()}
 
     def result_ready(self, key: str) -> bool:
@@ -116,6 +117,9 @@ class JobManager(DiskcacheManager):
 
     def get_updated_props(self, key: str) -> dict[str, Any]:
         return {}
+
+    def _cause_of_loss(self) -> Outcome:
+        return NO_ROOM if shutil.disk_usage(self.plan.config.data_dir).free < 10**6 else DIED
 
     def _await_outcome(self, key: str) -> Queue:
         stamp, queue = self.board.stamp(), self.board.read()

@@ -16,9 +16,9 @@ from typing import Any
 import psutil
 
 from windash.base import InputError
-from windash.store.files import DISK_FULL, is_disk_full
+from windash.store.files import is_disk_full
 from windash.store.results import NoRoom
-from windash.web.jobs.board import Outcome
+from windash.web.jobs.board import NO_ROOM, Outcome
 from windash.web.jobs.plan import Plan
 
 log = logging.getLogger(__name__)
@@ -108,7 +108,7 @@ def _explain(error: Exception) -> Outcome:
     if isinstance(error, NoRoom):
         return Outcome(status="failed", message=str(error))
     if is_disk_full(error):
-        return Outcome(status="failed", message=DISK_FULL)
+        return NO_ROOM
     if isinstance(error, InputError):
         return Outcome(status="refused", message=str(error).encode(errors="replace").decode())
     log.error("A job failed", exc_info=error)

@@ -1,0 +1,207 @@
+"""The queue, with real processes, behind two web workers that share one workspace."""
+
+import contextlib
+import shutil
+from unittest import mock
+
+import psutil
+import pytest
+from dash import Dash, dcc, html
+
+from tests.server.callbacks import JobTab, until
+from windash.base import InputError
+from windash.store.files import DiskFull
+from windash.web.jobs import board, create_manager, register_jobs
+from windash.web.server import ServerConfig, create_server
+
+
+class Site:
+    def __init__(self, data_dir, manager_options=None, **settings):
+        self.config = ServerConfig.of(data_dir=data_dir, **settings)
+        self.workspace = self.config.workspace()
+        self.managers = []
+        self.clients = [self._worker(manager_options or {}) for _ in range(2)]
+
+    def _worker(self, options):
+        manager = create_manager(self.config, self.workspace, "tests.server.toy_tasks", **options)
+        self.managers.append(manager)
+        server = create_server(self.config, self.workspace)
+        app = Dash(server=server, background_callback_manager=manager)
+        stores = [dcc.Store(id=f"job-{name}") for name in ("request", "progress", "outcome")]
+        app.layout = html.Div([*stores, html.Button(id="job-cancel")])
+        register_jobs(app, self.config, self.workspace)
+        server.test_client().get("/")
+        return server.test_client()
+
+    def ask(self, name, **more):
+        return JobTab(*self.clients).request({"name": name, **more})
+
+    def hold(self, name, **more):
+        return self.ask(name, hold=True, **more).reach("Holding")
+
+    def release(self, name):
+        (self.workspace.path / f"{name}.go").touch()
+
+    def runs(self, name):
+        """For each run: its process, the one that warmed up for it, and its child."""
+        path = self.workspace.path / f"{name}.runs"
+        lines = path.read_text().splitlines() if path.exists() else []
+        return [[int(pid) for pid in line.split()] for line in lines]
+
+    def close(self):
+        for manager in self.managers:
+            manager.supervisor.stop()
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with contextlib.closing(Site(tmp_path_factory.mktemp("jobs"), job_limit=2)) as running:
+        yield running
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_job_reports_progress_and_ends_with_its_request(site):
+    tab = site.hold("plain", nonce=1)
+    assert tab.progress == {"stage": "Holding", "done": 0.25, "queued": False}
+    site.release("plain")
+    request = {"name": "plain", "hold": True, "nonce": 1}
+    assert tab.outcome() == {"request": request, "status": "done", "message": ""}
+    assert site.workspace.results.get("plain") == "finished"
+
+
+def test_a_refusal_is_quoted_and_a_fault_is_not(site):
+    refused, failed = site.ask("refuse").outcome(), site.ask("fail").outcome()
+    assert (refused["status"], refused["message"]) == ("refused", "Too few rows.")
+    assert failed["status"] == "failed" and "a-secret" not in failed["message"]
+    site.ask("fail").outcome()
+    assert len(site.runs("fail")) == 2  # an outcome is never reused
+
+
+@pytest.mark.parametrize("request_", ["text", [1], {"name": "x" * 200_000}], ids=type)
+def test_an_odd_request_is_refused(site, request_):
+    assert JobTab(*site.clients).request(request_).outcome()["status"] == "refused"
+
+
+def test_jobs_queue_in_order_under_the_limit(site):
+    tabs = [site.hold("first"), site.hold("second")]
+    tabs += [site.ask("third", hold=True).reach("number 1"), site.ask("fourth").reach("number 2")]
+    assert tabs[2].progress["queued"] and site.runs("third") == []
+    site.release("first")
+    tabs[2].reach("Holding")
+    tabs[3].reach("number 1")
+    assert site.runs("fourth") == []
+    site.release("second")
+    site.release("third")
+    assert [tab.outcome()["status"] for tab in tabs] == ["done"] * 4
+
+
+def test_identical_jobs_are_shared_and_one_cancel_does_not_end_the_other(site):
+    leaves, stays = site.hold("shared", nonce=1), site.hold("shared", nonce=2)
+    assert leaves.cancel().outcome() == "nothing"
+    assert [stays.poll() for _ in range(3)] == [None] * 3
+    site.release("shared")
+    outcome = stays.outcome()
+    assert (outcome["status"], outcome["request"]["nonce"]) == ("done", 2)
+    assert len(site.runs("shared")) == 1
+
+
+def test_the_last_cancel_ends_the_job_and_its_children_without_alarm(site):
+    tab = site.hold("cancelled", child=True)
+    ((job, _, child),) = site.runs("cancelled")
+    assert tab.cancel().outcome() == "nothing"
+    until(lambda: is_gone(job) and is_gone(child), 20)
+    until(lambda: not any((site.workspace.path / "scratch").iterdir()), 20)
+    assert not any("cancelled" in notice for notice in site.workspace.notices())
+
+
+@pytest.mark.parametrize(("name", "newer"), [("old", {"name": "new"}), ("older", None)])
+def test_a_tabs_new_request_ends_its_old_one(site, name, newer):
+    outcome = site.hold(name).request(newer).outcome()
+    assert outcome["request"] == newer if newer else outcome == "nothing"
+    until(lambda: is_gone(site.runs(name)[0][0]), 20)
+
+
+def test_another_tab_cannot_cancel_with_a_copied_handle(site):
+    owner, other = site.hold("mine"), JobTab(*site.clients)
+    other.handles = owner.handles
+    assert other.cancel().outcome() == "nothing"
+    assert owner.poll() is None
+    site.release("mine")
+    assert owner.outcome()["status"] == "done"
+
+
+def test_a_killed_job_is_reported_and_cleared_up_after(site):
+    tab = site.hold("killed", child=True)
+    ((job, _, child),) = site.runs("killed")
+    psutil.Process(job).kill()
+    assert tab.outcome()["status"] == "died"
+    until(lambda: is_gone(child), 20)
+    assert any("Holding killed was interrupted" in text for text in site.workspace.notices())
+    assert site.ask("after a kill").outcome()["status"] == "done"
+
+
+def test_a_killed_dispatcher_takes_its_jobs_along_and_is_replaced(site):
+    tab = site.hold("orphan")
+    job = site.runs("orphan")[0][0]
+    psutil.Process(job).parent().kill()
+    assert tab.outcome()["status"] == "died"
+    until(lambda: is_gone(job), 20)
+    assert site.ask("after the dispatcher").outcome()["status"] == "done"
+
+
+def test_a_lost_queue_is_reported_with_the_request(site):
+    tab = site.hold("lost", nonce=9)
+    shutil.rmtree(site.managers[0].plan.board_folder, ignore_errors=True)
+    outcome = tab.outcome()
+    assert (outcome["status"], outcome["request"]["nonce"]) == ("died", 9)
+    assert site.ask("after the queue").outcome()["status"] == "done"
+
+
+def test_a_full_disk_is_named(site):
+    with mock.patch.object(board.Board, "change", side_effect=DiskFull):
+        outcome = site.ask("no room", nonce=3).outcome()
+    assert (outcome["status"], outcome["request"]["nonce"]) == ("failed", 3)
+    assert "disk is full" in outcome["message"]
+
+
+def test_forked_jobs_are_warm_from_the_dispatcher(site):
+    if site.managers[0].plan.start_method != "fork":
+        pytest.skip("this system spawns")
+    site.ask("warm").outcome()
+    ((job, warmed_in),) = site.runs("warm")
+    assert warmed_in != job and not is_gone(warmed_in)
+
+
+def test_spawned_jobs_as_on_windows(tmp_path):
+    with contextlib.closing(Site(tmp_path, {"start_method": "spawn"})) as site:
+        tab = site.hold("spawned", child=True)
+        ((job, warmed_in, child),) = site.runs("spawned")
+        site.release("spawned")
+        assert tab.outcome()["status"] == "done"
+        assert warmed_in == job
+        until(lambda: is_gone(child), 20)
+
+
+def test_a_job_that_hangs_is_stopped(tmp_path):
+    with contextlib.closing(Site(tmp_path, job_timeout="0.5s")) as site:
+        outcome = site.ask("endless", hold=True).outcome()
+    assert outcome["status"] == "failed" and "limit of 0.5 s" in outcome["message"]
+
+
+def test_the_queue_is_bounded_and_forgets_closed_tabs():
+    queue = board.Queue()
+    for index in range(board.MAX_QUEUED):
+        queue.submit(str(index), {"index": index})
+    with pytest.raises(InputError, match="too much work"):
+        queue.submit("one more", {})
+    queue.job_for("0").state = "running"
+    for ticket in list(queue.tickets.values())[:-1]:
+        ticket.seen -= 3600
+    queue.prune()
+    assert [job.request["index"] for job in queue.jobs.values()] == [0, board.MAX_QUEUED - 1]
