@@ -14,7 +14,10 @@ LANES = 8  # columns that are summed side by side
 _compile = njit(cache=True, nogil=True, error_model="numpy")
 
 
-@intrinsic
+_intrinsic: Any = intrinsic  # its stubs do not drop the first argument, as the compiler does
+
+
+@_intrinsic
 def _add_scaled(_: Any, target: Any, at: Any, weight: Any, source: Any, start: Any) -> Any:
     """target.flat[at : at + LANES] += weight · source.flat[start : start + LANES], unchecked.
 

@@ -21,8 +21,7 @@ MIN_CHECKED = 500  # samples
 _MOST_CHECKED = 40_000
 _SURE = 3  # standard errors
 _NOISE_SHARE = 0.2  # of the mean squared step
-_SMOOTHER_THAN_AVERAGES = -0.8  # interval averages of a random walk give −0.5
-MEMORY_LIMIT = 0.1
+MEMORY_LIMIT = 0.15  # averaging alone leaves up to 0.11 at lag 2
 _MEMORY_OF_ONE_STEP = (-0.5, 0.35)  # sensor noise gives down to −0.5, averaging up to 0.25
 _KURTOSIS, _SKEWNESS = 1.0, 0.5
 _HELD_SHARE = 0.05
@@ -103,17 +102,9 @@ def check_moments(increments: Floats, expected: Floats, step_s: float) -> Check:
     if offset > max(_NOISE_SHARE, margin):
         verdict = f"About {offset:.0%} of the variance of one step is sensor noise or fast jitter."
         return Check("failed", verdict, table)
-    if offset + margin < _SMOOTHER_THAN_AVERAGES:
-        return Check(
-            "failed",
-            "The signal is smoother than averaging explains: inertia or a filter acts over several "
-            "steps. A longer step may suit the model better.",
-            table,
-        )
-    averaged = ", as expected of interval averages" if offset < -max(_NOISE_SHARE, margin) else ""
-    verdict = (
-        f"The changes grow steadily with the lag{averaged}: no sign of noise or slow sampling."
-    )
+    verdict = "The changes grow steadily with the lag: no sign of sensor noise or slow sampling."
+    if -offset > np.maximum(_NOISE_SHARE, margin):
+        verdict += " The first lag is smooth, as interval averages and inertia make it."
     return Check("passed", verdict, table)
 
 
@@ -146,7 +137,7 @@ def check_memory(residuals: Floats, step_s: float) -> Check:
         return Check(
             "passed",
             f"The memory lasts one step only (correlation {correlation[0]:.2f}), as averaging or "
-            "sensor noise leaves it. The refined estimator allows for that; the published does not.",
+            "sensor noise leaves it. Only the refined estimator allows for that.",
             table,
         )
     return Check(

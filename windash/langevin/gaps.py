@@ -8,6 +8,7 @@ from windash.langevin.blocks import t_quantile
 
 COLUMNS = ["state", "other_state", "condition_low", "condition_high", "condition"]
 COLUMNS += ["gap", "gap_low", "gap_high"]
+GAP_TOLERANCE = 0.25  # of the signal's bandwidth: the kernel's own bias can reach that far
 _FALSE_ALARMS = 0.05
 
 

@@ -16,6 +16,7 @@ from windash.langevin.samples import Samples, ahead
 from windash.langevin.sums import Smoother, Term
 
 _CONSTANT = 1e-4  # in node spacings: a spread below this is none
+_LEAST_SPREAD = 0.6  # in node spacings
 _MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
 _NODES_AT_ONCE = 500  # their arrays stay in the processor's cache
 
@@ -140,17 +141,19 @@ class Regression:
     def footing(self, sums: Floats) -> tuple[Floats, Floats]:
         """The Mahalanobis distance of each node from its samples, and their spread in x.
 
-        For the distance a spread counts as at least half a node spacing, which keeps the two
-        nodes around a tightly held signal.
+        For the distance a spread counts as at least `_LEAST_SPREAD`, which keeps the two nodes
+        around a tightly held signal.
         """
         at_node, covariance = self._centred(sums, [*self.controls[:1], _X])
         x, variance, squared = at_node[_X], covariance[_X, _X], np.zeros_like(sums[0])
         if self.controls:
-            c_variance = covariance[_C, _C] + (self.smoother.condition.resolution / 2) ** 2
+            c_variance = (
+                covariance[_C, _C] + (self.smoother.condition.resolution * _LEAST_SPREAD) ** 2
+            )
             slope = covariance[_C, _X] / c_variance
             x, variance = x - slope * at_node[_C], variance - slope * covariance[_C, _X]
             squared = at_node[_C] ** 2 / c_variance
-        floor = (self.smoother.signal.resolution / 2) ** 2
+        floor = (self.smoother.signal.resolution * _LEAST_SPREAD) ** 2
         squared = squared + x**2 / (np.maximum(variance, 0) + floor)
         return np.sqrt(squared), np.sqrt(np.maximum(covariance[_X, _X], 0))
 

@@ -55,7 +55,7 @@ class Forecast:
         """
         samples, condition_axis = self.samples, self.smoother.condition
         along_x = _neighbours(samples.signal[index], self.smoother.signal.nodes)
-        along_c = [(np.zeros(len(index), np.int64), np.ones(len(index)))]
+        along_c: list[tuple[Ints, Floats]] = [(np.zeros(len(index), np.int64), np.ones(len(index)))]
         if samples.condition is not None:
             along_c = _neighbours(samples.condition[index], condition_axis.nodes)
         values = np.zeros((len(index), self.maps.shape[2]))

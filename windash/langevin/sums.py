@@ -177,8 +177,9 @@ class _Summation:
         cells, offsets = np.empty((2, len(signal)), np.int32), np.empty((2, len(signal)))
         channels = np.zeros(len(signal)) if condition is None else condition[run], signal
         axes = (self.c_cells, self.smoother.condition), (self.x_cells, self.smoother.signal)
-        for values, (cut, axis), *found in zip(channels, axes, cells, offsets, strict=True):
-            _compiled.locate(_read_only(values), cut.edges, cut.guess, 1 / axis.bandwidth, *found)
+        for i, (cut, axis) in enumerate(axes):
+            values, scale = _read_only(channels[i]), 1 / axis.bandwidth
+            _compiled.locate(values, cut.edges, cut.guess, scale, cells[i], offsets[i])
         return cells, offsets
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windash.langevin import Field, estimate
 from windash.langevin.field import MIN_SAMPLES, Estimator
-from windash.langevin.gaps import state_gaps
+from windash.langevin.gaps import GAP_TOLERANCE, state_gaps
 from windash.scada.record import Channel
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
@@ -15,8 +15,6 @@ from windash.studies.scatter import Scatter, scatter
 from windash.studies.series import PRESETS, Series, series, state_names, too_slow
 
 __all__ = ["PRESETS", "PowerCurve", "Scatter", "power_curve", "scatter", "too_slow"]
-
-_GAP_TOLERANCE = 0.25  # of the signal's bandwidth: the kernel does not resolve less
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ def power_curve(analysis: Analysis) -> PowerCurve:
         lags=settings.lags,
         min_samples=np.inf if slow else MIN_SAMPLES,
     )
-    tolerance = _GAP_TOLERANCE * smoother.signal.bandwidth
+    tolerance = GAP_TOLERANCE * smoother.signal.bandwidth
     gaps = state_gaps(field.fixed_points, field.condition_nodes, tolerance)
     return PowerCurve(
         data.signal,

@@ -107,6 +107,11 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
     if smooth_wind and on_wind and settings.wind_window_s > record.step_s:
         window_s = settings.wind_window_s
         values["wind_speed"] = centred_mean(values["wind_speed"], window_s / record.step_s)
+        if not np.isfinite(values["wind_speed"]).any():
+            raise InputError(
+                f"Wind speed is missing in over half of every {format_duration(window_s)}. Choose "
+                "a step that is no shorter than the wind's own, or fill that channel forward."
+            )
         notes.append(
             f"Wind speed is averaged over {format_duration(window_s)} around each sample, as one "
             "anemometer reading says little about the wind over the rotor. Relaxation times "

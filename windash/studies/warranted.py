@@ -13,6 +13,7 @@ _HELP = "Give one row per wind speed: the wind speed in m/s, then the power in k
 _WIND = re.compile(r"wind|speed|m/s|^(v|u|ws)\b", re.IGNORECASE)
 _POWER = re.compile(r"power|leistung|(?<![a-z])[km]w(?![a-z])|^p\b", re.IGNORECASE)
 _COEFFICIENT = re.compile(r"coef|\bc_?[pt]\b", re.IGNORECASE)
+_GROUPED = r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?"
 _UNITS_KW = {"kw": 1.0, "mw": 1000.0, "w": 0.001}
 _MAX_WIND_M_S = 60
 _PEAK_KW = (0.1, 40_000)
@@ -34,9 +35,15 @@ def read_warranted_curve(content: bytes) -> pd.DataFrame:
     headings = [" ".join(cells[column] for cells in above).strip() for column in range(width)]
     wind, power = _columns(headings)
 
+    # 1,500 is fifteen hundred, unless other cells show that the comma is the decimal mark.
+    with_comma = [cell for _, cells in data for cell in cells if "," in cell]
+    commas_group = all(re.fullmatch(_GROUPED, cell) for cell in with_comma)
     values = []
     for line, cells in data:
-        pair = [_number(cells[column]) if len(cells) == width else None for column in (wind, power)]
+        pair = [
+            _number(cells[column], commas_group) if len(cells) == width else None
+            for column in (wind, power)
+        ]
         if None in pair:
             raise InputError(
                 f"Line {line} of the warranted curve is not a wind speed and a power like the "
@@ -72,8 +79,8 @@ def _rows(content: bytes) -> list[tuple[int, list[str]]]:
     return rows
 
 
-def _number(cell: str) -> float | None:
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", cell):  # 1,500 is not one and a half kW
+def _number(cell: str, commas_group: bool = False) -> float | None:
+    if commas_group:
         cell = cell.replace(",", "")
     try:
         value = float(cell.replace(",", "."))
