@@ -12,8 +12,9 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    *("InputError", "Model", "Settings", "analyze", "classify", "compare", "dynamics"),
-    *("findings", "inspect", "jumps", "load", "report", "simulate", "switches"),
+    *("InputError", "Model", "Settings", "analyze", "checks", "classify", "compare"),
+    *("dynamics", "findings", "fleet", "inspect", "jumps", "load", "report", "simulate"),
+    *("suggest_bandwidths", "switches"),
 ]
 
 

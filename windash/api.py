@@ -17,11 +17,16 @@ from windash.states.model import Model
 from windash.studies import compare as comparing
 from windash.studies import simulation
 from windash.studies.analysis import Analysis
+from windash.studies.bandwidths import Suggestion
+from windash.studies.bandwidths import suggest_bandwidths as cross_validate
+from windash.studies.checks import ModelChecks, model_checks
 from windash.studies.classification import By, Classification
 from windash.studies.classification import classify as sort_epochs
 from windash.studies.dynamics import StateDynamics, state_dynamics
 from windash.studies.findings import Finding
 from windash.studies.findings import findings as find
+from windash.studies.fleet import Fleet
+from windash.studies.fleet import fleet as rank_turbines
 from windash.studies.jumps import Jumps
 from windash.studies.jumps import jumps as find_jumps
 from windash.studies.loading import Data, open_analysis
@@ -71,6 +76,16 @@ def jumps(data: Data | Analysis, **options: Any) -> Jumps:
     return find_jumps(load(data, **options))
 
 
+def checks(data: Data | Analysis, **options: Any) -> ModelChecks:
+    """Per state: does a Langevin equation describe these data?"""
+    return model_checks(load(data, **options))
+
+
+def suggest_bandwidths(data: Data | Analysis, **options: Any) -> Suggestion:
+    """Bandwidths by cross-validation. Pass `.bandwidths` on as `bandwidth=`."""
+    return cross_validate(load(data, **options))
+
+
 def classify(
     model: Model | FilePath,
     data: Data | Analysis,
@@ -116,6 +131,16 @@ def compare(
     if split is not None:
         before, after = before.using(end=split), after.using(start=split)
     return comparing.compare(before, after)
+
+
+def fleet(
+    data: Data, *, scheduler: str | None = None, workers: int | None = None, **options: Any
+) -> Fleet:
+    """Rank a farm's turbines against their median, in local processes or on a Dask cluster.
+
+    In a script, call it under `if __name__ == "__main__":`, as the processes import the script.
+    """
+    return rank_turbines(data, *_split(options), scheduler=scheduler, workers=workers)
 
 
 def report(

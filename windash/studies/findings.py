@@ -93,7 +93,8 @@ def _stops(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     if stopped.lost_mwh > 0:
         text += (
             f" By its own power curve that cost roughly {_round(stopped.lost_mwh)} MWh, or "
-            f"{stopped.lost_share:.1%} of what it could have made. The data do not say why it stood."
+            f"{stopped.lost_share:.1%} of what it could have made."
+            " The data do not say why."
         )
     tone: Literal["warning", "plain"] = (
         "plain" if stopped.lost_share < _STOP_LOSS_THAT_WARNS else "warning"
@@ -149,7 +150,7 @@ def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
             f"“{names[state - 1]}” near {speed:.1f} m/s"
             for state, speed in zip(best.rule.states[1:], best.rule.wind_speeds, strict=True)
         )
-        text = f"It changes to {steps}. That rule is right {1 - best.reassigned_share:.0%} of the time."
+        text = f"It changes to {steps}. That holds {1 - best.reassigned_share:.0%} of the time."
         yield Finding("The wind sets its state.", text, "plain", ("states", "boundaries"))
 
 

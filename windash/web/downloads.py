@@ -2,31 +2,36 @@
 
 import io
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from flask import Flask, Response, request, send_file
 
 from windash.base import InputError
 from windash.figures.blocks import Chart, Table
 from windash.figures.export import numbers
+from windash.figures.report import report
 from windash.store import Workspace
 from windash.studies.analysis import NotReady
+from windash.studies.bundle import table_makers, zipped
 from windash.studies.writing import csv_bytes, labelled
 from windash.web.page import all_pages
 from windash.web.server import ServerConfig
 from windash.web.view import View, parse_query
 
 
-@dataclass(frozen=True)
-class Bundle:
-    """A download that may need a job first: `prepare` asks for its stages, `make` writes it."""
-
-    suffix: str
-    prepare: Callable[[View], object]
-    make: Callable[[View], bytes]
+def _report(view: View) -> Callable[[], bytes]:
+    turbine = f" · {view.settings.turbine}" if view.settings.turbine else ""
+    return report(
+        view.analysis, view.dataset.name + turbine, view.palette, view.warranted_curve
+    ).html
 
 
-BUNDLES: dict[str, Bundle] = {}
+def _tables(view: View) -> Callable[[], bytes]:
+    files = table_makers(view.analysis, view.palette.names)
+    return lambda: zipped(files())
+
+
+# Downloads that may need a job first. Each asks for its stages, and returns what writes the file.
+BUNDLES = {"report.html": _report, "tables.zip": _tables}
 
 
 def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace) -> None:
@@ -50,7 +55,7 @@ def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace
     def bundle(name: str) -> Response:
         if name not in BUNDLES:
             return Response("There is no such download.", 404, mimetype="text/plain")
-        return send(name + BUNDLES[name].suffix, BUNDLES[name].make)
+        return send(name, lambda view: BUNDLES[name](view)())
 
 
 def _card_numbers(view: View, page: str, card: str) -> bytes:

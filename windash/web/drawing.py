@@ -87,10 +87,11 @@ def _result(view: View, page: Page, section: Section, query: str, ended: Any) ->
         return _Result([message("No dataset is open", text, *choices)])
     fault = _job_fault(ended)
     try:
-        cards = [card(block, bool(view.text("present"))) for block in section.build(view)]
-        if bundle := BUNDLES.get(view.text("download")):
-            bundle.prepare(view)
-        return _Result(cards, fault, {"download": view.text("download") if bundle else None})
+        if prepare := BUNDLES.get(view.text("download")):
+            prepare(view)  # the browser now fetches it, and asks for the page without `download`
+            return _Result(None, None, {"download": view.text("download"), "stale": False})
+        presenting = bool(view.text("present"))
+        return _Result([card(block, presenting) for block in section.build(view)], fault)
     except NotReady as missing:
         request = job_request(page.slug, query)
         if not _is_outcome_of(ended, request):

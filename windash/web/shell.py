@@ -80,7 +80,7 @@ def context(view: View) -> list[Component | None]:
     )
     with_data = [
         ui.link("Present", Link(params={"present": 1}), "button quiet"),
-        ui.link("Download report", Link(params={"download": "report"}), "button"),
+        ui.link("Download report", Link(params={"download": "report.html"}), "button"),
     ]
     return [
         *(with_data if view.text("dataset") else ()),

@@ -4,6 +4,7 @@ from typing import Any
 
 from windash import demo, langevin, states
 from windash.base import InputError, Progress
+from windash.langevin import jumps, peak, simulate
 from windash.store import Workspace
 from windash.web.downloads import BUNDLES
 from windash.web.page import all_pages
@@ -24,13 +25,13 @@ def run(config: ServerConfig, workspace: Workspace, request: Any, progress: Prog
             raise InputError("There is no such action.")
         action(view, request.get("payload"))
         return
+    if prepare := BUNDLES.get(view.text("download")):
+        prepare(view)
     list(section.build(view))
-    if bundle := BUNDLES.get(view.text("download")):
-        bundle.prepare(view)
 
 
 def warm_up() -> None:
     """Import and compile once, in the process that every job is forked from."""
     all_pages()
-    for package in (demo, states, langevin):
-        package.warm_up()
+    for module in (demo, states, langevin, jumps, peak, simulate):
+        module.warm_up()

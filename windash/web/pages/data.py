@@ -1,7 +1,5 @@
 """The Data page: upload, the demo, and the datasets that are kept."""
 
-import importlib
-import pkgutil
 from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
@@ -12,8 +10,9 @@ from windash.figures.blocks import Link, Note, Notes
 from windash.settings import format_duration
 from windash.store import Dataset, Workspace
 from windash.web import controls as ui
-from windash.web import pages, panel
+from windash.web import panel
 from windash.web.page import Content, Page, Section, editing
+from windash.web.pages import data_import, data_quality, data_signals
 from windash.web.tour import tour_link
 from windash.web.view import View, parse_query
 
@@ -117,11 +116,6 @@ def _controls(view: View) -> list[Component]:
     return panel.data_settings(view) if view.text("section") in ("signals", "quality") else []
 
 
-_MODULES = [
-    importlib.import_module(f"{pages.__name__}.{module.name}")
-    for module in pkgutil.iter_modules(pages.__path__)
-    if module.name.startswith("data_")
-]
 PAGE = Page(
     "data",
     "Data",
@@ -129,7 +123,9 @@ PAGE = Page(
     "Bring in a turbine's SCADA export, and check that it was understood.",
     [
         Section("datasets", "Datasets", _datasets, needs_dataset=False, register=_register),
-        *(module.SECTION for module in _MODULES if hasattr(module, "SECTION")),
+        data_import.SECTION,
+        data_signals.SECTION,
+        data_quality.SECTION,
     ],
     _controls,
 )

@@ -18,7 +18,7 @@ def _overview(view: View) -> Content:
         yield ui.toolbar(ui.hint(f"With your own {', '.join(changed)}.", reset))
     window = view.moment("from"), view.moment("to")
     yield from overview_blocks(view.analysis, view.palette, view.warranted_curve, window)
-    tables = Link(params={"download": "tables"})
+    tables = Link(params={"download": "tables.zip"})
     yield ui.toolbar(ui.link("Download all tables", tables, "button quiet"))
 
 

@@ -1,24 +1,28 @@
 """The Power curve page: where the power settles in each wind and state, and how firmly."""
 
-import base64
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
-from dash import ALL, Dash, Input, ctx, dcc, html
 from dash.development.base_component import Component
 
 from windash.figures import curves, maps
+from windash.figures.bandwidths import scores_chart
 from windash.figures.blocks import Link, remarks
-from windash.store import Workspace
+from windash.figures.checks import checks_blocks
+from windash.figures.simulation import simulation_blocks
+from windash.studies.bandwidths import suggest_bandwidths
 from windash.studies.binned_curve import binned_curve
+from windash.studies.checks import model_checks
 from windash.studies.power_curve import PowerCurve, power_curve
-from windash.studies.warranted import MAX_BYTES, read_warranted_curve
+from windash.studies.power_model import why_no_power_model
+from windash.studies.simulation_check import simulation_check
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
-from windash.web.page import Content, Page, Section, editing
+from windash.web.page import Content, Page, Section
+from windash.web.pages.warranted import register_warranted, warranted_control
 from windash.web.view import View
 
 _QUANTITIES = {"drift": "Drift", "diffusion": "Diffusion", "potential": "Potential"}
@@ -46,7 +50,7 @@ def _curve(view: View) -> Content:
     if curve.too_slow:
         yield message("Too slow for dynamics", curve.too_slow)
         if binned is not None:
-            yield ui.toolbar(*_warranted_controls(view))
+            yield ui.toolbar(warranted_control(view.dataset))
             yield curves.binned_chart(binned, warranted)
         return
     doubtful, choice = _doubtful(view)
@@ -59,7 +63,7 @@ def _curve(view: View) -> Content:
         overlaid = view.choice("overlay", ["", "1"])
         options = {"": curve.estimator.capitalize(), "1": f"With {other}"}
         overlay = ui.segments("Estimators shown", "overlay", options, overlaid)
-        yield ui.toolbar(choice, overlay, *(_warranted_controls(view) if on_wind else ()))
+        yield ui.toolbar(choice, overlay, warranted_control(view.dataset) if on_wind else None)
         yield curves.curve_chart(
             curve,
             palette,
@@ -106,6 +110,37 @@ def _settling(view: View, curve: PowerCurve) -> Content:
     yield from remarks("curve-notes", "Notes", curve.notes)
 
 
+@_with_dynamics
+def _checks(view: View, curve: PowerCurve) -> Content:
+    state, choice = panel.state_choice(view)
+    return [ui.toolbar(choice), *checks_blocks(model_checks(view.analysis), state, view.palette)]
+
+
+@_with_dynamics
+def _simulation(view: View, curve: PowerCurve) -> Content:
+    if reason := why_no_power_model(view.analysis):
+        usual = Link(params={"signal": None, "condition": None}, label="Show power on wind")
+        return [message("Nothing to simulate", reason, usual)]
+    return simulation_blocks(simulation_check(view.analysis))
+
+
+@_with_dynamics
+def _bandwidths(view: View, curve: PowerCurve) -> Content:
+    found, channels = suggest_bandwidths(view.analysis), view.source.channels
+    widths = " and ".join(
+        f"{width:g} {channels[key].unit} for {channels[key].label.lower()}"
+        for key, width in found.bandwidths.items()
+    )
+    text = " ".join([f"Cross-validation suggests {widths}.", *found.notes])
+    if found.bandwidths == curve.bandwidths:
+        yield message("The suggested bandwidths are in use", text)
+    else:
+        chosen = dict(view.settings.bandwidths) | found.bandwidths
+        params = {"bandwidth": [f"{key}={width}" for key, width in chosen.items()]}
+        yield message("Suggested bandwidths", text, Link(params=params, label="Apply"))
+    yield scores_chart(found, channels)
+
+
 def _doubtful(view: View) -> tuple[bool, Component]:
     chosen = view.choice("points", ["", "all"])
     return bool(chosen), ui.segments(
@@ -113,37 +148,10 @@ def _doubtful(view: View) -> tuple[bool, Component]:
     )
 
 
-def _warranted_controls(view: View) -> list[Component]:
-    dataset = view.dataset
-    if dataset.warranted_curve:
-        remove = {"remove-warranted": dataset.id}
-        return [html.Button("Remove the warranted curve", id=remove, className="button quiet")]
-    tip = ui.attributes(data_tip="A CSV file with two columns: wind speed in m/s and power in kW.")
-    button = html.Button("Add a warranted curve", className="button quiet", **tip)
-    # Files somewhat over the limit still reach the server, which says why they are refused.
-    return [dcc.Upload(button, id={"warranted": dataset.id}, max_size=10 * MAX_BYTES)]
-
-
-def _register(app: Dash, workspace: Workspace) -> None:
-    @app.callback(Input({"warranted": ALL}, "contents"), prevent_initial_call=True)
-    def add_warranted(_: Any) -> None:
-        if ctx.triggered_id and (content := ctx.triggered[0]["value"]):
-            with editing():
-                curve = read_warranted_curve(base64.b64decode(content.partition(",")[2]))
-                workspace.update(
-                    ctx.triggered_id["warranted"], warranted_curve=curve.values.tolist()
-                )
-
-    @app.callback(Input({"remove-warranted": ALL}, "n_clicks"), prevent_initial_call=True)
-    def remove_warranted(_: Any) -> None:
-        if ctx.triggered_id and ctx.triggered[0]["value"]:
-            with editing():
-                workspace.update(ctx.triggered_id["remove-warranted"], warranted_curve=())
-
-
 def _controls(view: View) -> list[Component]:
+    suggest = ui.link("Suggest bandwidths", Link(params={"section": "bandwidths"}))
     return [
-        panel.estimator_settings(view),
+        panel.estimator_settings(view, ui.row(suggest)),
         panel.state_settings(view),
         panel.estimator_details(view),
         panel.signal_settings(view),
@@ -157,9 +165,12 @@ PAGE = Page(
     40,
     "Where the power settles in each wind and each state, and how firmly it is held there.",
     [
-        Section("curve", "Curve", _curve, register=_register),
+        Section("curve", "Curve", _curve, register=register_warranted),
         Section("maps", "Maps", _maps),
         Section("settling", "Settling", _settling),
+        Section("checks", "Model checks", _checks),
+        Section("simulation", "Simulation", _simulation),
+        Section("bandwidths", "Bandwidths", _bandwidths),
     ],
     _controls,
 )

@@ -1,8 +1,10 @@
 """The States page: which ways of running the turbine has, and when it uses each."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from dash import ALL, Dash, Input, ctx, dcc, html
 from dash.development.base_component import Component
 
@@ -10,17 +12,21 @@ from windash.figures import centroids, epochs, silhouettes
 from windash.figures.blocks import Chart, Link, Tile, Tiles, remarks, show
 from windash.figures.boundaries import METHODS, boundary_blocks
 from windash.figures.scatter import scatter_chart
+from windash.figures.signals import signals_chart
 from windash.figures.style import INK
 from windash.figures.tree import tree_chart
 from windash.store import Workspace
 from windash.studies import states as study
 from windash.studies.boundaries import boundaries
 from windash.studies.scatter import scatter
+from windash.studies.signals import signals
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section, editing
 from windash.web.view import View, state_key
+
+_MOST_SIGNALS = 8
 
 
 def _states(view: View) -> Content:
@@ -112,6 +118,10 @@ def _epoch(view: View) -> Content:
             centroids.matrices_figure(pair, matrices.labels),
             height=centroids.matrices_height(2),
         )
+    span = row.start, row.start + pd.Timedelta(seconds=found.epoch_s)
+    series = signals(view.analysis, found.variables[:_MOST_SIGNALS], *span)
+    chart = signals_chart(series, view.dataset.export().layout.timezone is not None)
+    yield replace(chart, title="Its signals", caption="The readings behind the matrix.", zoom=None)
 
 
 def _names_form(view: View, found: study.States) -> Component:
