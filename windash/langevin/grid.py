@@ -90,7 +90,7 @@ def round_nodes(
         if spacing > bandwidth:
             raise InputError(
                 f"A bandwidth of {bandwidth:g} is too small for {name}, which runs from {low:.4g} "
-                f"to {high:.4g}. Choose {round_step(needed * 4):g} or more."
+                f"to {high:.4g}. Choose {round_step(needed * 2):g} or more."
             )
     first, last = math.floor(low / spacing) - margin, math.ceil(high / spacing) + margin
     return np.round(np.arange(first, last + 1) * spacing, 3 - math.floor(math.log10(spacing)))

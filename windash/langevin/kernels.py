@@ -57,6 +57,12 @@ class Cells:
         return _expand(self.kernel, self.z, factors)
 
 
+# Without a condition every sample sits at 0, in one cell that the only node weighs by 1.
+NO_CELLS = Cells(
+    "rectangular", np.array([-1.0, 1]), np.zeros(1, np.int32), np.array([[0, 1]]), np.zeros((1, 1))
+)
+
+
 def _edges(axis: Axis, kernel: Kernel) -> tuple[Floats, Floats, Floats]:
     """The edges of the cells, and where the kernel of each node begins and ends."""
     nodes, bandwidth = axis.nodes, axis.bandwidth

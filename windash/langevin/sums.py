@@ -14,7 +14,7 @@ from windash.base import Bools, Floats, InputError, Ints
 from windash.langevin import _compiled
 from windash.langevin._compiled import LANES
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
-from windash.langevin.kernels import Cells, Kernel
+from windash.langevin.kernels import NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples
 
 _CHUNK = 8192  # samples; the columns of one chunk stay in the processor's cache
@@ -124,11 +124,13 @@ class _Summation:
         terms: Sequence[Term],
         wanted: Bools,
     ) -> None:
-        if wanted.shape != smoother.shape(samples):
-            raise ValueError("The wanted nodes do not match the grid")
+        lone = samples.condition is None and len(smoother.condition.nodes) > 1
+        if lone or wanted.shape != smoother.shape(samples):
+            raise ValueError("The samples or the wanted nodes do not match the grid")
         self.smoother, self.samples, self.columns = smoother, samples, columns
-        c_kernel: Kernel = "rectangular" if samples.condition is None else smoother.kernel
-        self.c_cells = Cells.of(smoother.condition, c_kernel)
+        self.c_cells = (
+            NO_CELLS if samples.condition is None else Cells.of(smoother.condition, smoother.kernel)
+        )
         self.x_cells = Cells.of(smoother.signal, smoother.kernel)
         if len(self.x_cells.reach) * len(self.c_cells.reach) > _MAX_CELLS:
             raise InputError("These bandwidths are too small for the nodes. Choose larger ones.")
@@ -151,7 +153,7 @@ class _Summation:
         """Write the sums over these runs of samples to result[term, node]."""
         c_reach, x_reach = self.c_cells.reach, self.x_cells.reach
         slots = np.full((len(self.rows), len(c_reach), len(x_reach)), -1, np.int32)
-        tables, used = [bundle.table(_FIRST_SLOTS) for bundle in self.bundles], 0
+        tables, used = [bundle.table(min(_FIRST_SLOTS, slots.size)) for bundle in self.bundles], 0
         for run in _chunks(runs):
             cells, offsets = self._locate(run)
             found = np.empty(cells.shape[1], np.int32)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from windash.base import InputError
 from windash.langevin import Field, estimate
 from windash.langevin.field import MIN_SAMPLES, Estimator
 from windash.langevin.gaps import GAP_TOLERANCE, state_gaps
@@ -133,4 +134,8 @@ def _named(table: pd.DataFrame, signal: Channel, condition: Channel | None) -> p
         role = name.partition("_")[0]
         if role in keys:
             names[name] = keys[role] + name.removeprefix(role)
-    return table.rename(columns=names)
+    table = table.rename(columns=names)
+    if table.columns.has_duplicates:
+        taken = table.columns[table.columns.duplicated()][0]
+        raise InputError(f"The results have a column '{taken}' of their own. Rename the channel.")
+    return table
