@@ -101,27 +101,43 @@ def gap_chart(comparison: Comparison) -> Chart:
     wind = bins["wind_speed"]
     gap, low, high = (bins[name] - bins["reference"] for name in ("test", "low", "high"))
     hover = "%{y:+,.0f} kW at %{x} m/s<extra></extra>"
+    sure, ring = low.notna(), {"color": TEST_COLOUR, "symbol": "circle-open"}
     traces = [
         band(wind, low, high, "Test", TEST_COLOUR),
-        line(wind, gap, "Test", TEST_COLOUR, mode="lines+markers", hovertemplate=hover),
+        line(wind, gap.where(sure), "Test", TEST_COLOUR, mode="lines+markers", hovertemplate=hover),
+        line(
+            wind[~sure],
+            gap[~sure],
+            "Test",
+            TEST_COLOUR,
+            mode="markers",
+            marker=ring,
+            hovertemplate=hover,
+        ),
     ]
     y_axis = axis("Test less reference (kW)", range=readable_range(gap, low, high))
     return Chart(
         "compare-gap",
         "Where they differ",
-        "Below zero, the test made less in the same wind. The shade is the 95% interval, and is "
-        "missing where one spell of weather is all there is.",
+        "Below zero, the test made less in the same wind. The shade is the 95% interval. A ring "
+        "has none: it rests on one spell of weather.",
         figure(traces, WIND_AXIS, y_axis, shapes=[rule(y=0)], showlegend=False),
         pd.DataFrame({"wind_speed": wind, "difference_kw": gap, "low": low, "high": high}),
         "half",
     )
 
 
+def error_bars(values: pd.Series, low: pd.Series, high: pd.Series, colour: str) -> dict[str, Any]:
+    lengths = {"array": (high - values).to_numpy(), "arrayminus": (values - low).to_numpy()}
+    return {**lengths, "color": colour, "thickness": 1.25, "width": 3}
+
+
 def readable_range(values: pd.Series, low: pd.Series, high: pd.Series) -> list[float]:
     """Around the values and zero, so that a few huge intervals cannot flatten the rest."""
-    half = (high - low).fillna(0).median()
-    bottom, top = min(values.min(), 0), max(values.max(), 0)
-    margin = max(half, 0.1 * (top - bottom), 1e-6)
+    reach = 3 * (high - low).fillna(0).median()
+    bottom = min(values.min(), low.clip(lower=values - reach).fillna(0).min(), 0)
+    top = max(values.max(), high.clip(upper=values + reach).fillna(0).max(), 0)
+    margin = max(0.06 * (top - bottom), 1e-6)
     return [float(bottom - margin), float(top + margin)]
 
 
@@ -200,7 +216,6 @@ def _trend_chart(
 def _trend_traces(days: pd.DataFrame, weeks: pd.DataFrame, name: str, colour: str) -> list[dict]:
     middle = weeks["first_day"] + (weeks["last_day"] - weeks["first_day"]) / 2
     noon = pd.Timedelta(hours=12)
-    bars = {"array": (weeks["high"] - weeks["percent"]).to_numpy(), "thickness": 1.25, "width": 3}
     return [
         line(
             days["day"] + noon,
@@ -219,7 +234,7 @@ def _trend_traces(days: pd.DataFrame, weeks: pd.DataFrame, name: str, colour: st
             name,
             colour,
             mode="lines+markers",
-            error_y={**bars, "color": colour},
+            error_y=error_bars(weeks["percent"], weeks["low"], weeks["high"], colour),
             customdata=weeks["first_day"].dt.strftime("%Y-%m-%d").tolist(),
             hovertemplate="Week from %{customdata}: %{y:+.1f}%",
         ),

@@ -1,13 +1,21 @@
 """The evidence behind a comparison: dynamics by wind speed, state shares and the tables."""
 
 from collections.abc import Collection
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from windash.figures.blocks import Chart, Link, Table, show
-from windash.figures.compare import REFERENCE_COLOUR, TEST_COLOUR, WIND_AXIS, readable_range
+from windash.figures.compare import (
+    REFERENCE_COLOUR,
+    TEST_COLOUR,
+    WIND_AXIS,
+    error_bars,
+    readable_range,
+)
 from windash.figures.panels import Panel, panels
-from windash.figures.style import Palette, axis, figure, line, rule
+from windash.figures.style import Palette, axis, figure, line, log_ticks, rule
 from windash.studies.compare import Comparison
 
 LABELS = {
@@ -29,7 +37,7 @@ LABELS = {
 }
 _CAPTIONS = {
     "stable_point": "The level at which the power settles.",
-    "relaxation_time": "How long the power takes to settle.",
+    "relaxation_time": "How long the power takes to settle, where that is longer than a step.",
     "diffusion": "How restless the power is, in equally gusty wind.",
     "kurtosis": "The kurtosis of the power's steps, which jumps raise.",
     "jump_rate": "How often the power jumps, where both periods have jumps.",
@@ -45,27 +53,32 @@ def by_wind_charts(comparison: Comparison, state: str) -> list[Chart]:
         rows = points[(points["quantity"] == quantity) & (points["state"] == state)]
         if rows.empty:
             continue
-        percent, low, high = (rows[f"percent{end}"] for end in ("", "_low", "_high"))
-        bars = {"array": (high - percent).to_numpy(), "arrayminus": (percent - low).to_numpy()}
+        values, low, high = (rows[f"percent{end}"] for end in ("", "_low", "_high"))
+        y_axis = axis("Test against reference (%)", range=readable_range(values, low, high))
+        same, hover = 0, "%{y:+.1f}%"
+        if quantity != "stable_point":  # these can differ many times over
+            values, low, high = ((1 + part / 100).clip(1e-3, 1e3) for part in (values, low, high))
+            ends = readable_range(np.log10(values), np.log10(low), np.log10(high))
+            y_axis = axis("Test divided by reference", type="log", range=ends, **log_ticks(*ends))
+            same, hover = 1, "×%{y:.2f}"
         trace = line(
             rows["wind_speed"],
-            percent,
+            values,
             palette.name(state),
             palette.colour(state),
             mode="markers",
-            error_y={**bars, "color": palette.colour(state), "thickness": 1.25, "width": 3},
+            error_y=error_bars(values, low, high, palette.colour(state)),
             customdata=[f"{show(r.reference)} → {show(r.test)}" for r in rows.itertuples()],
-            hovertemplate="%{y:+.1f}% at %{x} m/s (%{customdata})<extra></extra>",
+            hovertemplate=hover + " at %{x} m/s (%{customdata})<extra></extra>",
         )
         winds = points["wind_speed"][points["state"] == state]
         x_axis = {**WIND_AXIS, "range": [winds.min() - 1, winds.max() + 1]}
-        y_axis = axis("Test against reference (%)", range=readable_range(percent, low, high))
         charts.append(
             Chart(
                 f"compare-{quantity}",
                 LABELS[quantity],
-                f"{caption} A bar, the 95% interval, that crosses zero shows no difference.",
-                figure([trace], x_axis, y_axis, shapes=[rule(y=0)], showlegend=False),
+                f"{caption} A 95% interval that crosses the dotted line shows no difference.",
+                figure([trace], x_axis, y_axis, shapes=[rule(y=same)], showlegend=False),
                 rows,
                 "half",
                 300,
@@ -113,8 +126,12 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
     def amount(value: float, unit: str, spec: str | None = None) -> str:
         return f"{show(value, spec)}{'' if unit == '%' else ' '}{unit}".strip()
 
-    def verdict(changed: bool, significant: bool) -> str:
-        return "Changed" if changed else "Too small to matter" if significant else "Not clear"
+    def verdict(row: Any) -> str:
+        if row.changed:
+            return "Changed"
+        if max(-row.difference_low, row.difference_high) < row.matters_from:
+            return "Steady"
+        return "Too small to matter" if row.significant else "Not clear"
 
     shown = [
         {
@@ -122,12 +139,12 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
             "Where": row.where,
             "Reference": amount(row.reference, row.unit),
             "Test": amount(row.test, row.unit),
-            "Difference": amount(row.difference, row.difference_unit, "+,.1f"),
+            "Difference": amount(row.difference, row.difference_unit, "+z,.1f"),
             "95% interval": " to ".join(
-                show(end, "+,.1f" if abs(end) < 100 else "+,.0f")
+                show(end, "+z,.1f" if abs(end) < 100 else "+,.0f")
                 for end in (row.difference_low, row.difference_high)
             ),
-            "Verdict": verdict(row.changed, row.significant),
+            "Verdict": verdict(row),
         }
         for row in rows.itertuples()
     ]
@@ -136,7 +153,8 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
         "Differences at equal wind speed",
         f"'Changed' needs a size that matters, and a difference that is still significant when all "
         f"{len(comparison.differences)} tests are allowed for. So an interval may miss zero and "
-        "the verdict still be 'Not clear'.",
+        "the verdict still be 'Not clear'. 'Steady' means that the whole interval is too small to "
+        "matter.",
         pd.DataFrame(shown),
     )
 

@@ -12,10 +12,11 @@ from windash.studies.analysis import Analysis
 from windash.studies.compare.differences import POINT_COLUMNS, Difference
 from windash.studies.compare.dynamics import common_smoother, compare_dynamics
 from windash.studies.compare.jumpiness import compare_jumps
+from windash.studies.compare.levels import Bends
 from windash.studies.compare.restlessness import compare_restlessness
 from windash.studies.compare.running import Running
-from windash.studies.compare.shares import state_differences
-from windash.studies.compare.unusual import scores, unusual_epochs
+from windash.studies.compare.shares import SHARE_COLUMNS, state_differences
+from windash.studies.compare.unusual import UNUSUAL_COLUMNS, departures, scores, unusual_epochs
 from windash.studies.epochs import epochs
 from windash.studies.model import Classification, build_model, classify
 from windash.studies.series import SLOWEST_STEP_S
@@ -24,9 +25,9 @@ from windash.studies.series import SLOWEST_STEP_S
 @dataclass
 class Behaviour:
     differences: list[Difference] = field(default_factory=list)
-    points: pd.DataFrame = field(default_factory=pd.DataFrame)
-    shares: pd.DataFrame = field(default_factory=pd.DataFrame)
-    unusual: pd.DataFrame = field(default_factory=pd.DataFrame)
+    points: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=POINT_COLUMNS))
+    shares: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SHARE_COLUMNS))
+    unusual: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=UNUSUAL_COLUMNS))
     daily: list[pd.DataFrame] = field(default_factory=list)
     state_names: tuple[str, ...] = ()
     epoch_s: float | None = None
@@ -34,13 +35,9 @@ class Behaviour:
 
 
 def compare_behaviour(
-    reference: Analysis,
-    test: Analysis,
-    density: tuple[float, float],
-    rated_m_s: float,
-    below_m_s: float,
+    reference: Analysis, test: Analysis, density: tuple[float, float], bends: Bends
 ) -> Behaviour:
-    """Dynamics are compared only `below_m_s`. `density` is as `compare_dynamics` takes it."""
+    """`density` is the weather's error and the season's size in the ratio of air densities."""
     found, pair = Behaviour(), (reference, test)
     if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
         found.notes.append(
@@ -68,9 +65,9 @@ def compare_behaviour(
     reference.progress("Comparing the dynamics", None)
     names, window_s = found.state_names, reference.settings.wind_window_s
     smoother = common_smoother(periods, reference.settings)
-    langevin, points = compare_dynamics(periods, names, smoother, window_s, density, below_m_s)
-    restless, found.daily = compare_restlessness(periods, names, below_m_s)
-    jumpy, jump_points = compare_jumps(periods, names, smoother, window_s, rated_m_s, below_m_s)
+    langevin, points = compare_dynamics(periods, names, smoother, window_s, density, bends)
+    restless, found.daily = compare_restlessness(periods, names, bends)
+    jumpy, jump_points = compare_jumps(periods, names, smoother, window_s, bends)
     found.differences = [*langevin, *restless, *jumpy]
     found.points = pd.DataFrame([*points, *jump_points], columns=POINT_COLUMNS)
     if not jumpy:
@@ -88,12 +85,14 @@ def compare_behaviour(
         running = [
             _running_epochs(*three) for three in zip(sorted_epochs, pair, periods, strict=True)
         ]
-        for table in running:
+        matrices = [epochs(analysis.using(**model.settings)) for analysis in pair]
+        for table, own in zip(running, matrices, strict=True):
+            table["departure"] = np.sqrt(2 * (departures(table, own, model) ** 2).sum(axis=1))
             table["score"] = scores(running[0], table)
             table["far"] = table["score"] > 1
         differences, found.shares = state_differences(running, found.state_names)
         found.differences += differences
-        found.unusual = unusual_epochs(running[1], epochs(test.using(**model.settings)), model)
+        found.unusual = unusual_epochs(running[1], matrices[1], model)
     return found
 
 

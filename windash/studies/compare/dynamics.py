@@ -17,7 +17,12 @@ from windash.langevin.sums import Smoother
 from windash.settings import Settings
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference, point_row
-from windash.studies.compare.intervals import FEWEST_BLOCKS, LONGEST_BLOCK_DAYS
+from windash.studies.compare.intervals import (
+    FEWEST_BLOCKS,
+    LARGEST_RELATIVE_ERROR,
+    LONGEST_BLOCK_DAYS,
+)
+from windash.studies.compare.levels import Bends
 from windash.studies.compare.running import Running
 from windash.studies.series import default_bandwidth
 
@@ -29,7 +34,6 @@ QUANTITIES = {
 }
 WIND_NODES = np.arange(3.0, 31.0)
 _MOST_BLOCKS = 12
-_LARGEST_RELATIVE_ERROR = 0.5  # beyond it, a logarithm's error means little
 
 
 def common_smoother(periods: Sequence[Running], settings: Settings) -> Smoother:
@@ -47,12 +51,9 @@ def compare_dynamics(
     smoother: Smoother,
     window_s: float,
     density: tuple[float, float],
-    below_m_s: float,
+    bends: Bends,
 ) -> tuple[list[Difference], list[tuple]]:
-    """For each quantity and state the mean ratio over the winds `below_m_s`, and each wind's own.
-
-    `density` is the weather's error and the season's size in the ratio of air densities.
-    """
+    """For each quantity and state the mean ratio over wind speeds, and each wind speed's own."""
     # Estimates from little data are a little biased, so both periods get blocks of like length.
     days = [len(period.running_days) for period in periods]
     length = min(max(min(days) / FEWEST_BLOCKS, 1), LONGEST_BLOCK_DAYS)
@@ -76,7 +77,7 @@ def compare_dynamics(
             if found := contrast(at_wind, block_days):
                 levels = found.reference, found.test
                 points.append(point_row(quantity, state, wind, *levels, found.estimate))
-        tested = own if quantity == "stable_point" else own[own["cell"] < below_m_s]
+        tested = own if quantity == "stable_point" else own[bends.clear_of(own["cell"])]
         if (state or not names) and (found := contrast(tested, block_days, least_error)):
             where, matters = names[state - 1] if state else "All data", max(math.log(ratio), season)
             differences.append(Difference.of_logs(quantity, where, unit, found, matters, state))
@@ -107,7 +108,7 @@ def _estimates(
     # A signal that settles within about a step gives erratic rates.
     resolved = points["relaxation_time_s"] > period.step_s
     for quantity, (name, _, _) in QUANTITIES.items():
-        usable = points[f"{name}_se"] < _LARGEST_RELATIVE_ERROR * points[name]
+        usable = points[f"{name}_se"] < LARGEST_RELATIVE_ERROR * points[name]
         chosen = points[usable & (resolved | (quantity == "stable_point"))]
         covariate = turbulence[np.searchsorted(WIND_NODES, chosen["condition"])]
         table = {

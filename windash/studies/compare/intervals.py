@@ -11,6 +11,7 @@ from windash.base import Floats, Ints
 
 FEWEST_BLOCKS = 7
 LONGEST_BLOCK_DAYS = 7
+LARGEST_RELATIVE_ERROR = 0.5  # beyond it, the error of a logarithm means little
 _SHARED_BY_DAYS = 1.5
 
 

@@ -15,12 +15,18 @@ from windash.langevin.jumps import estimate_jumps
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Samples, Smoother
 from windash.studies.compare.differences import Difference, point_row
-from windash.studies.compare.intervals import FEWEST_BLOCKS, Estimate, combine, persistence
+from windash.studies.compare.intervals import (
+    FEWEST_BLOCKS,
+    LARGEST_RELATIVE_ERROR,
+    Estimate,
+    combine,
+    persistence,
+)
+from windash.studies.compare.levels import Bends
 from windash.studies.compare.running import Running
 
 RATIO_THAT_MATTERS = 1.5
 _NORMAL_KURTOSIS = 3
-_KNEE_M_S = 2.5  # this near rated wind, brief dips from rated power pass for jumps
 
 
 def compare_jumps(
@@ -28,8 +34,7 @@ def compare_jumps(
     names: Sequence[str],
     smoother: Smoother,
     window_s: float,
-    rated_m_s: float,
-    below_m_s: float,
+    bends: Bends,
 ) -> tuple[list[Difference], list[tuple]]:
     """For each state, the kurtosis over the winds at which either period has significant jumps.
 
@@ -47,8 +52,8 @@ def compare_jumps(
         for row in np.flatnonzero(np.isfinite(values).all(axis=(0, 1)))
     ]
 
-    tested = (tables[0]["significant"] | tables[1]["significant"]).to_numpy() & (winds < below_m_s)
-    tested &= np.isfinite(logs["kurtosis"]).all(axis=(0, 1)) & (abs(winds - rated_m_s) > _KNEE_M_S)
+    jumpy = (tables[0]["significant"] | tables[1]["significant"]).to_numpy()
+    tested = jumpy & np.isfinite(logs["kurtosis"]).all(axis=(0, 1)) & bends.clear_of(winds)
     differences = []
     for state in range(1, len(names) + 1) if names else [0]:
         if (own := tested & (states == state)).any():
@@ -84,7 +89,7 @@ def _medians(period: Running, states: int, smoother: Smoother, window_s: float) 
 def _logs(tables: Sequence[pd.DataFrame], name: str) -> Floats:
     """The logarithms and their standard errors, as [which, period, row]."""
     values, errors = (np.array([t[column] for t in tables]) for column in (name, f"{name}_se"))
-    values = np.where((values > 0) & (errors > 0), values, np.nan)
+    values = np.where((errors > 0) & (errors < LARGEST_RELATIVE_ERROR * values), values, np.nan)
     return np.array([np.log(values), errors / values])
 
 

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from windash.base import InputError
 from windash.studies.compare.differences import Difference
-from windash.studies.compare.energy import EnergyChange, energy_change
+from windash.studies.compare.energy import FEWEST_SLOTS, EnergyChange, energy_change
 from windash.studies.compare.summary import BIN_M_S, WindSummary
 
 ENERGY_MATTERS_PERCENT = 1.0
@@ -15,6 +16,7 @@ BELOW_RATED_MATTERS_PERCENT = 2.0  # what 0.7% on the anemometer, or 6 K of air,
 BELOW_RATED, AT_RATED = "energy_below_rated", "energy_at_rated"
 _FLAT = 0.015  # a plateau stays within this share of its top
 _PLATEAU_BINS = 3
+_GUST_REACH_M_S = 2.0
 _CAP_DEPTH = 0.05  # a shallower cap cannot be told from a general loss
 
 
@@ -27,26 +29,46 @@ class Cap:
     reference_kw: float
 
 
-def plateau_start(winds: pd.Series, power_kw: pd.Series) -> float:
-    """The wind from which the curve is flat at its top; infinite if it is still rising."""
+@dataclass(frozen=True)
+class Bends:
+    """Where the power curves bend. A shift in level changes the dynamics there by itself."""
+
+    rated_m_s: float
+    cap_m_s: float
+
+    def clear_of(self, winds: Any) -> Any:
+        """Which of these wind speeds are below a cap and away from the bend at rated wind."""
+        below_cap = winds < self.cap_m_s - _GUST_REACH_M_S
+        return below_cap & (abs(winds - self.rated_m_s) > _GUST_REACH_M_S)
+
+
+def plateau_start(summary: WindSummary) -> float:
+    """The wind from which the power curve is flat at its top; infinite if it is still rising."""
+    power_kw = _plain_curve(summary)
     top = power_kw.nlargest(_PLATEAU_BINS)
     if len(top) < _PLATEAU_BINS or top.min() < (1 - _FLAT) * top.max():
         return math.inf
-    return float(winds[power_kw >= (1 - _FLAT) * top.median()].min())
+    return float(power_kw.index[power_kw >= (1 - _FLAT) * top.median()].min())
 
 
-def find_cap(bins: pd.DataFrame) -> Cap | None:
+def find_cap(reference: WindSummary, test: WindSummary) -> Cap | None:
     """A limit on the test's power, if its curve shows one."""
-    start = plateau_start(bins["wind_speed"], bins["test"])
-    flat, below = bins[bins["wind_speed"] >= start], bins[bins["wind_speed"] < start]
-    level, most = flat["test"].median(), flat["reference"].max()
-    if flat.empty or level > (1 - _CAP_DEPTH) * most:
+    start = plateau_start(test)
+    before, after = _plain_curve(reference).align(_plain_curve(test), join="inner")
+    flat = after.index >= start
+    level, most = after[flat].median(), before[flat].max()
+    if not flat.any() or level > (1 - _CAP_DEPTH) * most:
         return None
     # A loss at every wind speed lowers the plateau too, and is no cap.
-    ratio_below = (below["test"] @ below["share"]) / max(below["reference"] @ below["share"], 1e-9)
-    if not below.empty and level / most > ratio_below - _CAP_DEPTH / 2:
+    if not flat.all() and level / most > (after / before)[~flat].median() - _CAP_DEPTH / 2:
         return None
     return Cap(float(level), start, float(most))
+
+
+def _plain_curve(summary: WindSummary) -> pd.Series:
+    """Mean power by wind speed, without the slopes that a comparison shares between periods."""
+    totals = summary.table.groupby(summary.table["bin"] * BIN_M_S)[["power", "count"]].sum()
+    return (totals["power"] / totals["count"])[totals["count"] >= FEWEST_SLOTS]
 
 
 def energy_difference(

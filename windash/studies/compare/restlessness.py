@@ -13,6 +13,7 @@ import pandas as pd
 from windash.base import Floats
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference
+from windash.studies.compare.levels import Bends
 from windash.studies.compare.running import Running
 from windash.studies.compare.summary import BIN_M_S, COMPLETE_SHARE
 
@@ -24,7 +25,7 @@ _FLOOR = 1e-4  # of a signal's level: a signal that is held exactly still has a 
 
 
 def compare_restlessness(
-    periods: Sequence[Running], names: Sequence[str], below_m_s: float
+    periods: Sequence[Running], names: Sequence[str], bends: Bends
 ) -> tuple[list[Difference], list[pd.DataFrame]]:
     """For each measure and state a difference, and its days as `trend.daily_trend` has them."""
     blocks = [period.blocks() for period in periods]
@@ -35,7 +36,7 @@ def compare_restlessness(
         ],
         ignore_index=True,
     )
-    slots = slots[(slots["cell"] < below_m_s) & ((slots["state"] > 0) | (not names))]
+    slots = slots[bends.clear_of(slots["cell"]) & ((slots["state"] > 0) | (not names))]
     differences, daily = [], []
     for state, own in slots.groupby("state"):
         where = names[state - 1] if state else "All data"

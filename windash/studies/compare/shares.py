@@ -10,6 +10,7 @@ from windash.states.boundaries import BIN_M_S, MIN_EPOCHS, WindHistogram, likeli
 from windash.studies.compare.differences import Difference
 from windash.studies.compare.intervals import blocks_of, combine, freedom_of, persistence
 
+SHARE_COLUMNS = ("state", "wind_speed", "reference", "test")
 SHARE_MATTERS_POINTS = 10.0
 BOUNDARY_MATTERS_M_S = 0.5
 _BOUNDARY_REACH_M_S = 2.5  # how far to either side a moved boundary is followed
@@ -24,7 +25,7 @@ def state_differences(
     A period is its running epochs, with `start`, `state`, `wind_speed` and `far`.
     """
     if min(len(epochs) for epochs in periods) < _FEWEST_EPOCHS:
-        return [], pd.DataFrame(columns=["state", "wind_speed", "reference", "test"])
+        return [], pd.DataFrame(columns=SHARE_COLUMNS)
     whole = _histogram(periods[0], periods[0]["state"], len(names))
     counts = [_by_block(epochs, epochs["state"], len(names)) for epochs in periods]
     far = [_by_block(epochs, epochs["far"] + 1, 2) for epochs in periods]

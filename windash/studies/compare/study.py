@@ -20,6 +20,7 @@ from windash.studies.compare.energy import (
 from windash.studies.compare.findings import describe
 from windash.studies.compare.levels import (
     ENERGY_MATTERS_PERCENT,
+    Bends,
     band_differences,
     energy_difference,
     find_cap,
@@ -31,28 +32,28 @@ from windash.studies.compare.trend import Onset, daily_trend, find_onset, weekly
 from windash.studies.density import why_no_density
 
 _FEWEST_DAYS_SINCE_ONSET = 5
-_GUST_REACH_M_S = 2.0  # gusts hit a cap on power from this far below it
 
 
 @stage("Comparing the periods", uses=LANGEVIN_FIELDS)
 def compare(reference: Analysis, test: Analysis) -> Comparison:
     """Has the turbine changed between `reference` and `test`, at equal wind speed?
 
-    Two periods of one dataset are `analysis.using(start=..., end=...)`. The states, the step and
-    the estimator's settings are the reference's. Dynamics are those of power on wind speed, from
-    the refined estimator.
+    Two periods of one dataset are `analysis.using(start=..., end=...)`. The states and the kernel
+    are the reference's, and the step is the longer of the two. Dynamics are those of power on wind
+    speed, from the refined estimator.
     """
-    reference, test = _on_equal_terms(reference, test)
-    before, after = (_summary(reference, "reference"), _summary(test, "test"))
+    test = test.using(normalise_density=reference.settings.normalise_density)
+    before, after = _summary(reference, "reference"), _summary(test, "test")
+    if len(steps := {reference.record.step_s, test.record.step_s}) > 1:
+        reference, test = (analysis.using(step_s=max(steps)) for analysis in (reference, test))
+        before, after = _summary(reference, "reference"), _summary(test, "test")
     periods = _period(reference, before), _period(test, after)
     same_turbine = reference.source.fingerprint == test.source.fingerprint
     energy = energy_change(before, after)
-    rated_wind = plateau_start(energy.bins["wind_speed"], energy.bins["reference"])
-    cap = find_cap(energy.bins)
-    uncapped_m_s = cap.from_m_s - _GUST_REACH_M_S if cap else math.inf
-    behaviour = compare_behaviour(
-        reference, test, density_difference(before, after), rated_wind, uncapped_m_s
-    )
+    rated_wind = plateau_start(before)
+    cap = find_cap(before, after)
+    bends = Bends(rated_wind, cap.from_m_s if cap else math.inf)
+    behaviour = compare_behaviour(reference, test, density_difference(before, after), bends)
     tested = [
         energy_difference(energy, "energy", "All winds", ENERGY_MATTERS_PERCENT),
         *band_differences(before, after, rated_wind),
@@ -119,15 +120,6 @@ def halfway(analysis: Analysis) -> pd.Timestamp:
             f"compare its two halves it needs at least {2 * FEWEST_DAYS}, and a month is good."
         )
     return days[len(days) // 2]
-
-
-def _on_equal_terms(reference: Analysis, test: Analysis) -> tuple[Analysis, Analysis]:
-    """Both at the longer of their steps, and with one rule for air density."""
-    test = test.using(normalise_density=reference.settings.normalise_density)
-    steps = reference.record.step_s, test.record.step_s
-    if steps[0] == steps[1]:
-        return reference, test
-    return reference.using(step_s=max(steps)), test.using(step_s=max(steps))
 
 
 def _summary(analysis: Analysis, name: str) -> WindSummary:

@@ -53,24 +53,25 @@ def daily_trend(reference: WindSummary, test: WindSummary, rated_wind_m_s: float
 
 
 def weekly_trend(daily: pd.DataFrame) -> pd.DataFrame:
-    """Weeks counted from the test's first day, with intervals from the reference's scatter."""
+    """Weeks counted from the test's first day, with intervals from the days' scatter."""
     origin = daily.loc[daily["period"] == "test", "day"].min()
     origin = daily["day"].min() if pd.isna(origin) else origin
     rows = []
     for subject, days in daily.groupby(["measure", "state"]):
         usual = days[days["period"] == "reference"]
-        margin = math.nan
-        if len(usual) > 2:
-            variance = _scatter(usual["percent"], usual["weight"]) / (len(usual) - 1)
-            margin = stdtrit(len(usual) - 1, 0.975) * math.sqrt(variance * persistence(1))
+        freedom = len(usual) - 1
+        least = _scatter(usual["percent"], usual["weight"]) / freedom if freedom > 1 else math.nan
         for (period, _), week in days.groupby(["period", (days["day"] - origin).dt.days // 7]):
-            percent = np.average(week["percent"], weights=week["weight"])
-            # A week is at least as sure as its days are one by one.
-            half = margin / math.sqrt(
-                max(week["weight"].sum(), persistence(1) * week["weight"].max())
-            )
+            weights = week["weight"]
+            percent = np.average(week["percent"], weights=weights)
+            own = _scatter(week["percent"], weights) / max(len(week) - 1, 1)
+            # A week is at least as sure as its best day.
+            amount = max(weights.sum() / persistence(1), weights.max())
+            half = stdtrit(max(freedom, 1), 0.975) * math.sqrt(np.maximum(least, own) / amount)
             first, last = week["day"].min(), week["day"].max()
-            rows.append((period, *subject, first, last, percent, percent - half, percent + half))
+            rows.append(
+                (period, *subject, first, last, percent, max(percent - half, -100), percent + half)
+            )
     columns = ["period", "measure", "state", "first_day", "last_day", "percent", "low", "high"]
     return pd.DataFrame(rows, columns=columns)
 

@@ -1,0 +1,21 @@
+import pytest
+
+
+def test_the_demo_shows_its_fault_with_no_click_and_the_periods_can_be_changed(tab):
+    tab.open("compare?dataset=demo")
+    assert "Changed\nBegan around 31 Mar 2025" in tab.text("#compare-tiles")
+    reference, test = tab.traces("compare-curves")
+    at_8 = reference["x"].index(8)
+    assert test["y"][at_8] / reference["y"][at_8] == pytest.approx(0.978**3, abs=0.015)
+
+    sections = {
+        "Week by week": "compare-trend",
+        "Dynamics": "compare-stable_point",
+        "States": "compare-shares",
+    }
+    for section, card in sections.items():
+        assert tab.click(section, ".section-tabs").traces(card)[0]["y"]
+
+    tab.open("compare?dataset=demo&test_from=2025-03-17&test_until=2025-03-31")
+    assert "No clear change" in tab.text("#compare-tiles")
+    assert "as a date" in tab.open("compare?dataset=demo&test_from=soon").text()
