@@ -13,7 +13,8 @@ from tests.langevin.jump_series import WITHOUT_JUMPS, Truth
 from windash.demo import simulate_turbine
 from windash.langevin.grid import Axis
 from windash.langevin.jumps import estimate_jumps
-from windash.langevin.sums import Samples, Smoother
+from windash.langevin.samples import Samples
+from windash.langevin.sums import Smoother
 from windash.scada import ReadOptions
 from windash.settings import Settings
 from windash.studies.jumps import jumps

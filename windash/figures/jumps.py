@@ -1,11 +1,11 @@
-"""Jumps and the remaining diffusion: against the condition, as maps, and as a list."""
+"""Jumps and the remaining diffusion: against the condition, and as maps."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from windash.figures.blocks import Chart, Link, Note, Table, show
+from windash.figures.blocks import Chart, Link, Note, show
 from windash.figures.panels import Panel, grid_shape, panels
 from windash.figures.style import (
     FAINT,
@@ -21,11 +21,9 @@ from windash.figures.style import (
     translucent,
 )
 from windash.scada.record import Channel
-from windash.studies.jumps import LARGEST, Jumps
+from windash.studies.jumps import Jumps
 
-_STEPS_AROUND = 60  # shown to each side of a jump
 _MOST_RANGES = 4
-_LONG_HOLD = 3  # steps
 
 
 class Quantity(NamedTuple):
@@ -129,14 +127,15 @@ def profile_chart(
         y["minorloglabels"] = "none"
     if quantity == "diffusion_to_jump_ratio" and np.isfinite(values).any():
         layout["shapes"] = [rule(y=1)]
-    medians = f"Medians over the {result.signal.label.lower()}" if result.condition else "Values"
+    medians = f"Medians over the {result.signal.label.lower()}" if result.condition else ""
+    medians = f"{medians}, with" if medians else "With"
     return Chart(
         f"jumps-{quantity}",
         about.label,
-        f"{about.reading} {medians}, with the 95% interval; only positive values are drawn.",
+        f"{about.reading} {medians} the 95% interval; only positive values are drawn.",
         figure(traces, x, y, **layout),
         rows.dropna(subset="samples"),
-        width="half",
+        width="full" if quantity == "diffusion" else "half",
         height=290,
     )
 
@@ -184,38 +183,6 @@ def map_chart(result: Jumps, quantity: str, palette: Palette) -> Chart:
     )
 
 
-def largest_table(result: Jumps, state: str, palette: Palette) -> Table:
-    """Each row opens the time series around that step."""
-    rows = result.largest
-    rows = (rows if state == "all" else rows[rows["state"] == state]).head(LARGEST)
-    held = rows["held_s"] >= _LONG_HOLD * result.step_s
-    remark = np.select(
-        [rows["undone"], held],
-        [
-            "Undone at once: perhaps a faulty reading",
-            "After " + rows["held_s"].map(show).astype(str) + " s unchanged",
-        ],
-        "",
-    )
-    names = [palette.name(number) if number else "No state" for number in rows["state"]]
-    unit = f" ({result.signal.unit})" if result.signal.unit else ""
-    columns = {"time": "Time", "size": f"Size{unit}", "before": f"From{unit}", "after": f"To{unit}"}
-    if result.condition:
-        columns[result.condition.key] = result.condition.title
-    reach = pd.Timedelta(seconds=_STEPS_AROUND * result.step_s)
-    spans = [((time - reach).isoformat(), (time + reach).isoformat()) for time in rows["time"]]
-    return Table(
-        "largest-jumps",
-        f"The largest jumps in {result.signal.label.lower()}",
-        "The largest changes from one sample to the next, one for each event. Any record has "
-        "largest changes: look at the time series to tell a stop or a switch from a gust.",
-        rows.assign(state=names, remark=remark),
-        columns | {"state": "State", "remark": "Remark"},
-        {"time": "%Y-%m-%d %H:%M:%S"},
-        [Link("data", {"section": "signals", "from": start, "to": end}) for start, end in spans],
-    )
-
-
 def jump_verdict(result: Jumps) -> Note:
     """Where all data together show jumps, in a sentence or two."""
     signal, along, rows = result.signal.label.lower(), _along(result), _rows(result, "all")
@@ -237,12 +204,19 @@ def jump_verdict(result: Jumps) -> Note:
     if len(ranges) > _MOST_RANGES:
         where = f"places from {found[along.key].min():g} to {found[along.key].max():g}"
     most = found.loc[(found["jump_rate"] * found["samples"]).idxmax()]
-    hourly, size = (float(f"{v:.2g}") for v in (most.jump_rate * 3600, most.jump_variance**0.5))
-    return Note(
-        f"Most come near {most[along.key]:g} {along.unit}: about {show(hourly)} for each hour "
-        f"spent there, typically of {show(size)} {result.signal.unit}.",
-        heading=f"The {signal} jumps at {where} {along.unit}.",
-    )
+    largest = found.loc[found["jump_variance"].idxmax()]
+
+    def described(row: pd.Series) -> str:
+        hourly, size = (float(f"{v:.2g}") for v in (row.jump_rate * 3600, row.jump_variance**0.5))
+        return (
+            f"near {row[along.key]:g} {along.unit}: about {show(hourly)} for each hour spent "
+            f"there, typically of {show(size)} {result.signal.unit}."
+        )
+
+    text = f"Most come {described(most)}"
+    if largest["jump_variance"] > 4 * most["jump_variance"]:
+        text += f" The largest come {described(largest)}"
+    return Note(text, heading=f"The {signal} jumps at {where} {along.unit}.")
 
 
 def _along(result: Jumps) -> Channel:

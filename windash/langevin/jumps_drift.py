@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windash.base import Bools, Floats, InputError
+from windash.base import Bools, Floats, InputError, Ints
 from windash.langevin.grid import Axis
 from windash.langevin.jumps_compiled import (
     PARTNER_REACH,
@@ -16,7 +16,8 @@ from windash.langevin.jumps_compiled import (
     frozen,
 )
 from windash.langevin.kernels import Kernel, kernel_weight
-from windash.langevin.sums import Samples, Smoother
+from windash.langevin.samples import Samples
+from windash.langevin.sums import Smoother
 
 _CHUNK = 16_384
 _REACHES = (8, 4, 2, 1)  # nodes to each side; the narrowest window with enough samples counts
@@ -123,7 +124,7 @@ def _origin_and_scale(nodes: Floats) -> tuple[float, float]:
     return float(nodes[0]), float(1 / spacings.mean()) if len(spacings) else 1.0
 
 
-def _arrays(samples: Samples, run: slice) -> tuple[Floats, Floats, Floats]:
+def _arrays(samples: Samples, run: slice) -> tuple[Floats, Floats, Ints]:
     signal = samples.signal[run]
     condition = np.zeros(len(signal)) if samples.condition is None else samples.condition[run]
     return frozen(signal), frozen(condition), frozen(samples.labels[run])

@@ -13,12 +13,12 @@ from windash.langevin.field import MIN_SAMPLES, Estimator
 from windash.langevin.grid import Axis, thinned
 from windash.langevin.jumps import JumpField, estimate_jumps
 from windash.langevin.kernels import Kernel
+from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
 from windash.scada.record import Channel, Record
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
-from windash.studies.epochs import epochs
-from windash.studies.series import Series, series, state_names, too_slow
+from windash.studies.series import Series, channel_values, series, state_names, too_slow
 from windash.studies.states import states
 
 JUMP_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name != "lags")
@@ -33,7 +33,7 @@ class Jumps:
 
     `medians` and `nodes` have the columns of `JumpField`. `largest` lists the largest single steps
     of each state, largest first: `time`, `state` (empty for none), `size`, `before`, `after`, the
-    condition, `held_s` (how long the value had stood still) and `undone` (by the next step).
+    condition, `held_s` (how long the value had stood still) and `undone` (one flank of a spike).
 
     Where the data are `too_slow`, the tables have no rows.
     """
@@ -118,13 +118,33 @@ def _halved(axis: Axis) -> Axis:
 
 
 def _at_finest_step(analysis: Analysis) -> tuple[Series, Record]:
-    data = series(analysis)
-    if analysis.settings.step_s or data.step_s <= analysis.source.step_s * 1.01:
-        return data, analysis.record
-    fine = analysis.using(step_s=analysis.source.step_s, epoch_s=epochs(analysis).epoch_s)
-    found = states(analysis)
-    labelled = {"labels": found.sample_labels(fine.record), "state_count": found.count}
-    return replace(series(fine), bandwidths=data.bandwidths, **labelled), fine.record
+    """At the file's step, unless the user chose one or the signal is logged less often."""
+    data, settings, coarse = series(analysis), analysis.settings, analysis.record
+    if settings.step_s or data.step_s <= analysis.source.step_s * 1.01:
+        return data, coarse
+    fine = analysis.using(step_s=analysis.source.step_s)
+    record, signal = fine.record, channel_values(fine, data.signal.key)
+    if _increment_count(signal) < _increment_count(data.signal_values):
+        return data, coarse
+    condition = None
+    if data.condition and data.condition_values is not None:
+        condition = centred_mean(
+            channel_values(fine, data.condition.key), data.window_s / record.step_s
+        )
+        # A condition that is logged less often than the signal is taken from the longer step.
+        missing = np.flatnonzero(np.isnan(condition) & np.isfinite(signal))
+        seconds = (record.time_at(missing) - coarse.start) / np.timedelta64(1, "s")
+        rows = np.clip(seconds // coarse.step_s, 0, coarse.length - 1).astype(int)
+        condition = np.array(condition)
+        condition[missing] = data.condition_values[rows]
+    labels = states(analysis).sample_labels(record)
+    data = replace(data, signal_values=signal, condition_values=condition, driver=None)
+    return replace(data, labels=labels, step_s=record.step_s), record
+
+
+def _increment_count(values: Floats) -> int:
+    measured = np.isfinite(values)
+    return int((measured[1:] & measured[:-1]).sum())
 
 
 def _largest_steps(data: Series, record: Record) -> pd.DataFrame:
@@ -142,7 +162,7 @@ def _largest_steps(data: Series, record: Record) -> pd.DataFrame:
     at = peaks[labels.groupby(labels).cumcount().to_numpy() < LARGEST]
 
     before, after = values[at], values[at + 1]
-    next_value = values[np.minimum(at + 2, len(values) - 1)]
+    earlier, later = values[np.maximum(at - 1, 0)], values[np.minimum(at + 2, len(values) - 1)]
     table = pd.DataFrame(
         {
             "time": record.time_at(at + 1),
@@ -155,7 +175,7 @@ def _largest_steps(data: Series, record: Record) -> pd.DataFrame:
     if data.condition and data.condition_values is not None:
         table[data.condition.key] = data.condition_values[at]
     table["held_s"] = np.array([_held_steps(values[: index + 1]) for index in at]) * data.step_s
-    table["undone"] = np.abs(next_value - before) < np.abs(after - before) / 4
+    table["undone"] = np.fmin(abs(later - before), abs(after - earlier)) < abs(after - before) / 4
     return table
 
 
@@ -195,7 +215,7 @@ def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
                 else "The catching up after a held value looks like a jump to this estimator."
             )
         )
-    if data.step_s > analysis.source.step_s * 1.01:
+    if analysis.settings.step_s and data.step_s > analysis.source.step_s * 1.01:
         notes.append(
             f"Averaging to {format_duration(data.step_s)} smears jumps, so they read smaller and "
             f"rarer. Clear the step to use the file's own, "
@@ -205,8 +225,11 @@ def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
         notes.append(
             "A jump is a step far larger than the steps around it, so slowly changing turbulence "
             f"does not count. A gust or a control action within {format_duration(data.step_s)} "
-            "does, and so does a faulty reading. A logger that averages makes jumps and "
-            "diffusion read about a third too low."
+            "does, as do a faulty reading and a brief dip from a level that the controller holds."
+        )
+        notes.append(
+            f"These values describe single steps of {format_duration(data.step_s)}. If the logger "
+            "stores averages, jump variance and diffusion read about a third too low."
         )
     else:
         notes.append(

@@ -135,14 +135,17 @@ class PowerModel(_Part):
 
 
 def power_model(analysis: Analysis) -> dict[str, Any] | None:
-    """The `PowerModel` as JSON values, for `build_model`. `None` where `why_no_power_model`.
+    """The `PowerModel` as JSON values, for `build_model`. `None` where the data allow none.
 
     It is always fitted by `refined`, at the analysis's step: the published jump formulas would
     leave no diffusion to simulate.
     """
     if why_no_power_model(analysis):
         return None
-    fitted = fit_power_model(analysis, series(analysis, smooth_wind=True))
+    try:
+        fitted = fit_power_model(analysis, series(analysis, smooth_wind=True))
+    except InputError:  # such as wind too sparse for its window, which `published` does not use
+        return None
     return fitted.model_dump(mode="json") if fitted else None
 
 

@@ -163,7 +163,7 @@ def _spectrum(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]
     for segments in (of[whole] for of in cut):
         waves = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * window)
         densities.append(in_bands(2 * step_s * (np.abs(waves) ** 2).mean(0) / (window**2).sum()))
-    frequencies = in_bands(np.fft.rfftfreq(length, step_s))
+    frequencies = in_bands(np.arange(length, dtype=np.float64) / (length * step_s))
     ratios = (densities[1] + 1e-12) / (densities[0] + 1e-12)
     judged = frequencies * step_s <= 1 / _SHORTEST_PERIOD
     worst = int(np.abs(np.log(ratios[judged])).argmax())

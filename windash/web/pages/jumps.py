@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from windash.figures import jumps as charts
 from windash.figures.blocks import Link, Notes, remarks
+from windash.figures.jumps_largest import largest_table
 from windash.studies.jumps import Jumps, jumps
 from windash.web import controls as ui
 from windash.web import panel
@@ -14,7 +15,7 @@ from windash.web.page import Content, Page, Section
 from windash.web.view import View
 
 _OF_JUMPS = ("jump_rate", "jump_variance")
-_OF_BALANCE = ("jump_contribution", "diffusion", "diffusion_to_jump_ratio")
+_OF_BALANCE = ("diffusion", "jump_contribution", "diffusion_to_jump_ratio")
 
 
 def _section(slug: str, title: str, build: Callable[[View, Jumps], Content]) -> Section:
@@ -77,7 +78,7 @@ def _maps(view: View, result: Jumps) -> Content:
 
 def _largest(view: View, result: Jumps) -> Content:
     state, choice = panel.state_choice(view)
-    return [ui.toolbar(choice), charts.largest_table(result, state, view.palette)]
+    return [ui.toolbar(choice), largest_table(result, state, view.palette)]
 
 
 def _controls(view: View) -> list[Component]:
@@ -94,7 +95,7 @@ PAGE = Page(
     "jumps",
     "Jumps",
     60,
-    "Where the power changes in sudden jumps rather than in small steps, how often and how far.",
+    "Where a signal changes in sudden jumps rather than in small steps, how often and how far.",
     [
         _section("summary", "Summary", _summary),
         _section("balance", "Jumps and diffusion", _balance),
