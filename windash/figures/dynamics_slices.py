@@ -79,7 +79,7 @@ def profile_chart(view: Viewpoint) -> Chart:
         figure(
             traces,
             x,
-            axis("Drift (1/h)", domain=[0.55, 1], zerolinecolor=MUTED),
+            axis("Drift (1/h)", domain=[0.55, 1], zerolinecolor=MUTED, rangemode="tozero"),
             yaxis2=axis("Potential (1/h)", domain=[0, 0.45], rangemode="tozero"),
             shapes=[shape | {"yref": "paper"} for shape in rules],
         ),

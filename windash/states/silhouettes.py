@@ -12,6 +12,7 @@ from windash.base import Floats, Ints
 
 EXACT_LIMIT = 30_000  # epochs; the cost grows with their square
 REFERENCES_PER_LEAF = 1000
+_SLABS = 30
 _TILE = 512  # two tiles and their distances stay in the processor's first cache
 
 
@@ -71,7 +72,7 @@ def _exact_sums(points: Floats, members: list[Ints]) -> Floats:
 
 def _sampled_sums(points: Floats, members: list[Ints]) -> Floats:
     rng = np.random.default_rng(0)
-    chosen = [rng.choice(m, min(len(m), REFERENCES_PER_LEAF), replace=False) for m in members]
+    chosen = [m[_even_sample(points[m], rng)] for m in members]
     references, tiles = _tiles(points, chosen), _tiles(points, members)
 
     def to_references(tile: _Tile) -> Floats:
@@ -85,6 +86,17 @@ def _sampled_sums(points: Floats, members: list[Ints]) -> Floats:
         for tile, result in zip(tiles, pool.map(to_references, tiles), strict=True):
             sums[:, tile.members] = result
     return sums * np.array([[len(m) / len(c)] for m, c in zip(members, chosen, strict=True)])
+
+
+def _even_sample(points: Floats, rng: np.random.Generator) -> Ints:
+    """Evenly spaced along the two longest axes, which errs far less than a plain random draw."""
+    if len(points) <= REFERENCES_PER_LEAF:
+        return np.arange(len(points))
+    offsets = points - points.mean(axis=0)
+    along = offsets @ np.linalg.eigh(offsets.T @ offsets)[1][:, -2:]
+    slab = np.argsort(np.argsort(along[:, -1])) * _SLABS // len(points)
+    picks = (np.arange(REFERENCES_PER_LEAF) + rng.random()) / REFERENCES_PER_LEAF * len(points)
+    return np.lexsort((along[:, 0], slab))[picks.astype(int)]
 
 
 def _tiles(points: Floats, members: list[Ints]) -> list[_Tile]:

@@ -12,26 +12,36 @@ MIN_SHARE = 0.05  # of the epochs at that wind speed, for a well to count
 
 class Well(NamedTuple):
     distance: float
-    state: int  # of most of the epochs in the well
+    state: int  # of most of the epochs near its bottom
     share: float  # of the epochs at this wind speed
 
 
-def minima(drift: Floats, potential: Floats, nodes: Floats, min_barrier: float) -> Floats:
-    """The stable zeros of one profile. Of two with less than `min_barrier` between, the deeper.
+def minima(
+    drift: Floats, potential: Floats, nodes: Floats, bandwidth: float, step: float
+) -> Floats:
+    """The valleys of one profile. Of two with only a ripple between them, the deeper.
 
-    Across a stretch without support nothing is known, so minima on its two sides both count.
+    Across a stretch without support nothing is known, so valleys on its two sides both count.
     """
-    signed = np.flatnonzero(drift != 0)  # keeps NaN, which ends a stretch
-    falling = (drift[signed[:-1]] > 0) & (drift[signed[1:]] < 0)
-    below, above = signed[:-1][falling], signed[1:][falling]
-    share = drift[below] / (drift[below] - drift[above])
+    # A state much tighter than the bandwidth has a flat drift that may never change sign. So the
+    # end of a stretch counts as a wall, if the drift there moves less than half a bandwidth a step.
+    padded = np.pad(drift, 1, constant_values=np.nan)
+    still = np.abs(padded) * step < bandwidth / 2
+    rising, falling, unknown = padded > 0, padded <= 0, np.isnan(padded)
+    valley = rising[:-1] & falling[1:]
+    valley |= (unknown[:-1] & (falling & still)[1:]) | ((rising & still)[:-1] & unknown[1:])
+    after = np.flatnonzero(valley)
+    below, above = after - 1 + unknown[after], after - unknown[after + 1]
+    share = drift[below] / np.where(below < above, drift[below] - drift[above], 1)
     positions = nodes[below] + share * (nodes[above] - nodes[below])
+    # The valley of a signal that returns within one step is this deep one bandwidth out.
+    min_barrier = bandwidth**2 / 2 / step
     depths = np.minimum(potential[below], potential[above])
     kept = list(range(len(below)))
     while len(kept) > 1:
         barriers = np.array(
             [
-                potential[below[a] : above[b]].max() - max(depths[a], depths[b])
+                potential[below[a] : above[b] + 1].max() - max(depths[a], depths[b])
                 for a, b in pairwise(kept)
             ]
         )
@@ -43,7 +53,7 @@ def minima(drift: Floats, potential: Floats, nodes: Floats, min_barrier: float) 
 
 
 def occupied_wells(
-    positions: Floats, distances: Floats, labels: Ints, weights: Floats
+    positions: Floats, distances: Floats, labels: Ints, weights: Floats, bandwidth: float
 ) -> list[Well]:
     """The minima in which the turbine really spends time. An epoch belongs to the nearest."""
     if not len(positions) or not weights.sum() > 0:
@@ -54,7 +64,8 @@ def occupied_wells(
         inside = nearest == index
         share = float(weights[inside].sum() / weights.sum())
         if share >= MIN_SHARE:
-            state = int(np.bincount(labels[inside], weights[inside]).argmax())
+            closeness = 1 / (1 + ((distances[inside] - position) / bandwidth) ** 2)
+            state = int(np.bincount(labels[inside], weights[inside] * closeness).argmax())
             wells.append(Well(float(position), state, share))
     return wells
 

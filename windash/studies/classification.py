@@ -12,7 +12,7 @@ from windash.scada.record import Record, Source
 from windash.settings import EPOCH_FIELDS, format_duration
 from windash.states.boundaries import WindRule
 from windash.states.grid import EpochGrid
-from windash.states.matrices import distances_to, epoch_moments, full_matrices, upper_triangles
+from windash.states.matrices import distances_to, epoch_moments, upper_triangles
 from windash.states.model import Model
 from windash.states.silhouettes import silhouettes
 from windash.studies.analysis import Analysis, stage
@@ -20,7 +20,7 @@ from windash.studies.epochs import NO_DATA, TOO_FEW_SAMPLES, epochs, grid_of, ha
 from windash.studies.states import state_column
 
 By = Literal["matrix", "wind_speed"]
-_RESPONSIBLE = 0.8  # of the leading channel's share
+_RESPONSIBLE = 0.9  # of the leading channel's share
 _MANY_FAR = 0.05
 
 
@@ -38,8 +38,8 @@ class Classification:
     variables: tuple[str, ...]
     epoch_s: float
     epochs: pd.DataFrame
-    # Per epoch and variable: the share of the squared distance to the nearest centroid that lies
-    # in correlations with that variable. A correlation has two variables, so a row sums to 2.
+    # Per epoch and variable: the share of the squared distance to the nearest centroid that goes
+    # away without that variable. Another centroid may then be the nearest.
     contributions: pd.DataFrame
     far_share: float  # of the epochs with a matrix; NaN if none has one
     notes: tuple[str, ...]
@@ -106,7 +106,7 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
     distances = distances_to(correlations, centroids)
     nearest = distances.min(axis=1)
     known, far = np.isfinite(nearest), nearest > model.far_distance
-    shares = _contributions(correlations - centroids[distances.argmin(axis=1)])
+    shares = _contributions(correlations, centroids, len(model.variables))
     table.insert(1, "state", state_column(labels))
     table.insert(2, "silhouette", _silhouettes(correlations, labels, known & (labels > 0)))
     table["distance"] = np.where(labels > 0, distances[np.arange(len(table)), labels - 1], np.nan)
@@ -203,11 +203,16 @@ def _silhouettes(correlations: Floats, labels: Ints, usable: Bools) -> Floats:
     return scores
 
 
-def _contributions(offsets: Floats) -> Floats:
-    squares = offsets**2
-    totals = squares.sum(axis=1, keepdims=True)
-    by_variable = full_matrices(squares).sum(axis=2) - 1
-    return np.maximum(by_variable, 0) / np.where(totals > 1e-12, totals, np.nan)
+def _contributions(correlations: Floats, centroids: Floats, size: int) -> Floats:
+    """A faulty sensor can carry an epoch towards a wrong centroid, so all are tried each time."""
+    pairs = np.array(np.triu_indices(size, 1))
+    others = np.stack([(pairs != variable).all(axis=0) for variable in range(size)], axis=1)
+    whole, without = np.full((len(correlations), 1), np.inf), np.full((1, size), np.inf)
+    for centroid in centroids:
+        squares = (correlations - centroid) ** 2
+        whole = np.minimum(whole, squares.sum(axis=1, keepdims=True))
+        without = np.minimum(without, squares @ others)
+    return 1 - without / np.where(whole > 1e-12, whole, np.nan)
 
 
 def _responsible(shares: Floats, far: Bools, variables: tuple[str, ...]) -> list[str]:

@@ -246,14 +246,16 @@ def _wells(
     wind, labels = wind[usable], found.labels[usable]
     well_rows, range_rows = [], []
     for state, field in enumerate(fields, 1):
-        # The well of a signal that returns within one epoch is this deep one bandwidth out.
-        barrier = field.bandwidth**2 / 2 / (found.epoch_s / 3600)
         distance, wells = found.distances[usable, state - 1], []
         for node, drift, potential in zip(nodes, field.drift, field.potential, strict=True):
             near = np.abs(wind - node) < 4 * bandwidth
             weights = np.exp(-(((wind[near] - node) / bandwidth) ** 2) / 2)
-            positions = minima(drift, potential, field.distance_nodes, barrier)
-            wells.append(occupied_wells(positions, distance[near], labels[near], weights))
+            positions = minima(
+                drift, potential, field.distance_nodes, field.bandwidth, found.epoch_s / 3600
+            )
+            wells.append(
+                occupied_wells(positions, distance[near], labels[near], weights, field.bandwidth)
+            )
             well_rows += [(state, node, *well) for well in wells[-1]]
         range_rows += [(state, nodes[a], nodes[b], *pair) for a, b, *pair in bistable_runs(wells)]
     well_columns = ["reference_state", "wind_speed", "distance", "state", "share"]

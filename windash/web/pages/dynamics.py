@@ -112,8 +112,11 @@ def _analysis(view: View, against: str) -> Analysis:
 
 
 def _reference(view: View) -> tuple[int, Component]:
-    state, choice = panel.state_choice(view, with_all=False, label="Seen from")
-    return int(state), choice
+    """Until the user picks one, the first state in which the turbine spends much of its time."""
+    counts, palette = np.array(states(view.analysis).counts), view.palette
+    options = {state: palette.name(state) for state in palette.states[1:]}
+    state = view.choice("state", [str(np.argmax(counts >= counts.max() / 2) + 1), *options])
+    return int(state), ui.segments("Seen from", "state", options, state)
 
 
 def _drift_choice(view: View) -> Component:
