@@ -41,16 +41,18 @@ def overview_blocks(
         for role in ("power", "wind_speed")
         if role not in analysis.source.channels
     ]
+    samples = if_possible(scatter, analysis)
     if notes:
-        yield Notes("findings", "What the data say", notes)
-    if samples := if_possible(scatter, analysis):
+        yield Notes("findings", "What the data say", notes, "half" if samples else "full")
+    if samples:
         lines = reference_lines(binned_curve(analysis), warranted)
         yield scatter_chart(samples, palette, outlines=False, overlays=lines, width="half")
     if made:
         yield _shares_chart(made, palette)
-    yield timeline_chart(found, palette, *window)
     described = zip(palette.names, found.descriptions, strict=True)
-    yield Notes("state-guide", "The states", [Note(text, heading=f"{n}.") for n, text in described])
+    guide = [Note(text, heading=f"{name}.") for name, text in described]
+    yield Notes("state-guide", "The states", guide, "half" if made else "full")
+    yield timeline_chart(found, palette, *window)
 
 
 def restlessness_chart(analysis: Analysis) -> Chart:
@@ -98,25 +100,27 @@ def _shares_chart(made: Production, palette: Palette) -> Chart:
         {
             "type": "bar",
             "name": name,
-            "x": ["Time", "Energy"],
-            "y": shares,
+            "orientation": "h",
+            "x": shares,
+            "y": ["Time", "Energy"],
             "marker": {"color": palette.colour(row.state) if row.state else FAINT},
-            "text": [f"{share:.0f}%" if share >= 4 else "" for share in shares],
+            "text": [f"{share:.0f}%" if share >= 8 else "" for share in shares],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "hovertext": [f"{row.hours:,.0f} h", f"{show(row.energy_mwh)} MWh"],
-            "hovertemplate": "%{y:.1f}%, %{hovertext}<extra>%{fullData.name}</extra>",
+            "hovertemplate": "%{x:.1f}%, %{hovertext}<extra>%{fullData.name}</extra>",
         }
         for name, row in zip(names, table.itertuples(), strict=True)
         for shares in [[100 * row.time_share, 100 * row.energy_share]]
     ]
-    x, y = {"type": "category", "fixedrange": True}, axis("Share (%)", fixedrange=True)
+    x = axis("Share (%)", range=[0, 100], fixedrange=True)
+    y = {"type": "category", "autorange": "reversed", "fixedrange": True}
     return Chart(
         "shares",
         "Time and energy in each state",
-        "The left bar shows how the time was spent, the right one where the energy came from.",
+        "The upper bar shows how the time was spent, the lower one where the energy came from.",
         figure(traces, x, y, barmode="relative", bargap=0.35, legend={"traceorder": "normal"}),
         table.assign(name=names),
         "half",
-        height=420,
+        height=200,
     )

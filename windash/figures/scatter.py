@@ -29,6 +29,8 @@ def scatter_chart(
         marker = {"color": translucent(colour, 0.55), "size": 4}
         name = palette.name(state)
         traces.append(line(x, y, name, colour, mode="markers", marker=marker, hoverinfo="name"))
+        traces[-1]["showlegend"] = False  # its dots are too small and pale for a key
+        traces.append(line([None], [None], name, colour, mode="markers"))
         if outlines and samples.density[index].max() > OUTLINE_LEVEL:
             traces.append(_outline(samples, index, name, colour))
     reading = "Each dot is one reading, from a random selection, in the colour of its state."
@@ -44,7 +46,6 @@ def scatter_chart(
             [*traces, *overlays],
             axis(samples.condition.title),
             axis(samples.signal.title),
-            legend={"itemsizing": "constant"},
         ),
         points,
         width,

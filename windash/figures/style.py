@@ -148,7 +148,7 @@ def template(font_size: int) -> dict[str, Any]:
         "separatethousands": True,
         "title": {"standoff": 8, "font": {"size": font_size}},
     }
-    above_plot = {"x": 0, "xref": "container", "y": 1.01, "yanchor": "bottom"}
+    above_plot = {"x": 0, "y": 1.01, "yanchor": "bottom"}
     layout = {
         "font": {"family": FONT, "size": font_size, "color": "#33434f"},
         "paper_bgcolor": "white",

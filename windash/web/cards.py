@@ -49,7 +49,7 @@ def _chart(chart: Chart, presenting: bool) -> Component:
         figure=drawable(chart, font_size=17 if presenting else 12),
         config=GRAPH_CONFIG,  # type: ignore[arg-type]
         responsive=True,
-        style={"height": round(chart.height * (1.25 if presenting else 1))},
+        style={"position": "absolute", "inset": 0},
     )
     behaviour = attributes(
         data_click=json.dumps(asdict(chart.click), default=str) if chart.click else None,
@@ -58,7 +58,8 @@ def _chart(chart: Chart, presenting: bool) -> Component:
     label = f"Download the picture of {chart.title}"
     picture = attributes(data_picture=chart.id, aria_label=label)
     tools = [html.Button("PNG", className="tool", **picture), _numbers(chart)]
-    return _framed(chart, html.Div(graph, className="plot", **behaviour), tools)
+    least = {"minHeight": round(chart.height * (1.25 if presenting else 1))}
+    return _framed(chart, html.Div(graph, className="plot", style=least, **behaviour), tools)
 
 
 def _plain_table(table: Table) -> Component:
