@@ -109,6 +109,15 @@ def test_the_window_applies_to_wind_and_to_refined_alone(demo):
         np.testing.assert_array_equal(data.condition_values, demo.record[data.condition.key])
 
 
+def test_a_coarse_step_gets_a_warning_and_a_sparse_wind_an_error(demo):
+    warned = [any("about as long" in n for n in series(demo.using(step=s)).notes) for s in (10, 60)]
+    assert warned == [False, True]
+    power, wind, _ = processes.turbine(1)
+    sparse = np.where(np.arange(len(wind)) % 6, np.nan, wind)
+    with pytest.raises(InputError, match="missing in over half of every 1 min"):
+        series(made_of(power=power, wind_speed=sparse))
+
+
 def test_bandwidths_are_named_in_errors(demo):
     with pytest.raises(InputError, match="too small for 'Power'"):
         power_curve(demo.using(bandwidth="power=0.1"))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from windash.figures.blocks import Block, Chart, Figure, Note, Notes, Tone
+from windash.figures.blocks import Block, Chart, Figure, Note, Notes, Tone, Width
 from windash.figures.panels import Panel, panels
 from windash.figures.style import FAINT, MUTED, Palette, axis, figure, line, rule
 from windash.langevin.checks import MEMORY_LIMIT
@@ -36,32 +36,33 @@ def checks_blocks(result: ModelChecks, state: str, palette: Palette) -> list[Blo
             "lag on means that the sampling is too slow."
         )
         plot = _moments(table, result.signal.unit, colour)
-        blocks.append(
-            Chart("checks-moments", "Changes against lag", caption, plot, table, height=320)
-        )
+        blocks.append(_chart("moments", "Changes against lag", caption, plot, table))
     if len(table := found.memory.table):
         caption = (
             "How much a residual tells about a later one. For a Markov process the bars stay "
             "between the dotted lines; averaging or sensor noise may move the first."
         )
-        blocks.append(_third("memory", "Memory", caption, _memory(table, colour), table))
+        blocks.append(_chart("memory", "Memory", caption, _memory(table, colour), table, "half"))
     if len(table := found.normality.table):
         caption = (
             "The residuals against the normal curve, on a logarithmic scale. Points above the "
             "curve at its sides are large changes that the model does not expect."
         )
-        blocks.append(_third("normality", "Normality", caption, _normality(table, colour), table))
+        plot = _normality(table, colour)
+        blocks.append(_chart("normality", "Normality", caption, plot, table, "half"))
     if len(table := found.held.table):
         caption = (
             "Samples that repeat the one before, or lie on a straight line, beyond what rounding "
             "explains. They are not new measurements."
         )
-        blocks.append(_third("held", "Held samples", caption, _held(table, result, colour), table))
+        blocks.append(_chart("held", "Held samples", caption, _held(table, result, colour), table))
     return blocks
 
 
-def _third(name: str, title: str, caption: str, plot: Figure, table: pd.DataFrame) -> Chart:
-    return Chart(f"checks-{name}", title, caption, plot, table, width="third", height=320)
+def _chart(
+    name: str, title: str, caption: str, plot: Figure, table: pd.DataFrame, width: Width = "full"
+) -> Chart:
+    return Chart(f"checks-{name}", title, caption, plot, table, width=width, height=300)
 
 
 def _moments(table: pd.DataFrame, unit: str, colour: str) -> Figure:
@@ -113,7 +114,7 @@ def _held(table: pd.DataFrame, result: ModelChecks, colour: str) -> Figure:
             "type": "bar",
             "orientation": "h",
             "x": 100 * rows["share"].to_numpy(),
-            "y": [f"{row.channel}<br>{row.kind}" for row in rows.itertuples()],
+            "y": [f"{row.channel}, {row.kind}" for row in rows.itertuples()],
             "name": name,
             "marker": {"color": fill},
             "texttemplate": "%{x:.1f}%",

@@ -3,7 +3,7 @@
 Within a cell, the weight of every node is a polynomial in the sample's offset from the cell's
 centre. So the samples need only be summed per cell, as powers of that offset, and each node is a
 combination of a few cells. Nothing is binned: this is exact for the Epanechnikov and rectangular
-kernels, and good to 1e-9 for the Gaussian.
+kernels, and good to 1e-7 for the Gaussian.
 """
 
 from dataclasses import dataclass

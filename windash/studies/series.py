@@ -35,6 +35,7 @@ PRESETS = {
     "Rotor speed alone": ("rotor_speed", NO_CONDITION),
 }
 SLOWEST_STEP_S = 60
+_COARSE_STEP_S = 20
 _WIND_BANDWIDTH = 1.0  # m/s, as in Wiedemann et al.
 _WIND_SPACING = 0.25
 _ROUND_BANDWIDTHS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10)
@@ -115,7 +116,14 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
         notes.append(
             f"Wind speed is averaged over {format_duration(window_s)} around each sample, as one "
             "anemometer reading says little about the wind over the rotor. Relaxation times "
-            "depend on this window: compare them only at the same setting."
+            "depend on this window and on the step: compare them only at the same settings. Wind "
+            "that the anemometer misses lengthens them."
+        )
+    if record.step_s > _COARSE_STEP_S and signal.key in _FAST_ROLES:
+        notes.append(
+            f"A step of {format_duration(record.step_s)} is about as long as a turbine takes to "
+            "settle. Stable points hold, but relaxation times and diffusion may describe slower "
+            "changes in the wind rather than the turbine."
         )
     notes += [
         f"{channel.label} is a compass direction: its passes through north count as large changes."
