@@ -154,15 +154,22 @@ class Workspace:
 
     def notices(self) -> list[str]:
         """What was cleared after faults in the last day, newest first."""
-        self._clear_interrupted_work(announce=True)
+        self.clear_interrupted_work()
         return self._notices.texts()
 
     def dismiss_notices(self) -> None:
         self._notices.dismiss()
 
-    def clear_leftovers(self, announce: bool = True) -> None:
-        """Remove whatever killed processes left behind. Safe while others work."""
-        self._clear_interrupted_work(announce)
+    def clear_interrupted_work(self, announce: bool = True) -> None:
+        """Remove the unfinished files of dead processes and abandoned uploads. This is quick."""
+        interrupted = self._scratch.clear_abandoned()
+        notices = self.uploads.clear_abandoned() | (interrupted if announce else {})
+        for event_id, text in notices.items():
+            self._notices.add(event_id, text)
+
+    def clear_leftovers(self) -> None:
+        """Search the whole workspace for what killed processes left. Safe while others work."""
+        self.clear_interrupted_work()
         for doomed in entries(self._datasets, "*.deleted"):
             self._finish_deleting(doomed)
         for pattern in ("*.draft", "*/*.draft", "datasets/*/*.draft"):
@@ -238,12 +245,6 @@ class Workspace:
         with suppress(InputError), self._editing(dataset_id) as (folder, manifest):
             if not manifest.imported:
                 manifest.model_copy(update={"error": message, "options": options}).write(folder)
-
-    def _clear_interrupted_work(self, announce: bool) -> None:
-        interrupted = self._scratch.clear_abandoned()
-        notices = self.uploads.clear_abandoned() | (interrupted if announce else {})
-        for event_id, text in notices.items():
-            self._notices.add(event_id, text)
 
     def _clear_old_imports(self, dataset_id: str) -> None:
         with suppress(InputError), self._editing(dataset_id) as (folder, manifest):

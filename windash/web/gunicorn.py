@@ -24,6 +24,7 @@ worker_class = "gthread"
 workers = _config.workers
 threads = _config.threads
 timeout = 120
+limit_request_line = 8190  # a link holds all its settings
 graceful_timeout = 8  # Docker kills after 10 s
 control_socket_disable = True
 if Path("/dev/shm").is_dir():

@@ -83,7 +83,7 @@ class Dispatcher:
             self._running.pop(job_id).stop()
             if runner.outcome is None:
                 log.error("A job was killed or ran out of time")
-                self._sweep()
+                self._workspace.clear_interrupted_work()
         return len(self._running) < count
 
     def _step(self) -> None:
@@ -99,7 +99,7 @@ class Dispatcher:
             self._running[job_id] = self._take_spare()
             self._running[job_id].begin(request)
         if unwanted:
-            self._sweep(announce=False)  # a cancel is no fault
+            self._workspace.clear_interrupted_work(announce=False)  # a cancel is no fault
         self._spare = self._spare or Runner(self._plan)
 
     def _update(self, queue: Queue) -> tuple[set[str], dict[str, dict]]:
@@ -148,9 +148,9 @@ class Dispatcher:
             warm.set()
             watcher.join()
 
-    def _sweep(self, announce: bool = True) -> None:
+    def _sweep(self) -> None:
         try:
-            self._workspace.clear_leftovers(announce)
+            self._workspace.clear_leftovers()
             for folder in entries(self._plan.folder.parent):  # the queues of earlier servers
                 if age_s(folder) > 3600 and not is_held(folder / self._plan.dispatcher_lock.name):
                     shutil.rmtree(folder, ignore_errors=True)

@@ -11,6 +11,7 @@ import threading
 import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -82,6 +83,8 @@ def _serve(plan_json: str, connection: Connection) -> None:
     if sys.platform != "win32":
         os.setpgid(0, 0)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    with suppress(OSError):  # when memory runs out, Linux should kill a job and spare the server
+        Path("/proc/self/oom_score_adj").write_text("500")
     threading.Thread(target=_die_with_dispatcher, daemon=True).start()
     if plan.start_method != "fork":
         warm_up(plan)
