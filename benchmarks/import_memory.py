@@ -3,6 +3,7 @@
 python benchmarks/import_memory.py [CASE...]    # writes up to 5 GB to the temporary folder
 """
 
+import io
 import json
 import subprocess
 import sys
@@ -15,8 +16,10 @@ from pyarrow import csv
 
 ROLES = ("power", "wind_speed", "rotor_speed", "generator_speed", "pitch", "current")
 # Megabytes of text, and columns without a role. "narrow" has as many rows as "wide".
-CASES = {"year": (200, 0), "large": (2000, 0), "narrow": (20, 0), "wide": (1200, 494)}
-BLOCK_ROWS = 20_000
+# "untidy" has its days in falling order, duplicates, and a column of text.
+CASES = {"year": (200, 0), "large": (2000, 0), "untidy": (2000, 0)}
+CASES |= {"narrow": (20, 0), "wide": (1200, 494)}
+BLOCK_ROWS = 8640
 READ = """
 import json, sys, time
 from pathlib import Path
@@ -33,29 +36,34 @@ print(json.dumps({
 """
 
 
-def write(path: Path, megabytes: int, others: int) -> None:
+def write(path: Path, megabytes: int, others: int, untidy: bool = False) -> None:
     random = np.random.default_rng(0)
     tops = dict(zip(ROLES, (3000, 25, 15, 1500, 30, 2500), strict=True))
     tops |= {f"signal {number}": 100 for number in range(others)}
     block = {name: random.uniform(0, top, BLOCK_ROWS).round(3) for name, top in tops.items()}
-    start = np.datetime64("2020-01-01T00:00:00")
+    if untidy:
+        block["status"] = random.choice(["Run", "Stop"], BLOCK_ROWS)
+    day = np.datetime64("2020-01-01")
+    text = io.BytesIO()
+    csv.write_csv(pa.table({"time": day + np.arange(0, 86_400, 10, "m8[s]"), **block}), text)
+    header, *lines = text.getvalue().splitlines(keepends=True)
+    one_day = b"".join(lines + lines[:50] if untidy else lines)
     with path.open("wb") as file:
+        file.write(header)
         while file.tell() < megabytes * 1e6:
-            times = start + 10 * np.arange(BLOCK_ROWS)
-            options = csv.WriteOptions(include_header=not file.tell())
-            csv.write_csv(pa.table({"time": times, **block}), file, options)
-            start = times[-1] + 10
+            file.write(one_day.replace(b"2020-01-01", str(day).encode()))
+            day += -1 if untidy else 1
 
 
 def main() -> None:
     for case in sys.argv[1:] or CASES:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "export.csv"
-            write(path, *CASES[case])
+            write(path, *CASES[case], untidy=case == "untidy")
             for way, more in (("command line", []), ("dashboard", [f"{folder}/stored"])):
                 output = subprocess.check_output([sys.executable, "-c", READ, path, *more])
                 size = f"{path.stat().st_size / 1e6:,.0f} MB"
-                print(f"{case:7}{size:>9}  {way:13}", json.loads(output))
+                print(f"{case:7}{size:>9}  {way:13}", json.loads(output), flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,10 @@ def correct(tab, label, choice, within="#main"):
     return tab.settle()
 
 
+def preview(tab):
+    return tab.text("#import-preview").replace("\xa0", " ")
+
+
 def read_again(tab):
     tab.page.get_by_role("button", name="Read again").click()
     tab.page.get_by_role("heading", name="The data were read").wait_for()
@@ -30,24 +34,24 @@ def test_a_failed_import_is_corrected_and_the_correction_remembered(tab, tmp_pat
         frame.rename(columns={"power": "<b>X7</b>"}).to_csv(paths[-1], index=False, sep=";")
 
     upload_and_check(tab, paths[0])
-    assert "day and month could swap" in tab.text("#import-status")
+    assert "which comes first with “Date format”" in tab.text("#import-status")
     assert "03/04/2024 00:00;1.25" in tab.text("#import-raw")
     correct(tab, "Date format", "month-first")
     correct(tab, "Power", "<b>X7</b>", "#role-power")
     correct(tab, "Unit", "MW", "#role-power")
-    assert "04 Mar 2024 00:00:00\t1,250" in tab.text("#import-preview")
+    assert "04 Mar 2024 00:00:00\t1,250" in preview(tab)
     assert "2024-03-04" in read_again(tab).text("#import-tiles")
 
     upload_and_check(tab, paths[1])
     assert "earlier file" in tab.text("#import-status")
-    assert "05 Mar 2024 00:00:00\t1,250" in tab.text("#import-preview")
+    assert "05 Mar 2024 00:00:00\t1,250" in preview(tab)
 
 
 def test_a_gap_leads_to_its_signals_which_refine_on_zoom(tab, tmp_path):
     frame = record(20_000, step="10s")
     frame.drop(range(9000, 9360)).to_csv(tmp_path / "gappy.csv", index=False)
     upload_and_check(tab, tmp_path / "gappy.csv").click("Quality")
-    assert "2024-03-05 13:00\t60 min" in tab.text("#gaps")
+    assert "2024-03-05 13:00\t2024-03-05 14:00\t60 min" in tab.text("#gaps")
 
     tab.click("Show", "#gaps")
     shown = pd.Series(tab.traces("signals")[0]["y"], dtype=float)

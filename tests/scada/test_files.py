@@ -43,6 +43,12 @@ def test_quotes_never_swallow_rows(tmp_path):
     assert "two lines, and a comma" in turbine.text_columns["remark"]
 
 
+def test_a_stray_byte_or_odd_space_makes_no_second_turbine(tmp_path):
+    content = FRAME.assign(turbine="WEA Süd").to_csv(index=False).encode()
+    content = content.replace("ü".encode(), b"\xfc", 1).replace(b" S", "\xa0S".encode(), 2)
+    assert_same(read(tmp_path, content).turbine("WEA Süd"), FRAME)
+
+
 def test_a_row_with_a_field_too_many_is_left_out(tmp_path):
     lines = [*LINES[:10], LINES[10].replace(".", ",", 1), *LINES[11:]]
     turbine = read(tmp_path, "\n".join(lines)).turbine()

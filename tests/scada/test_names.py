@@ -23,7 +23,8 @@ NAMED = {
     None: "Power setpoint|P_max|Power, Minimum (kW)|Power, Standard deviation (kW)|Reactive power"
     "|Blindleistung|Sollleistung|Potencia reactiva|Puissance réactive|无功功率|Power factor"
     "|Prtv|P2m"
-    "|Theoretical power|Potential power|MAXPOWER|WindSpeedStdDev|Pitch motor current|Energy (kWh)"
+    "|Theoretical power|Potential power|MAXPOWER|PITCHANGLESP"
+    "|WindSpeedStdDev|Pitch motor current|Energy (kWh)"
     "|Generator bearing temperature|Wind direction|Hydraulic pressure|Pitch angle ref|V (V)|Status"
     "|Gearbox oil temperature|Nacelle temperature|V1|Rated power|Voltage L1|Power (kWh)"
     "|W|Current state",
@@ -42,6 +43,8 @@ def test_vendor_names_have_one_role(role):
 def test_the_measured_mean_wins_wherever_it_stands():
     names = ["Power max", "Power reference", "Converter power", "Power (kW)", "Power min"]
     assert candidates("power", names)[0] == candidates("power", names[::-1])[0] == "Power (kW)"
+    assert candidates("pitch", ["Pab3", "Pab1", "Pab2"])[0] == "Pab1"
+    assert candidates("wind_speed", ["Spd40m", "Spd80m", "Spd60m"])[0] == "Spd80m"
 
 
 @pytest.mark.parametrize(

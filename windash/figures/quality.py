@@ -168,7 +168,7 @@ def _stretch_table(
         links.append(
             _signals(**{"from": (start - margin).isoformat(), "to": (end + margin).isoformat()})
         )
-    headings = first | {"start": "From", "length": "Length"}
+    headings = first | {"start": "From", **({} if paired else {"end": "Until"}), "length": "Length"}
     return [
         Table(id, title, caption, shown, headings, links=links, width="half" if paired else "full")
     ]

@@ -1,20 +1,19 @@
 """Columns in file order to each turbine's cleaned channels, one column in memory at a time."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from windash.base import Bools, Floats
 from windash.scada.cleaning import find_sentinels, find_spikes
+from windash.scada.duplicates import merge_repeats, spread
 from windash.scada.gather import Gathered
 from windash.scada.grouping import Group, rows_by_code
-from windash.scada.layout import counted
 from windash.scada.plan import Field, Plan
 from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE, Channel
 from windash.scada.stamps import Longs
-from windash.scada.timeline import Timeline, merge
+from windash.scada.timeline import Timeline
 from windash.scada.turbine import Column
 from windash.scada.units import OFFSETS, UNITS
 
@@ -66,29 +65,37 @@ def convert(
     return raw
 
 
-def wide_columns(gathered: Gathered) -> Iterator[Raw]:
-    """Every field of the files: roles first, power before all."""
-    units: dict[tuple[str | None, str], list[tuple[slice, str | None]]] = {}
-    items: dict[tuple[str | None, str], Field] = {}
-    for file in gathered.files:
-        for item in file.plan.fields:
-            items.setdefault((item.turbine, item.channel.key), item)
-            units.setdefault((item.turbine, item.channel.key), []).append((file.rows, item.unit))
-    # A turbine's own column outranks a shared one, so shared ones come last.
-    for key in sorted(items, key=lambda k: (k[0] is None, k[1] != "power", not items[k].unit)):
-        yield convert(items[key], gathered.spool.take(key, gathered.rows), units[key], gathered)
+def wide_fields(gathered: Gathered) -> list[Field]:
+    """One field for each column of the spool: power first, and a turbine's own before shared."""
+    files = reversed(gathered.files)
+    items = {(f.turbine, f.channel.key): f for file in files for f in file.plan.fields}
+    return sorted(
+        items.values(), key=lambda f: (not f.turbine, f.channel.key != "power", not f.unit)
+    )
 
 
-def fill_wide(draft: Draft, raw: Raw, gathered: Gathered, keep: Callable[[Floats], Floats]) -> None:
-    """Give a turbine its share of a column."""
-    line = draft.line
-    if raw.item.turbine in (None, draft.group.prefix) and raw.item.channel.key not in draft.columns:
+def read_column(item: Field, gathered: Gathered, leave: bool = False) -> Raw:
+    """A field's column over all files, each of which may have its own unit."""
+    key = (item.turbine, item.channel.key)
+    units = [(file.rows, file.units[key]) for file in gathered.files if key in file.units]
+    return convert(item, gathered.spool.take(key, gathered.rows, leave=leave), units, gathered)
+
+
+def fill_wide(
+    drafts: list[Draft], item: Field, gathered: Gathered, keep: Callable[[Floats], Floats]
+) -> None:
+    """Give each turbine its share of a column."""
+    raw = read_column(item, gathered)
+    owners = [d for d in drafts if item.turbine in (None, d.group.prefix)]
+    for draft in (d for d in owners if item.channel.key not in d.columns):
+        line = draft.line
         removed = {
             reason: int(np.count_nonzero(mask if line.rows is None else mask[line.rows]))
             for reason, mask in raw.faults.items()
         }
-        values = line.pick(raw.values)
-        _add(draft, raw.item.channel, values, line.slots, removed, gathered, keep)
+        is_shared = line.rows is None and len(owners) > 1  # cleaning changes the array
+        values = raw.values.copy() if is_shared else line.pick(raw.values)
+        _add(draft, item.channel, values, line.repeats, removed, gathered, keep)
 
 
 def fill_long(
@@ -108,9 +115,18 @@ def fill_long(
             continue
         picked = values[own if line.rows is None else line.rows[own]]
         raw = convert(item, picked, [(slice(None), item.unit)], gathered)
-        slots = own if line.slots is None else line.slots[own]
+        slots = own.astype(np.int64)
+        further = slots >= len(line.times)
+        slots[further] = line.repeats[slots[further] - len(line.times)]
         removed = {reason: int(mask.sum()) for reason, mask in raw.faults.items()}
-        _add(draft, item.channel, raw.values, slots, removed, gathered, keep)
+        _add(
+            draft,
+            item.channel,
+            *spread(raw.values, slots, len(line.times)),
+            removed,
+            gathered,
+            keep,
+        )
         if lead is None and len(slots) > 1:
             lead = line.times[np.unique(slots)]
     return lead
@@ -120,7 +136,7 @@ def _add(
     draft: Draft,
     channel: Channel,
     values: Floats,
-    slots: Longs | None,
+    repeats: Longs,
     removed: dict[str, int],
     gathered: Gathered,
     keep: Callable[[Floats], Floats],
@@ -138,14 +154,12 @@ def _add(
                 f"The values of '{channel.column}' are unusual for {channel.unit}, and were kept "
                 f"as they are. If they have another unit, give --unit {key}=UNIT."
             )
-    if slots is not None:
-        first_only = bool(texts) or options.duplicates == "first"
-        count = len(draft.line.times)
-        values, conflicts = merge(
-            values, slots, count, first_only=first_only, is_angle=channel.is_angle
-        )
-        if key in UNITS or not draft.columns:
-            draft.conflicts = max(draft.conflicts, conflicts)
+    first_only = bool(texts) or options.duplicates == "first"
+    values, conflicts = merge_repeats(
+        values, repeats, first_only=first_only, is_angle=channel.is_angle
+    )
+    if key in UNITS or not draft.columns:
+        draft.conflicts = max(draft.conflicts, conflicts)
     total, count = float(values.sum()), len(values)
     if np.isnan(total):
         valid = ~np.isnan(values)
@@ -158,44 +172,3 @@ def _add(
         tuple(texts.codes) if texts else None,
         {reason: number for reason, number in removed.items() if number},
     )
-
-
-def describe_losses(drafts: list[Draft], left_out: Counter[str], gathered: Gathered) -> list[str]:
-    """Sentences on what these turbines lost, with counts."""
-    notes = [f"Left out {counted(n, 'row')} {reason}." for reason, n in left_out.items() if n]
-    if conflicts := sum(draft.conflicts for draft in drafts):
-        taken = (
-            "the first was taken"
-            if gathered.options.duplicates == "first"
-            else "they were averaged"
-        )
-        notes.append(f"At {counted(conflicts, 'time')}, rows had different readings; {taken}.")
-    removed: dict[str, Counter[str]] = {}
-    names, filled = {}, set()
-    for draft in drafts:
-        for key, column in draft.columns.items():
-            removed.setdefault(key, Counter()).update(column.removed)
-            names[key] = column.channel.column
-            filled |= {key} if column.count else set()
-    others = [key for key, counts in removed.items() if counts and key not in UNITS]
-    for key, counts in removed.items():
-        codes = ", ".join(f"{code:g}" for code in sorted(gathered.codes_seen.get(key, ())))
-        parts = {
-            SENTINEL: f"{counted(counts[SENTINEL], 'error code')} ({codes})",
-            SPIKE: counted(counts[SPIKE], "spike")
-            + " or impossible "
-            + ("value" if counts[SPIKE] == 1 else "values"),
-            NOT_A_NUMBER: counted(counts[NOT_A_NUMBER], "cell") + " without a number",
-        }
-        if counts and (key in UNITS or len(others) <= 3):
-            lost = ", ".join(text for reason, text in parts.items() if counts[reason])
-            notes.append(f"Made missing in '{names[key]}': {lost}.")
-        if key in UNITS and key not in filled:
-            notes.append(f"The column '{names[key]}' holds no values.")
-    if len(others) > 3:
-        total = sum(removed[key].total() for key in others)
-        notes.append(
-            f"Made missing in {len(others)} other columns: {counted(total, 'cell')} with an error "
-            "code or without a number."
-        )
-    return notes

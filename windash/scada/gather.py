@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -34,6 +35,11 @@ class File:
     clock: TimeReader
     rows: slice
     is_local: list[Bools] | bool  # per batch, where the file has both kinds of time
+
+    @cached_property
+    def units(self) -> dict[tuple[str | None, str], str | None]:
+        """The unit of each of its columns in the spool."""
+        return {(item.turbine, item.channel.key): item.unit for item in self.plan.fields}
 
 
 @dataclass

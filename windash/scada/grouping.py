@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windash.base import InputError
+from windash.base import InputError, Ints
 from windash.scada.gather import File, Gathered
 from windash.scada.plan import Plan
-from windash.scada.stamps import Longs
+from windash.scada.timeline import compact
 
 NO_TURBINE = "without a turbine's name"
 
@@ -19,14 +19,14 @@ class Group:
     """A turbine's rows in file order (None: every row), and the prefix of its fields."""
 
     name: str
-    rows: Longs | None
+    rows: Ints | None
     prefix: str | None = None
 
 
-def rows_by_code(codes: np.ndarray, count: int) -> list[Longs]:
+def rows_by_code(codes: np.ndarray, count: int) -> list[Ints]:
     """For each code from 0, the positions that hold it, rising. NaN is no code."""
     small = np.nan_to_num(codes, nan=count).astype(np.uint16)
-    order = np.argsort(small, kind="stable")
+    order = compact(np.argsort(small, kind="stable"))
     return np.split(order, np.cumsum(np.bincount(small, minlength=count))[:count])[:count]
 
 
@@ -38,13 +38,10 @@ def group_rows(
     shapes = {(bool(file.plan.prefixes), "turbine" in file.plan.keys) for file in files}
     if len(shapes) > 1:
         raise InputError("Some files name their turbines and others do not. Read them separately.")
-    if "turbine" in files[0].plan.keys:
-        names = list(gathered.key_texts["turbine"].codes)
+    if "turbine" in files[0].plan.keys and (names := list(gathered.key_texts["turbine"].codes)):
         found = rows_by_code(gathered.take_codes("turbine"), len(names))
         left_out[NO_TURBINE] = gathered.rows - sum(map(len, found))
         shape, groups = "turbine column", [Group(*pair) for pair in zip(names, found, strict=True)]
-        if not names:
-            raise InputError("The turbine column is empty. Give --column turbine=none.")
     elif tags and tags[0].prefixes:
         plan, codes = tags
         code_of = gathered.key_texts["tag"].codes
@@ -84,7 +81,7 @@ def _owners(files: list[File], by_file: bool, joined: bool) -> dict[str, list[Fi
     return owners
 
 
-def _rows_of(own: list[File], every: list[File]) -> Longs | None:
+def _rows_of(own: list[File], every: list[File]) -> Ints | None:
     if len(own) == len(every):
         return None
     return np.concatenate([np.arange(file.rows.start, file.rows.stop) for file in own])

@@ -33,7 +33,8 @@ def _tokens(name: str) -> tuple[str, ...]:
 
 
 def _core(name: str) -> str:
-    return "".join(token for token in _tokens(name) if token not in words.NEUTRAL)
+    core = "".join(token for token in _tokens(name) if token not in words.NEUTRAL)
+    return re.sub("^(avg|mean)|(avg|mean)$", "", core)
 
 
 def _is_statistic(name: str) -> bool:
@@ -42,7 +43,7 @@ def _is_statistic(name: str) -> bool:
     return (
         not words.NOT_THE_MEAN_WORDS.isdisjoint(tokens)
         or bool(re.search(words.NOT_THE_MEAN, squeezed))
-        or bool(re.search(r"^(min|max|std)|(min|max|std)$", squeezed))  # with no word breaks
+        or bool(re.search(words.NOT_THE_MEAN_UNBROKEN, squeezed))
     )
 
 
@@ -81,9 +82,15 @@ def is_foreign_unit(role: str, unit: str) -> bool:
 
 
 def candidates(role: str, names: Iterable[str]) -> list[str]:
-    """The names that fit a role, best first; of equals, the first in the file."""
+    """The names that fit a role, best first. The order of the columns plays no part."""
     ranks = {name: fit for name in names if (fit := rank(role, name)) is not None}
-    return sorted(ranks, key=ranks.__getitem__)
+    return sorted(ranks, key=lambda name: (ranks[name], -_height_m(name), name.casefold()))
+
+
+def _height_m(name: str) -> float:
+    """On a mast, the highest anemometer is the nearest to the hub."""
+    match = re.search(r"(?i)(\d{2,3}(?:\.\d+)?) ?m(?!in|ax|ean)", name)
+    return float(match[1]) if match else 0
 
 
 def header_score(cells: Sequence[str]) -> int:

@@ -154,7 +154,7 @@ class TextCodes:
 
     def code(self, text: str) -> float:
         """One text's code."""
-        text = text[:300]
+        text = " ".join(text[:300].split())
         if text and text not in self.codes:
             if len(self.codes) < self.limit:
                 self.codes[text] = len(self.codes)

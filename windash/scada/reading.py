@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from windash.base import InputError, Progress, no_progress
-from windash.scada.assemble import assemble, layout_of
+from windash.scada.account import layout_of
+from windash.scada.assemble import assemble
 from windash.scada.export import Export
 from windash.scada.formats.opening import Sources, is_frame, naming, open_tables, parts_of
 from windash.scada.formats.table import Table
@@ -48,6 +50,7 @@ def read_export(
             return assemble(gathered, extra, np.asarray, progress)
         if gathered.spool.is_large:
             gathered.spool.flush()
+            pa.default_memory_pool().release_unused()
         home = Scratch()
         if into is None:
             (into := home()).mkdir()

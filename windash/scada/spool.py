@@ -64,9 +64,13 @@ class Spool:
                     file.write(np.ascontiguousarray(values).data)
         self._held, self._bytes = {}, 0
 
-    def take(self, key: Hashable, rows: int, dtype: type = np.float64) -> NDArray[Any]:
-        """A column as an array of the caller's own. Each can be taken once."""
-        held, written = self._held.pop(key, []), self._written.pop(key, [])
+    def take(
+        self, key: Hashable, rows: int, dtype: type = np.float64, leave: bool = False
+    ) -> NDArray[Any]:
+        """A column as a new array. The spool forgets it, unless told to `leave` it."""
+        held, written = self._held.get(key, []), self._written.get(key, [])
+        if not leave:
+            self._held[key], self._written[key] = [], []
         filled = sum(len(values) for _, values in held) + sum(piece[1] for piece in written)
         column: NDArray[Any] = np.empty(rows, dtype)
         if filled < rows:

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from windash.base import Floats
-from windash.scada.grid import group_means
+from windash.base import Floats, Ints
 from windash.scada.layout import counted
 from windash.scada.stamps import Longs
 from windash.scada.times import DAY_MS, NO_TIME
@@ -24,13 +23,13 @@ _ROUND_STEPS_MS = np.array([*_ROUND_STEPS_S, 60, 120, 180, 300, 600, 900, 1800, 
 
 @dataclass
 class Timeline:
-    """`rows` picks the turbine's rows in order (None: all, as they are); `slots` says which of
-    `times` each belongs to (None: one row a time).
+    """`rows` picks one row for each of `times` (None: all rows, as they are), and after those the
+    rows that repeat a time. `repeats` holds the position in `times` of each such row.
     """
 
     times: Longs
-    rows: Longs | None = None
-    slots: Longs | None = None
+    rows: Ints | None = None
+    repeats: Longs = field(default_factory=lambda: np.empty(0, np.int64))
     step_ms: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
@@ -42,7 +41,7 @@ class Timeline:
 
 def build_timeline(
     times: Longs,
-    rows: Longs | None,
+    rows: Ints | None,
     is_local: np.ndarray | bool,
     zone: str | None,
     streams: Streams,
@@ -56,30 +55,40 @@ def build_timeline(
         line.left_out[SKIPPED_HOUR] = int(np.count_nonzero(times == NO_TIME))
     order = None
     if not (times[1:] > times[:-1]).all() or times[0] == NO_TIME:
-        order = np.argsort(times, kind="stable")[line.left_out[SKIPPED_HOUR] :]
+        order = compact(np.argsort(times, kind="stable"))[line.left_out[SKIPPED_HOUR] :]
         if not len(order):
             return Timeline(times[:0])
-        if not zone and np.any(is_local):
-            twins = repeated_hours(times, times[order], streams)
-            if len(twins):
-                line.left_out[TWIN_HOUR] = len(twins)
-                line.notes.append(
-                    "The clocks go back in this file. Give --timezone to keep both hours."
-                )
-                order = order[~np.isin(order, twins)]
-        times = times[order]
+        logged, times = times, times[order]
+        if not zone and np.any(is_local) and len(twins := repeated_hours(logged, times, streams)):
+            line.left_out[TWIN_HOUR] = len(twins)
+            line.notes.append(
+                "The clocks go back in this file. Give --timezone to keep both hours."
+            )
+            is_kept = np.ones(len(logged), dtype=bool)
+            is_kept[twins] = False
+            order = order[is_kept[order]]
+            del times
+            times = logged[order]
+        del logged
     bulk = _bulk(times)
     if strays := len(times) - (bulk.stop - bulk.start):
         line.left_out[STRAY] = strays
-        order = np.arange(bulk.start, bulk.stop) if order is None else order[bulk]
+        order = compact(np.arange(bulk.start, bulk.stop)) if order is None else order[bulk]
         times = times[bulk]
     if order is not None:
-        line.rows = order if rows is None else rows[order]
         if not (is_new := np.append(True, times[1:] != times[:-1])).all():
-            line.slots, times = np.cumsum(is_new), times[is_new]
-            line.slots -= 1
+            again = np.flatnonzero(~is_new)
+            line.repeats = again - np.arange(1, len(again) + 1)
+            order = np.concatenate([order[is_new], order[again]])
+            times = times[is_new]
+        line.rows = order if rows is None else rows[order]
     line.times = times
     return line
+
+
+def compact(positions: Ints) -> Ints:
+    """Row numbers in half the memory."""
+    return positions.astype(np.int32) if positions.max(initial=0) < 2**31 else positions
 
 
 def _bulk(times: Longs) -> slice:
@@ -127,7 +136,8 @@ def _snap(line: Timeline) -> None:
     spread = np.abs((phases - phase + step // 2) % step - step // 2).max()
     phase = 0 if abs(phase) <= min(1.5 * spread, 0.25 * step) else phase
     snapped = times + (step // 2 - phase)
-    snapped -= snapped % step
+    snapped //= step
+    snapped *= step
     snapped += phase
     alone = np.ones(len(times) + 1, dtype=bool)
     alone[1:-1] = snapped[1:] != snapped[:-1]
@@ -157,28 +167,3 @@ def _note_other_step(line: Timeline) -> None:
             f"The step changes: it is {usual} in most rows, and {second} for about "
             f"{len(other) / len(rows):.0%} of the time. A --step below the longer one leaves gaps."
         )
-
-
-def merge(
-    values: Floats, slots: Longs, count: int, *, first_only: bool, is_angle: bool = False
-) -> tuple[Floats, int]:
-    """One value for each time, and the number of times whose readings really differ."""
-    merged = np.full(count, np.nan)
-    valid = ~np.isnan(values)
-    if not valid.all():
-        values, slots = values[valid], slots[valid]
-    again = np.flatnonzero(slots[1:] == slots[:-1]) + 1
-    if not len(again):
-        merged[slots] = values
-        return merged, 0
-    is_first = np.ones(len(values), dtype=bool)
-    is_first[again] = False
-    merged[slots[is_first]] = values[is_first]
-    unequal = again[values[again] != values[again - 1]]
-    apart = ~np.isclose(values[unequal], values[unequal - 1], rtol=1e-3, atol=1e-6)
-    if len(unequal) and not first_only:
-        mixed = np.zeros(count, dtype=bool)
-        mixed[slots[unequal]] = True
-        rows = mixed[slots]
-        merged[mixed] = group_means(values[rows], slots[rows], count, is_angle)[mixed]
-    return merged, len(np.unique(slots[unequal[apart]]))

@@ -13,7 +13,7 @@ def _words(text: str) -> frozenset[str]:
 
 # Never the measured mean, whatever the role: as whole words, and inside compounds.
 NOT_THE_MEAN_WORDS = _words(
-    "min max mini maxi mn mx sd std stdv dev desv var sigma sp set ref cmd dem lim est "
+    "min max mini maxi mx sd std stdv dev desv var sigma sp set ref cmd dem lim est "
     "med median pred calc err sum cnt count range peak gust rated diff delta soll qc flag "
     "ok valid ti "
 )
@@ -23,10 +23,14 @@ NOT_THE_MEAN = (
     "|estimat|nominal|^rated|nenn|curve|kurve|curva(?!l)|courbe|offset|status|state|alarm"
     "|error|fault|quality|counter|trav|turbul|最大|最小|标准差|方差|设定|给定|理论|额定|预测|限|状态|故障|目标"
 )
+NOT_THE_MEAN_UNBROKEN = (  # in a name that is all in one case
+    "^(min|max|std)|(min|max|std)$"
+    "|(angle|power|pwr|speed|spd|rpm|pitch|avg)(sp|ref|cmd|set|sd|dev|med|lim|dem)(avg|mean)?$"
+)
 NEUTRAL = _words(
     "avg ava ave average averaged mean mittel mittelwert mittlere media medio moy moyen "
     "moyenne promedio value val actual ist istwert inst measured de del du la le d l of "
-    "turbine wtg wt wec wea t wtc nacelle scada kw mw w m n s ms mps kmh km h deg c hpa "
+    "turbine wtg wt wec wea t wtc nacelle scada kw mw w m n s mn ms mps kmh km h deg c hpa "
     "平均 均值 值 "
 )
 # Labels that set apart two versions of one turbine's signals, not two turbines.

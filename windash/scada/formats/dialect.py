@@ -53,12 +53,13 @@ def detect_encoding(head: bytes) -> str:
     # Statistical detectors need prose, and a header is a few words. Western text has its accents
     # one or two at a time; Chinese words are runs of byte pairs.
     foreign = b"\n".join(line for line in head[:100_000].splitlines() if not line.isascii())
+    mostly = foreign.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", mostly)) > 2 * mostly.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     if re.search(rb"(?:[\xb0-\xf7][\xa1-\xfe]){2}|\xa1\xe6|\xa1\xe3", foreign) and _decodes(
         foreign, "gb18030"
     ):
         return "gb18030"
-    if re.search(rb"[\xc2-\xef][\x80-\xbf]", head[:2000]) and _decodes(head[:2000], "utf-8"):
-        return "utf-8"  # with damage further down
     if not re.search(rb"[\x80-\xff]{4}", foreign):
         return "cp1252"
     from charset_normalizer import from_bytes

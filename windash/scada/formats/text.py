@@ -26,6 +26,7 @@ from windash.scada.options import ReadOptions
 CHUNK_BYTES = 16 << 20
 HEAD_BYTES = MAX_LINE_BYTES + 4096
 CUT_SHORT, TOO_WIDE = "cut short at the end of a file", "with more fields than the header"
+_AS_CP1252 = "windash-cp1252"
 _SLOW_LINES = 50_000  # at a time, where each cell becomes a Python string
 
 
@@ -46,7 +47,7 @@ def head_lines(part: Part, options: ReadOptions) -> tuple[str, list[str]]:
 def _decoder(encoding: str, head: bytes) -> codecs.IncrementalDecoder:
     if encoding in ("utf-16", "utf-32") and not head.startswith((b"\xff\xfe", b"\xfe\xff")):
         encoding += "-le"
-    return codecs.getincrementaldecoder(encoding)("replace")
+    return codecs.getincrementaldecoder(encoding)(_AS_CP1252 if encoding == "utf-8" else "replace")
 
 
 def open_text(part: Part, options: ReadOptions) -> "TextTable":
@@ -246,10 +247,17 @@ def _last_line_end(block: bytes) -> int:
 
 
 def _as_text(data: bytes) -> str:
-    try:
-        return str(data, "utf-8")
-    except UnicodeDecodeError:  # the head was plain ASCII, and a legacy code page shows only now
-        return str(data, "cp1252", "replace")
+    return str(data, "utf-8", _AS_CP1252)
+
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are no UTF-8 come from an editor that saved a line in the Western code page."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_CP1252, _stray_bytes)
 
 
 def _decimals(cell: str) -> int:

@@ -1,5 +1,6 @@
 """The form that corrects the reader's guesses. Its draft lives in the URL, under `read.`."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -19,6 +20,21 @@ PREFIX = "read."
 AFRESH = f"{PREFIX}afresh"  # start from the guesses, not from the stored corrections
 _GUESS = "(guess)"
 _MOST_LISTED = 400  # beyond it, a column's name is typed: a dozen such lists would be megabytes
+_LABELS = {
+    "separator": "Separator",
+    "encoding": "Encoding",
+    "sheet": "Sheet",
+    "header_row": "Column names",
+    "decimal": "Decimal mark",
+    "date_format": "Date format",
+    "timezone": "Time zone",
+    "duplicates": "Rows at one time",
+    "several_files": "The files are",
+}
+_TIPS = {
+    "timezone": "The zone of times that carry no offset. They are converted to UTC.",
+    "duplicates": "What to take where one time has several different readings.",
+}
 _KEY_LABELS = {
     "time": "Time",
     "date": "Date, if apart from the time",
@@ -64,32 +80,47 @@ def draft_options(view: View, stored: ReadOptions) -> ReadOptions:
     return ReadOptions.of(**values)
 
 
+def in_words_of_form(text: str) -> str:
+    """A message of the reader, with its flags replaced by the controls that stand for them."""
+
+    def control(flag: re.Match[str]) -> str:
+        name, role = flag[1].replace("-", "_"), flag[2]
+        if name in ("column", "unit") and role in (*ROLES, *_KEY_LABELS):
+            label = ROLES[role].label if role in ROLES else _KEY_LABELS[role].partition(",")[0]
+            choice = ": No such column" if flag[3] == "none" else ""
+            return f"“{label}: Unit”" if name == "unit" else f"“{label}{choice}” under Columns"
+        if name == "max_size_gb":
+            return "the server's WINDASH_SIZE_LIMIT"
+        return f"“{_LABELS[name]}”" if name in _LABELS else flag[0]
+
+    return re.sub(r"--([a-z-]+)(?: (\w+)=(NAME|UNIT|none))?", control, text)
+
+
 def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -> Component:
     """Separator, decimal mark, header, dates and zone."""
 
-    def choose(label: str, option: str, choices: Mapping[str, str], unset: str = "") -> Component:
+    def choose(option: str, choices: Mapping[str, str], unset: str = "") -> Component:
         chosen, found = getattr(draft, option), getattr(layout, option, None)
-        return _select(label, option, choices, chosen, found, unset, _tip(option))
+        return _select(_LABELS[option], option, choices, chosen, found, unset, _TIPS.get(option))
 
     separators = {mark: name.capitalize() for name, mark in SEPARATORS.items()}
     lines = {str(line): f"Line {line}" for line in range(1, 41)}
     fields = []
     if layout.container == "text":
-        fields += [choose("Separator", "separator", separators)]
-        fields += [choose("Encoding", "encoding", _ENCODINGS)]
+        fields += [choose("separator", separators)]
+        fields += [choose("encoding", _ENCODINGS)]
     if layout.sheets:
-        fields += [choose("Sheet", "sheet", {s: s for s in layout.sheets}, "All that hold data")]
+        fields += [choose("sheet", {s: s for s in layout.sheets}, "All that hold data")]
     if layout.container in ("text", "workbook"):
-        fields += [choose("Column names", "header_row", lines)]
+        fields += [choose("header_row", lines)]
     pattern = f"{PREFIX}pattern"
     zone = "UTC, as the file says" if layout.timezone == "UTC" else "Keep the file's clock"
     fields += [
-        choose("Decimal mark", "decimal", {".": "Point: 1.5", ",": "Comma: 1,5"}),
-        choose("Date format", "date_format", _DATE_FORMATS),
+        choose("decimal", {".": "Point: 1.5", ",": "Comma: 1,5"}),
+        choose("date_format", _DATE_FORMATS),
         ui.entry("Or a date pattern", pattern, view.text(pattern), "%d.%m.%Y %H:%M"),
-        choose("Time zone", "timezone", _zones(), zone),
+        choose("timezone", _zones(), zone),
         choose(
-            "Rows at one time",
             "duplicates",
             {"mean": "Always average", "first": "Take the first"},
             "Average, if few",
@@ -105,7 +136,7 @@ def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -
     ]
     if several:
         ways = {"join": "One record", "turbines": "A turbine each"}
-        fields += [choose("The files are", "several_files", ways, "As their times suggest")]
+        fields += [choose("several_files", ways, "As their times suggest")]
     return _card("format", "Format", "How the text and the times are written.", fields)
 
 
@@ -134,8 +165,10 @@ def columns_card(draft: ReadOptions, layout: Layout) -> Component:
             column(role, ROLES[role].label, layout.names),
             unit if role in layout.units else None,
         ]
-        style = {"display": "grid", "gridTemplateColumns": "minmax(0, 1fr) 5.6rem", "gap": "0.4rem"}
-        pairs.append(html.Div(pair, style=style, id=f"role-{role}"))
+        style = {"display": "grid", "gridTemplateColumns": "minmax(0, 1fr) 6rem", "gap": "0.4rem"}
+        pairs.append(
+            html.Div(pair, style=style if role in layout.units else None, id=f"role-{role}")
+        )
     caption = (
         "Which column is which, and its unit in the file. Every other column is read too, and can "
         "serve as a variable or a filter."
@@ -168,14 +201,6 @@ def _card(
     form = html.Div(fields, className="form", style=style)
     body = [html.H2(title), html.P(caption, className="caption"), form]
     return html.Section(body, className="card full", id=f"import-{id}")
-
-
-def _tip(option: str) -> str | None:
-    tips = {
-        "timezone": "The zone of times that carry no offset. They are converted to UTC.",
-        "duplicates": "What to take where one time has several different readings.",
-    }
-    return tips.get(option)
 
 
 @cache

@@ -21,7 +21,14 @@ from windash.studies.analysis import NotReady
 from windash.web import controls as ui
 from windash.web.demos import DEMO_IDS
 from windash.web.page import Content, Section, start_action
-from windash.web.pages.data_form import AFRESH, PREFIX, columns_card, draft_options, format_card
+from windash.web.pages.data_form import (
+    AFRESH,
+    PREFIX,
+    columns_card,
+    draft_options,
+    format_card,
+    in_words_of_form,
+)
 from windash.web.view import View
 
 _ROWS = 5
@@ -63,7 +70,8 @@ def _import(view: View) -> Content:
         several = max(len(dataset.files), len(export.layout.files if export else ())) > 1
         yield format_card(view, draft, layout, several or dataset.file_names[0].endswith(".zip"))
     if export:
-        yield from remarks("reading-notes", "What was guessed, converted or left out", export.notes)
+        notes = [in_words_of_form(note) for note in export.notes]
+        yield from remarks("reading-notes", "What was guessed, converted or left out", notes)
 
 
 def _glimpse(view: View, dataset: Dataset, draft: ReadOptions, export: Export | None) -> _Glimpse:
@@ -116,7 +124,7 @@ def _status(
     elif export is None:
         title, tone, actions = "The data could not be read", "bad", [apply]
         text = f"{dataset.error or 'The stored data must be read again.'} "
-        text += "The controls below do what the flags do; there is no need to upload again."
+        text += "Correct it below; there is no need to upload again."
     else:
         title, text = "The data were read", "Check the preview, and correct below what is wrong."
         if dataset.options_recalled:
@@ -128,7 +136,7 @@ def _status(
         actions.append(
             ui.link("Back to the guesses", Link(params=undo | {AFRESH: 1}), "button quiet")
         )
-    words = html.Div([html.H2(title), html.P(text)], style={"flex": "1 1 26rem"})
+    words = html.Div([html.H2(title), html.P(in_words_of_form(text))], style={"flex": "1 1 26rem"})
     # It stays in view, so that its button is at hand from any control below.
     style = {"flexFlow": "row wrap", "alignItems": "center", "gap": "0.6rem 2rem"}
     if changed or problem:
@@ -177,22 +185,25 @@ def _raw_lines(glimpse: _Glimpse) -> Component:
             ],
             style={"fontWeight": 700, "color": "var(--ink)"} if number == header_row else None,
         )
-        for number, line in enumerate(glimpse.lines[: header_row + 5], 1)
+        for number, line in enumerate(glimpse.lines[: header_row + 9], 1)
     ]
     caption = f"The start of {next(iter(glimpse.layout.files), 'the file')}."
     style = {"margin": 0, "overflow": "auto", "maxHeight": "17rem", "fontSize": "0.88rem"}
     body = [html.H2("As written"), html.P(caption, className="caption")]
     text = html.Pre(lines or "Nothing in it can be shown as text.", style=style, tabIndex=0)
-    return html.Section([*body, text], className="card full", id="import-raw")
+    return html.Section([*body, text], className="card half", id="import-raw")
 
 
 def _understood(glimpse: _Glimpse) -> Table | Component:
     if glimpse.rows is None:
-        body = [html.H2("As understood"), html.P(glimpse.problem, className="caption")]
-        return html.Section(body, className="card full", id="import-preview")
+        body = [
+            html.H2("As understood"),
+            html.P(in_words_of_form(glimpse.problem or ""), className="caption"),
+        ]
+        return html.Section(body, className="card half", id="import-preview")
     time = "Time (UTC)" if glimpse.layout.timezone else "Time"
     headings = {"turbine": "Turbine", "time": time} | {key: c.title for key, c in ROLES.items()}
-    caption = "The earliest of those rows, in the units of the analysis."
+    caption = "The earliest of the first rows, in the units of the analysis."
     if glimpse.layout.date_format is None:
         caption += " Day and month could swap here; they are shown as if the day came first."
     return Table(
@@ -201,7 +212,8 @@ def _understood(glimpse: _Glimpse) -> Table | Component:
         caption,
         glimpse.rows,
         {name: headings[name] for name in glimpse.rows},
-        dict.fromkeys(ROLES, ",.7g") | {"time": "%d %b %Y %H:%M:%S"},
+        dict.fromkeys(ROLES, ",.7g") | {"time": "%d %b %Y %H:%M:%S".replace(" ", "\xa0")},
+        width="half",
     )
 
 

@@ -25,7 +25,8 @@ def _signals(view: View) -> Content:
         raise InputError("No column of this dataset holds numbers.")
     chosen = [key for key in view.params.get("show", []) if key in channels][-_MOST_CHANNELS:]
     chosen = chosen or [key for key in _USUAL if key in channels] or list(channels)[:4]
-    labels = {key: channel.label if key in ROLES else key for key, channel in channels.items()}
+    ordered = dict.fromkeys([*(key for key in _USUAL if key in channels), *channels])
+    labels = {key: channels[key].label if key in ROLES else key for key in ordered}
     choice = ui.chips("Channels", "show", labels, chosen)
     try:
         found = signals(analysis, chosen, view.moment("from"), view.moment("to"))

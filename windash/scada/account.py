@@ -1,0 +1,150 @@
+"""The account of a reading: its layout, and notes on what was guessed, converted or left out."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from windash.base import Bools
+from windash.scada.channels import Draft
+from windash.scada.export import Export
+from windash.scada.gather import Gathered
+from windash.scada.grid import DEFAULT_STEP_S
+from windash.scada.layout import Layout, counted, listed
+from windash.scada.options import KEY_ROLES, MEASURED_ROLES
+from windash.scada.plan import Plan
+from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE
+from windash.scada.turbine import Turbine
+from windash.scada.units import UNITS
+
+
+def layout_of(table_layout: Layout, plans: list[Plan]) -> Layout:
+    """A table's format, with the roles and units that these plans found."""
+    roles = {role: item for plan in reversed(plans) for role, item in plan.roles.items()}
+    roles = {role: roles[role] for role in MEASURED_ROLES if role in roles}
+    keys = {role: plans[0].keys[role] for role in KEY_ROLES if role in plans[0].keys}
+    is_text = table_layout.container == "text"
+    return replace(
+        table_layout,
+        encoding=table_layout.encoding if is_text else None,
+        separator=table_layout.separator if is_text else None,
+        names=tuple(dict.fromkeys(name for plan in plans for name in plan.names)),
+        columns=keys | {role: item.channel.column or role for role, item in roles.items()},
+        units={role: item.unit or "" for role, item in roles.items()},
+    )
+
+
+def describe_layout(
+    gathered: Gathered, plans: list[Plan], shape: str, drafts: list[Draft], is_local: Bools | bool
+) -> Layout:
+    """What was understood, with a note on what became of the clock."""
+    first = gathered.files[0]
+    steps = Counter(draft.line.step_ms for draft in drafts if draft.line.step_ms)
+    zone = gathered.options.timezone if np.any(is_local) else "UTC"
+    if zone != "UTC" and zone:
+        gathered.notes.append(f"Times were converted from {zone} to UTC.")
+    elif zone and not first.clock.format.startswith("unix"):
+        gathered.notes.append("Times are in UTC.")
+    if first.clock.format == "day-number":
+        gathered.notes.append(
+            "The file counts days and has no dates; day 1 is shown as 2000-01-01."
+        )
+    return replace(
+        layout_of(first.table.layout, plans),
+        files=tuple(file.table.name for file in gathered.files),
+        shape=shape,
+        date_format=first.clock.format,
+        timezone=zone,
+        step_s=steps.most_common(1)[0][0] / 1000 if steps else None,
+    )
+
+
+def build_export(
+    gathered: Gathered,
+    plans: list[Plan],
+    drafts: list[Draft],
+    layout: Layout,
+    left_out: Counter[str],
+    rows_in_files: int,
+    keep: Callable[[Any], Any],
+) -> Export:
+    """Each turbine gets the notes that concern it, and the export those of all."""
+    general = [note for file in gathered.files for note in file.table.notes]
+    general += [note for plan in plans for note in plan.notes] + gathered.notes
+    if crowded := [key for key, texts in gathered.texts.items() if texts.overflowed]:
+        general.append(f"Not read, as they hold free text: {listed(crowded, 5)}.")
+    for role in layout.units:
+        names = list(
+            dict.fromkeys(p.roles[role].channel.column or "" for p in plans if role in p.roles)
+        )
+        if len(names) > 1:
+            general.append(
+                f"The files name {role.replace('_', ' ')} differently: {listed(names, 5)}."
+            )
+
+    def notes(some: list[Draft]) -> tuple[tuple[str, ...], Counter[str]]:
+        lost = sum((draft.line.left_out for draft in some), +left_out)
+        own = [
+            f"{draft.group.name}: {note}" if len(some) > 1 else note
+            for draft in some
+            for note in draft.line.notes
+        ]
+        return tuple(dict.fromkeys(general + own[:20] + _losses(some, lost, gathered))), lost
+
+    readings = {}
+    for draft in drafts:
+        own_notes, lost = notes([draft])
+        readings[draft.group.name] = Turbine(
+            name=draft.group.name,
+            times_ms=keep(draft.line.times),
+            step_s=draft.line.step_ms / 1000 or layout.step_s or DEFAULT_STEP_S,
+            columns=draft.columns,
+            header=layout.names,
+            notes=own_notes,
+            left_out=dict(lost),
+            simulated=gathered.simulated,
+        )
+    return Export(readings, layout, rows_in_files, notes(drafts)[0])
+
+
+def _losses(drafts: list[Draft], left_out: Counter[str], gathered: Gathered) -> list[str]:
+    """Sentences on what these turbines lost, with counts."""
+    notes = [f"Left out {counted(n, 'row')} {reason}." for reason, n in left_out.items() if n]
+    if conflicts := sum(draft.conflicts for draft in drafts):
+        taken = (
+            "the first was taken"
+            if gathered.options.duplicates == "first"
+            else "they were averaged"
+        )
+        notes.append(f"At {counted(conflicts, 'time')}, rows had different readings; {taken}.")
+    removed: dict[str, Counter[str]] = {}
+    names, filled = {}, set()
+    for draft in drafts:
+        for key, column in draft.columns.items():
+            removed.setdefault(key, Counter()).update(column.removed)
+            names[key] = column.channel.column
+            filled |= {key} if column.count else set()
+    others = [key for key, counts in removed.items() if counts and key not in UNITS]
+    for key, counts in removed.items():
+        codes = ", ".join(f"{code:g}" for code in sorted(gathered.codes_seen.get(key, ())))
+        parts = {
+            SENTINEL: f"{counted(counts[SENTINEL], 'error code')} ({codes})",
+            SPIKE: counted(counts[SPIKE], "spike")
+            + " or impossible "
+            + ("value" if counts[SPIKE] == 1 else "values"),
+            NOT_A_NUMBER: counted(counts[NOT_A_NUMBER], "cell") + " without a number",
+        }
+        if counts and (key in UNITS or len(others) <= 3):
+            lost = ", ".join(text for reason, text in parts.items() if counts[reason])
+            notes.append(f"Made missing in '{names[key]}': {lost}.")
+        if key in UNITS and key not in filled:
+            notes.append(f"The column '{names[key]}' holds no values.")
+    if len(others) > 3:
+        total = sum(removed[key].total() for key in others)
+        notes.append(
+            f"Made missing in {len(others)} other columns: {counted(total, 'cell')} with an error "
+            "code or without a number."
+        )
+    return notes
