@@ -102,5 +102,17 @@ class Tab:
             card,
         )
 
+    def pixel(self, card, x, y):
+        """Where a point of a card's first plot is in the window."""
+        return self.page.evaluate(
+            """([card, x, y]) => {
+                const graph = document.querySelector(`#${card} .js-plotly-plot`);
+                const {xaxis, yaxis} = graph._fullLayout, box = graph.getBoundingClientRect();
+                return [box.left + xaxis._offset + xaxis.d2p(x),
+                        box.top + yaxis._offset + yaxis.d2p(y)];
+            }""",
+            [card, x, y],
+        )
+
     def text(self, selector="#main"):
         return self.page.inner_text(selector)

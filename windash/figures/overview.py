@@ -12,6 +12,7 @@ from windash.figures.style import ACCENT, FAINT, Palette, axis, band, figure, li
 from windash.settings import format_duration
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.binned_curve import binned_curve
+from windash.studies.compare.findings import day_text
 from windash.studies.epochs import format_span
 from windash.studies.findings import Finding, findings, plain_analysis
 from windash.studies.operation import Production, production, restlessness
@@ -76,7 +77,7 @@ def restlessness_chart(analysis: Analysis) -> Chart:
 def _headlines(checked: Quality, made: Production | None) -> Tiles:
     last_day = checked.end - pd.Timedelta(seconds=checked.step_s)
     span = format_span((checked.end - checked.start).total_seconds())
-    tiles = [Tile("Period", span, f"{checked.start:%d %b %Y} to {last_day:%d %b %Y}")]
+    tiles = [Tile("Period", span, f"{day_text(checked.start)} to {day_text(last_day)}")]
     if made:
         tiles.append(Tile("Energy", f"{show(made.energy_mwh)} MWh", "in the recorded time"))
         tiles.append(Tile("Producing", f"{made.producing_share:.1%}", "of the recorded time"))

@@ -8,13 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
-import pandas as pd
-
 from windash.base import InputError
+from windash.states.hysteresis import Estimate
 from windash.states.regimes import WORKING_WIND_M_S
 from windash.studies.analysis import Analysis
 from windash.studies.boundaries import POOR_REASSIGNED_SHARE, boundaries
 from windash.studies.compare import compare, halfway
+from windash.studies.compare.findings import day_text
 from windash.studies.epochs import format_span
 from windash.studies.jumps import jumps
 from windash.studies.operation import restlessness, stops
@@ -25,6 +25,7 @@ from windash.studies.switches import switches
 from windash.studies.unusual import unusual_epochs
 
 _GOOD_COVERAGE = 0.95
+_NO_CHANGE_PERCENT = 3  # an all-clear needs the whole interval within this
 _STOP_HOURS_THAT_MATTER, _STOP_LOSS_THAT_WARNS = 1.0, 0.03
 _JUMP_SAMPLES_SHARE = 0.01  # a wind this rare does not describe the turbine
 
@@ -62,27 +63,27 @@ def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Fin
 def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     split = halfway(analysis)
     comparison = compare(analysis.using(end=split), analysis.using(start=split))
-    energy = comparison.energy.percent
+    energy, evidence = comparison.energy.percent, ("compare", "")
     made = (
-        f"From {split:%d %b %Y} on it made {abs(energy.value):.1f}% "
-        f"{'less' if energy.value < 0 else 'more'} energy in the same wind than before "
-        f"({_likely(energy.low, energy.high, '+.1f')}%)"
+        f"From {day_text(split)} on it made {_less_or_more(energy.value)} energy in the same wind "
+        f"than before (likely {_less_or_more(energy.low)} to {_less_or_more(energy.high)})"
     )
-    evidence = ("compare", "")
     changes = comparison.differences[comparison.differences["changed"]]
-    if changes.empty:
-        text = f"{made}, which is within what chance and weather can do, or too little to matter."
-        yield Finding("No change was found.", text, "good", evidence)
-    elif (changes["quantity"] == "energy").any():
-        text = f"{made}, or {abs(comparison.energy.mwh_per_year):,.0f} MWh a year."
+    if (changes["quantity"] == "energy").any():
+        text = f"{made}: about {_round(abs(comparison.energy.mwh_per_year))} MWh a year."
         if comparison.onset:
-            text += f" The change began around {comparison.onset.day:%d %b %Y}."
+            text += f" The change began around {day_text(comparison.onset.day)}."
         heading = "It has lost output." if energy.value < 0 else "Its output has risen."
         yield Finding(heading, text, "bad" if energy.value < 0 else "warning", evidence)
+    elif len(changes):
+        first = comparison.findings[0]
+        text = f"This sets the time from {day_text(split)} on against that before. {first.text}"
+        yield Finding(first.heading, text.replace("95% interval:", "likely"), "warning", evidence)
+    elif max(-energy.low, energy.high) < _NO_CHANGE_PERCENT:
+        yield Finding("No change was found.", f"{made}.", "good", evidence)
     else:
-        first = next(finding for finding in comparison.findings if finding.kind == "change")
-        text = f"Comparing before and after {split:%d %b %Y}: {first.text}"
-        yield Finding(first.heading, text, "warning", evidence)
+        text = f"{made}. Chance and weather can do that much, but a real change is not ruled out."
+        yield Finding("It is not clear whether it has changed.", text, "plain", evidence)
 
 
 def _stops(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
@@ -123,21 +124,28 @@ def _sensors(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
 
 
 def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
-    tests = [test for test in switches(analysis).tests if test.verdict != "too few switches"]
+    # In a light wind, standing still can share a state with rated power: both hold the power.
+    tests = [
+        test
+        for test in switches(analysis).tests
+        if test.verdict != "too few switches"
+        and (test.state_below < test.state_above or test.up.value > WORKING_WIND_M_S)
+    ]
+    evidence, steps = ("dynamics", "switches"), []
     for test in tests:
         below, above = (f"“{names[s - 1]}”" for s in (test.state_below, test.state_above))
-        up = f"{test.up.value:.1f} m/s ({_likely(test.up.low, test.up.high, '.1f')})"
-        text = f"It goes from {below} to {above} at {up}"
+        up = f"from {below} to {above} at {test.up.value:.1f} m/s ({_likely(test.up)})"
         if test.verdict == "hysteresis":
-            text += (
-                f", but back only at {test.down.value:.1f} m/s. That is hysteresis: a gap of "
-                f"{test.gap.value:.1f} m/s ({_likely(test.gap.low, test.gap.high, '.1f')})."
+            text = (
+                f"It goes {up}, but back only at {test.down.value:.1f} m/s. That is hysteresis: a "
+                f"gap of {test.gap.value:.1f} m/s ({_likely(test.gap)})."
             )
-            heading = f"It is slow to leave {above}."
+            yield Finding(f"It is slow to leave {above}.", text, "plain", evidence)
         else:
-            text += f" and back at {test.down.value:.1f} m/s, too close to count as hysteresis."
-            heading = f"It switches near {(test.up.value + test.down.value) / 2:.1f} m/s."
-        yield Finding(heading, text, "plain", ("dynamics", "switches"))
+            steps.append(up)
+    if steps:
+        text = f"It goes {', and '.join(steps)}. No hysteresis was found there."
+        yield Finding("The wind sets its state.", text, "plain", evidence)
     methods = boundaries(analysis).methods.values()
     best = min(methods, key=lambda method: method.reassigned_share, default=None)
     if (
@@ -202,16 +210,20 @@ def _unusual(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     moved = "more" if worst["correlation"] > worst["usual"] else "less"
     text = (
         f"That is {len(table) / sum(found.counts):.1%} of all; a few are normal when the wind "
-        f"changes fast. The oddest began on {pd.Timestamp(worst['start']):%d %b %Y at %H:%M}, when "
-        f"{worst['pair']} moved together much {moved} than usual."
+        f"changes fast. The oddest began on {day_text(worst['start'])} at {worst['start']:%H:%M}, "
+        f"when {worst['pair']} moved together much {moved} than usual."
     )
     count = f"{len(table):,} epochs fit" if len(table) > 1 else "One epoch fits"
-    at = {"moment": pd.Timestamp(worst["start"]).isoformat()}
+    at = {"moment": worst["start"].isoformat()}
     yield Finding(f"{count} no usual pattern.", text, "plain", ("states", "epoch"), at)
 
 
-def _likely(low: float, high: float, spec: str) -> str:
-    return f"likely {low:{spec}} to {high:{spec}}".replace("-", "−")
+def _likely(speed: Estimate) -> str:
+    return f"likely {speed.low:.1f} to {speed.high:.1f}"
+
+
+def _less_or_more(percent: float) -> str:
+    return f"{abs(percent):.1f}% {'less' if percent < 0 else 'more'}"
 
 
 def _round(value: float) -> str:

@@ -1,0 +1,96 @@
+"""Speed and memory on a simulated turbine-year: `python -m benchmarks.year [PART...]`.
+
+The parts are command, sums, tenfold and browser; the default is all. It prints the tables of
+docs/performance.md, needs about 3 GB of temporary disk space, and runs on Linux.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import windash
+from benchmarks import baseline, clicks
+from windash.demo import write_demo
+from windash.langevin import estimate
+from windash.studies.series import series
+
+VARIABLES = ",".join(baseline.VARIABLES)
+
+
+def measure(*arguments, repeats=1):
+    """Median seconds and peak GB of a whole Python process."""
+    # A child's peak starts at its parent's, so a small process stands between them.
+    watcher = (
+        "import resource, subprocess, sys, time\n"
+        "start = time.perf_counter()\n"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True)\n"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", watcher, sys.executable, "-m", *map(str, arguments)]
+    runs = [subprocess.check_output(command).split() for _ in range(repeats)]
+    return statistics.median(float(r[0]) for r in runs), max(int(r[1]) for r in runs) * 1024 / 1e9
+
+
+def analyze(path, *flags, repeats=1):
+    out = path.with_name("out")
+    command = ("windash", "analyze", path, "--out", out, "--variables", VARIABLES, *flags)
+    return measure(*command, repeats=repeats)
+
+
+def command(year):
+    theirs, ours = measure("benchmarks.baseline", year), analyze(year, repeats=5)
+    print(f"| The baseline | {theirs[0]:.1f} s | {theirs[1]:.2f} GB |")
+    print(f"| `windash analyze` | {ours[0]:.2f} s, {theirs[0] / ours[0]:.1f}× | {ours[1]:.2f} GB |")
+
+
+def sums(year):
+    data = series(windash.load(year, variables=VARIABLES, estimator="published"))
+    arrays = data.signal_values, data.condition_values
+
+    def seconds(work, repeats):
+        times = []
+        for _ in range(repeats):
+            start = time.perf_counter()
+            work()
+            times.append(time.perf_counter() - start)
+        return statistics.median(times)
+
+    theirs = seconds(lambda: baseline.coefficients(*arrays, data.labels), 1)
+    print(f"| kramersmoyal, all states and lags | {theirs:.1f} s | |")
+    for name, options in {
+        "`published`, the same": {"estimator": "published", "intervals": False},
+        "`published`, with intervals": {"estimator": "published"},
+        "`refined`, with intervals": {},
+    }.items():
+        options |= {"bandwidth": 100, "condition_bandwidth": 1}
+        ours = seconds(lambda o=options: estimate(*arrays, data.step_s, data.labels, **o), 5)
+        print(f"| {name} | {ours:.2f} s, {theirs / ours:.0f}× | |")
+
+
+def tenfold(year):
+    one = analyze(year, repeats=3)[0]
+    for name, days, step_s in (("A year at 1 s", 365, 1), ("Ten years at 10 s", 3650, 10)):
+        path = year.with_name("tenfold.csv")
+        write_demo(path, days, step_s=step_s)
+        seconds, peak = analyze(path, "--step", step_s)
+        print(f"| {name} | {seconds:.1f} s, {seconds / one:.1f}× the year | {peak:.2f} GB |")
+        path.unlink()
+
+
+def main(parts):
+    known = {"command": command, "sums": sums, "tenfold": tenfold, "browser": clicks.measure}
+    with tempfile.TemporaryDirectory() as folder:
+        year = Path(folder) / "year.csv"
+        write_demo(year, 365)
+        print(f"{year.stat().st_size / 1e6:.0f} MB of CSV, {os.cpu_count()} cores")
+        analyze(year)  # compiles the kernels, as the first run after installing does
+        for part in parts or known:
+            known[part](year)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
