@@ -7,6 +7,7 @@ from tests.states.sources import SAMPLES, analyse, three_regimes
 from windash.demo import Turbine, simulate_turbine
 from windash.scada import read_export
 from windash.states.dwell import survival, transition_counts
+from windash.states.hysteresis import Crossing, judge_crossings
 from windash.studies.analysis import Analysis
 from windash.studies.states import states
 from windash.studies.switches import switches
@@ -60,6 +61,18 @@ def test_persistence_delay_and_squalls_do_not_fake_hysteresis(make_wind, delay_m
     assert verdicts(make_wind, 60, delay_min=delay_min) <= 1
 
 
+def test_excursions_that_the_wind_does_not_cause_are_no_hysteresis():
+    wind = np.tile(np.linspace(14, 4, 12), 100)
+    labels = np.ones(1200, int)
+    for first in np.arange(0, 1200, 12) + np.random.default_rng(0).integers(1, 6, 100):
+        labels[first : first + 2] = 2
+    epochs = np.flatnonzero(np.diff(labels))
+    noisy = wind + np.random.default_rng(0).normal(0, 0.1, 1200)
+    (test,) = judge_crossings([Crossing(1, 2, epochs, labels[epochs] == 1)], noisy, 1800)
+    assert test.gap.low > test.allowance
+    assert test.verdict == "none found"
+
+
 def test_the_interval_of_the_gap_holds_the_truth():
     runs = (run_controller(persistent_wind(21, seed), seed=seed) for seed in range(200))
     gaps = [busiest(judge(*run)).gap for run in runs]
@@ -95,6 +108,15 @@ def test_the_simulated_turbine_has_hysteresis_only_if_built_in(dead_band):
     sides = {name for i in in_light_wind for name in found.sides(i, names)}
     assert "Idling" in sides
     assert "Rated power" not in sides
+
+
+def test_switches_that_scatter_widely_give_no_verdict():
+    rng = np.random.default_rng(0)
+    test = busiest(
+        judge(np.repeat(rng.uniform(2, 20, 50), 8), np.repeat(rng.integers(1, 3, 50), 8))
+    )
+    assert min(test.up_count, test.down_count) >= 8
+    assert test.verdict == "too few switches"
 
 
 def test_few_switches_or_no_wind_give_no_verdict():

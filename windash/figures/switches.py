@@ -66,13 +66,17 @@ def switch_table(found: Switches, palette: Palette) -> Table:
     for name in ("up", "down", "gap"):
         table[f"{name}_text"] = [_with_interval(getattr(test, name)) for test in tests]
     table["verdict_text"] = [_verdict(test) for test in tests]
+    shown = shown_tests(found)
+    rare = len(tests) - len(shown)
     return Table(
         "switch-tests",
         "The test at each boundary",
         "In m/s, with 95% intervals. A controller that only responds late also shows a small gap, "
         "so hysteresis needs a gap that is surely above the allowance. Epochs blur a switch: the "
-        "controller's own dead band is wider than the gap.",
-        table,
+        "controller's own dead band is wider than the gap."
+        + f" Boundaries with too few switches ({rare}) are left out."
+        * (rare > 0),
+        table.iloc[shown],
         {
             "boundary": "Boundary",
             "switches": "Up + down",
@@ -108,7 +112,9 @@ def transition_chart(found: Switches, palette: Palette) -> Chart:
     named = {"tickvals": places, "ticktext": names, "showgrid": False, "showline": False}
     named |= {"zeroline": False, "fixedrange": True}
     wrapped = {"ticktext": ["<br>".join(textwrap.wrap(name, 11)) for name in names]}
-    wrapped = wrapped if len(names) <= 4 else {}
+    if len(names) > 4:  # the names no longer fit under the columns
+        named["ticktext"] = [f"{name} ({state})" for state, name in enumerate(names, 1)]
+        wrapped["ticktext"] = [f"({state})" for state in places + 1]
     later = f"State {format_duration(found.epoch_s)} later"
     return Chart(
         "transitions",
@@ -182,5 +188,5 @@ def _with_interval(estimate: Estimate) -> str:
 
 def _verdict(test: SwitchTest) -> str:
     if test.verdict == "none found" and test.gap.low > 0:
-        return "Could be a late response"
+        return "A gap, but not surely hysteresis"
     return test.verdict.capitalize()

@@ -16,6 +16,7 @@ from windash.states.boundaries import WindHistogram
 TRIM = 0.2  # from each end: epochs on the border of two states switch at any wind speed
 MIN_SWITCHES = 8  # in each direction
 MIN_BLOCKS = 5
+WIDEST_MARGIN_M_S = 1.0  # with a vaguer gap, finding nothing would mean nothing
 # A controller that only responds late also switches up in more wind than down. A gap counts as
 # hysteresis where it exceeds what this delay explains, by a margin that is worth a visit.
 RESPONSE_S = 300.0
@@ -136,10 +137,15 @@ def _judge(crossing: Crossing, wind: Floats, epoch_s: float, block: int, tests: 
     verdict: Verdict = "too few switches"
     if _testable(crossing, block):
         gap = _interval(*_difference(speeds, upward), blocks)
-        ramps, _ = _difference(np.diff(wind)[epochs], upward)
-        allowance = MARGIN_M_S + max(ramps, 0) * RESPONSE_S / epoch_s
+        ramps = _interval(*_difference(np.diff(wind)[epochs], upward), blocks)
+        allowance = MARGIN_M_S + max(ramps.value, 0) * RESPONSE_S / epoch_s
         surely = _interval(*_difference(speeds, upward), blocks, tail=0.025 / tests).low
-        verdict = "hysteresis" if surely > allowance else "none found"
+        # Unless the wind rises at upward switches and falls at downward ones, it is not their
+        # cause: an excursion at random, in a wind that is dying down, also returns in less wind.
+        if surely > allowance and ramps.low > 0:
+            verdict = "hysteresis"
+        elif gap.high - gap.value <= WIDEST_MARGIN_M_S:
+            verdict = "none found"
     counts = int(upward.sum()), int((~upward).sum())
     return SwitchTest(
         crossing.state_below,

@@ -119,11 +119,11 @@ class Namer:
     def _prevailing(self, shares: Floats, centroid: Floats) -> Regime:
         if shares[Regime.IDLING] + shares[Regime.STOPPED] >= _MOST:
             return max(Regime.IDLING, Regime.STOPPED, key=lambda regime: shares[regime])
-        if shares[Regime.RATED] + shares[Regime.LIMITED] >= 0.5:
+        if shares[Regime.RATED] + shares[Regime.LIMITED] > 0.5:
             return max(Regime.RATED, Regime.LIMITED, key=lambda regime: shares[regime])
         if shares[Regime.STARTING] >= _MOST:
             return Regime.STARTING
-        if shares[Regime.PARTIAL] >= 0.5:
+        if shares[Regime.PARTIAL] > 0.5:
             follows = self._correlation(centroid, "power", "wind_speed")
             return Regime.UNKNOWN if follows < _COUPLED else Regime.PARTIAL
         # The centroid tells fixed from variable speed; the levels must not contradict it.

@@ -8,11 +8,12 @@ import numpy as np
 from windash.base import Floats, Ints
 
 MIN_SHARE = 0.05  # of the epochs at that wind speed, for a well to count
+_WIDTH = 4  # bandwidths on either side of a minimum, within which an epoch is in its well
 
 
 class Well(NamedTuple):
     distance: float
-    state: int  # of most of the epochs near its bottom
+    state: int  # of most of the epochs in it
     share: float  # of the epochs at this wind speed
 
 
@@ -55,17 +56,16 @@ def minima(
 def occupied_wells(
     positions: Floats, distances: Floats, labels: Ints, weights: Floats, bandwidth: float
 ) -> list[Well]:
-    """The minima in which the turbine really spends time. An epoch belongs to the nearest."""
+    """The minima in which the turbine really spends time."""
     if not len(positions) or not weights.sum() > 0:
         return []
     nearest = np.searchsorted((positions[1:] + positions[:-1]) / 2, distances)
     wells = []
     for index, position in enumerate(positions):
-        inside = nearest == index
+        inside = (nearest == index) & (np.abs(distances - position) < _WIDTH * bandwidth)
         share = float(weights[inside].sum() / weights.sum())
         if share >= MIN_SHARE:
-            closeness = 1 / (1 + ((distances[inside] - position) / bandwidth) ** 2)
-            state = int(np.bincount(labels[inside], weights[inside] * closeness).argmax())
+            state = int(np.bincount(labels[inside], weights[inside]).argmax())
             wells.append(Well(float(position), state, share))
     return wells
 

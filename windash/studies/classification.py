@@ -20,7 +20,7 @@ from windash.studies.epochs import NO_DATA, TOO_FEW_SAMPLES, epochs, grid_of, ha
 from windash.studies.states import state_column
 
 By = Literal["matrix", "wind_speed"]
-_RESPONSIBLE = 0.9  # of the leading channel's share
+_RESPONSIBLE = 0.8  # of the leading channel's share
 _MANY_FAR = 0.05
 
 

@@ -85,8 +85,8 @@ def clustering(analysis: Analysis) -> Clustering:
     notes = []
     if len(points) < FEW_EPOCHS:
         notes.append(
-            f"The states rest on only {len(points)} epochs, so take them as tentative. Three weeks "
-            "with a wide range of wind speeds give reliable ones."
+            f"The states rest on only {len(points)} epochs, so take them as tentative. Several "
+            "hundred, over a wide range of wind speeds, give reliable ones."
         )
     if len(points) > EXACT_LIMIT:
         notes.append(
@@ -142,7 +142,7 @@ def _require_enough(found: Epochs) -> None:
         f"There is too little data: states need at least {MIN_EPOCHS} usable epochs of "
         f"{format_duration(found.epoch_s)}, which is {format_span(needed_s)} of data "
         f"({needed_s / found.step_s:,.0f} samples at a step of {format_duration(found.step_s)}), "
-        "and three weeks give reliable ones. "
+        "and several hundred epochs give reliable ones. "
     )
     if len(found.table) <= MIN_EPOCHS:
         have = format_span(found.table["samples"].sum() * found.step_s)

@@ -160,11 +160,13 @@ def _choose_variables(
         keys += ("pitch",)
     if len(keys) < 2:
         columns = ", ".join(c.column for c in source.channels.values() if c.column) or "none"
-        raise InputError(
+        causes = notes if "power" in counts else ["No power column was found.", *notes]
+        advice = (
             "States need at least two of power, current, rotor speed, generator speed, wind speed "
-            f"and pitch, and the data have {len(keys)}. {' '.join([*notes, 'Assign'])} the "
-            f"columns' roles, or choose the variables (--variables). The columns are: {columns}."
+            f"and pitch, and the data have {len(keys)}. Assign the columns' roles, or choose the "
+            f"variables (--variables). The columns are: {columns}."
         )
+        raise InputError(" ".join([*causes, advice]))
     return keys, notes
 
 

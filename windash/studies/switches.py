@@ -75,8 +75,9 @@ class Switches:
                 "upward and downward switches."
             ]
         return [
-            f"Hysteresis cannot be tested: that takes the wind speeds of {MIN_SWITCHES} switches "
-            f"in each direction between two states, on at least {MIN_BLOCKS} different days."
+            f"Hysteresis cannot be tested: that takes at least {MIN_SWITCHES} switches in each "
+            f"direction between two states, on {MIN_BLOCKS} different days, and more where their "
+            "wind speeds scatter widely."
         ]
 
     def table(self) -> pd.DataFrame:
