@@ -15,8 +15,7 @@ from windash.figures.panels import Panel, panels
 from windash.figures.style import ACCENT, MUTED, Palette, axis, figure, rule, translucent
 from windash.scada.record import ROLES
 from windash.studies.fleet import Fleet
-from windash.studies.fleet.energy import MATTERS_PERCENT
-from windash.studies.fleet.flags import FEWEST_TO_FLAG
+from windash.studies.fleet.flags import ENERGY, FEWEST_TO_FLAG
 
 # A link to a page of the turbine in this row of `Fleet.turbines`.
 Opener = Callable[[Any, str], Link | None]
@@ -37,7 +36,7 @@ def headline(fleet: Fleet) -> Tiles:
         tiles += [
             Tile("Flagged", f"{len(fleet.flagged):,}", named or "No turbine stands out", colour),
             Tile("Lowest energy", f"{show(changes[lowest], '+z.1f')}%", table["turbine"][lowest]),
-            Tile("Spread", f"±{spread:.2f}%", "Holds the middle half of the turbines"),
+            Tile("Spread", f"±{spread:.2f}%", "Holds half the turbines"),
         ]
     return Tiles("fleet-tiles", tiles)
 
@@ -91,7 +90,7 @@ def ranking_chart(overlays: Overlays) -> Chart:
         for rank, (name, text, value) in enumerate(zip(names, short, change, strict=True), 1)
         if name in colours and not few
     ]
-    limits = [rule(y=side * MATTERS_PERCENT) for side in (-1, 1)]
+    limits = [rule(y=side * ENERGY.matters) for side in (-1, 1)]
     y = axis("Energy against the median (%)")
     return Chart(
         "fleet-energy",
@@ -119,22 +118,22 @@ def ranking_table(fleet: Fleet, opener: Opener) -> Table:
         "verdict": "Verdict",
         "energy_change_percent": "Energy (%)",
         "relaxation_change_percent": "Settling time (%)",
+        "diffusion_change_percent": "Diffusion (%)",
         "stop_loss_percent": "Lost to stops (%)",
-        "jump_share": "Jumps' share",
     }
     return Table(
         "fleet-table",
         "Every turbine",
-        "Energy and settling time are against the fleet's median at equal wind speed. A flag needs "
-        "a difference that is significant, stands out from the fleet's own spread, and is large "
-        "enough to matter. Click a heading to sort.",
+        "Energy, settling time and diffusion are against the fleet's median at equal wind speed. A "
+        "flag needs a difference in the first two that is significant, stands out from the fleet's "
+        "own spread, and is large enough to matter. Click a heading to sort.",
         fleet.table().loc[table.index],
         {k: title for k, title in columns.items() if table[k].notna().any()},
         {
             "energy_change_percent": "+z.2f",
             "relaxation_change_percent": "+z.0f",
             "stop_loss_percent": "z.1f",
-            "jump_share": ".0%",
+            "diffusion_change_percent": "+z.0f",
         },
         [opener(row, "overview") for row in table.itertuples()],
         sortable=True,
@@ -222,6 +221,7 @@ def _reassigned_chart(turbines: pd.DataFrame) -> Chart:
         }
         plots.append(Panel(f"{title}: median {show(shares.median(), '.1%')}", [bars]))
     x = axis("Share of a turbine's epochs that are reassigned", tickformat=".0%")
+    x["range"] = [-width / 2, edges[-1] - width / 2]
     y = axis("Turbines", **({"dtick": 1} if len(turbines) <= 12 else {}))
     return Chart(
         "fleet-reassigned",

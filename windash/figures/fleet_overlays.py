@@ -179,9 +179,10 @@ class Overlays:
 
     def _traces(self, xs: np.ndarray, values: Floats) -> list[dict[str, Any]]:
         names, colours = self.fleet.turbines["turbine"].tolist(), self.colours
-        flagged, drawn = set(self.fleet.flagged), np.flatnonzero(np.isfinite(values).any(axis=1))
+        flagged = set(self.fleet.flagged)
+        drawn = np.flatnonzero(np.isfinite(values).any(axis=1)).tolist()
         others = [row for row in drawn if names[row] not in colours]
-        # The lines are thinned for a large fleet; the median and the band always take them all.
+        # The lines are thinned for a large fleet; the median and the band are not.
         plain = [row for row in others if names[row] not in flagged]
         plain = plain[:: max(-(-len(plain) // _MOST_LINES), 1)]
         also_flagged = [row for row in others if names[row] in flagged][:_MOST_LINES]
@@ -196,9 +197,14 @@ class Overlays:
 
         faint = {"showlegend": False, "opacity": 0.9 if len(plain) < 20 else 0.45}
         traces = [turbine(row, FAINT, 1, **faint) for row in plain]
-        if len(drawn) >= _FEWEST_FOR_A_BAND:
-            low, high = (quantile(values, share, _FEWEST_FOR_A_BAND) for share in (0.1, 0.9))
-            named = {"name": "Middle 80%", "showlegend": True, "legendgroup": "band"}
+        usual = values[[row for row in drawn if names[row] not in flagged]]
+        if len(usual) >= _FEWEST_FOR_A_BAND:
+            low, high = (quantile(usual, share, _FEWEST_FOR_A_BAND) for share in (0.1, 0.9))
+            named = {
+                "name": "Middle 80% of the unflagged",
+                "showlegend": True,
+                "legendgroup": "band",
+            }
             traces.append(band(xs, low, high, "", MUTED) | named | {"legendrank": 2})
         traces += [turbine(row, FLAGGED_COLOUR, 1, **faint) for row in also_flagged]
         traces.append(line(xs, _rounded(quantile(values)), "Median", INK, legendrank=1))

@@ -1,6 +1,5 @@
 """From the turbines' summaries to the fleet's result. This is quick, and reads no data."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -13,13 +12,12 @@ from windash.states.boundaries import WindRule
 from windash.studies.fleet import wording
 from windash.studies.fleet.collect import Member
 from windash.studies.fleet.energy import compare_energy
+from windash.studies.fleet.flags import RELAXATION
 from windash.studies.fleet.medians import log_ranking, quantile, ratio, weighted_means
 from windash.studies.fleet.pooling import Match, Pool, pool_states
 from windash.studies.fleet.result import Fleet
 from windash.studies.fleet.summary import FLEET_FIELDS, WINDS, TurbineSummary
 
-RELAXATION_MATTERS = 1.3  # as a ratio, either way
-RELAXATION_FALSE_ALARMS = 0.01
 _DYNAMICS = ("stable_power", "relaxation_time_s", "diffusion")
 _JUMPS = ("jump_rate", "jump_variance", "jump_share")
 _FEWEST_FOR_A_PERCENT = 0.02  # of the top power: a percent of less says nothing
@@ -34,12 +32,9 @@ def assemble(members: Sequence[Member], settings: Settings) -> Fleet:
     energy, (pool, matches) = compare_energy(turbines), pool_states(turbines)
     curves, sampled_otherwise = _dynamic_curves(turbines, settings)
     bandwidth = settings.bandwidth("wind_speed") or 1.0
-    relaxation, diffusion = (
-        log_ranking(curves[name], curves.pop(f"{name}_error"), bandwidth, matters, level)
-        for name, matters, level in (
-            ("relaxation_time_s", math.log(RELAXATION_MATTERS), RELAXATION_FALSE_ALARMS),
-            ("diffusion", math.inf, 0),  # it follows the turbulence, and so the wakes
-        )
+    relaxation, diffusion = (  # diffusion follows the wakes, so its flags are not used
+        log_ranking(curves[name], curves.pop(f"{name}_error"), bandwidth, RELAXATION)
+        for name in ("relaxation_time_s", "diffusion")
     )
     median = quantile(energy.curves)
     median[median < _FEWEST_FOR_A_PERCENT * np.nanmax(median, initial=0)] = np.nan

@@ -9,12 +9,10 @@ import pandas as pd
 from windash.base import Bools, Floats, InputError, Ints
 from windash.studies.compare.energy import FEWEST_DAYS, FEWEST_SLOTS, density_difference, fit_curve
 from windash.studies.compare.intervals import blocks_of, freedom_of, persistence
-from windash.studies.fleet.flags import FEWEST_TO_FLAG, Ranking
+from windash.studies.fleet.flags import ENERGY, FEWEST_TO_FLAG, Ranking
 from windash.studies.fleet.medians import quantile, ratio, weighted_means
 from windash.studies.fleet.summary import WINDS, TurbineSummary
 
-MATTERS_PERCENT = 1.0
-FALSE_ALARMS = 0.04
 _TOTALS = ("count", "offset", "variance", "power", "logged", "idle")
 _MOST_PERIODS = 60
 _ROUNDS = 4
@@ -51,7 +49,7 @@ def compare_energy(turbines: Sequence[TurbineSummary]) -> Energy:
 
     days = np.unique(np.concatenate([np.zeros(0, int), *(t.daily["day"] for t in turbines)]))
     sums = np.zeros((4, len(turbines), len(days)))
-    for row in np.flatnonzero(ranked) if ranked.sum() > 1 else ():
+    for row in np.flatnonzero(ranked).tolist() if ranked.sum() > 1 else ():
         sums[:, row] = _by_day(turbines[row].daily, days, median, slopes)
     actual, expected, slots_by_day, exposure = sums
     factors = _day_factors(actual, expected, slots_by_day >= _SLOTS_FOR_A_DAY)
@@ -66,11 +64,7 @@ def compare_energy(turbines: Sequence[TurbineSummary]) -> Energy:
     gains = ratio(np.nansum(counts * WINDS * slopes[0], axis=1) / 3, totals["power"].sum(axis=1))
     weather, season = _density(turbines, days, actual, unshared) * gains.clip(0, 1)
     ranking = Ranking(
-        100 * (yields - 1),
-        100 * np.hypot(errors, weather),
-        freedom,
-        MATTERS_PERCENT + 100 * season,
-        FALSE_ALARMS,
+        100 * (yields - 1), 100 * np.hypot(errors, weather), freedom, ENERGY, 100 * season
     )
     possible = np.array([_filled(curve) for curve in curves]).reshape(curves.shape)
     stops = 100 * weighted_means(
@@ -159,7 +153,7 @@ def _density(
 ) -> Floats:
     """For days without neighbours: the error from weather, and what the season alone could do."""
     found, dates = np.zeros((2, len(turbines))), days.astype("M8[D]").astype("M8[s]")
-    for row in np.flatnonzero(unshared > 0.01):
+    for row in np.flatnonzero(unshared > 0.01).tolist():
         others, own = (
             replace(turbines[row].totals, table=pd.DataFrame({"day": dates, "power": power}))
             for power in (actual.sum(axis=0) - actual[row], actual[row])
@@ -179,7 +173,9 @@ def _trend(days: Ints, actual: Floats, expected: Floats) -> tuple[np.ndarray, Fl
         return days.astype("M8[D]"), actual
     length = -(-int(days[-1] - days[0] + 1) // _MOST_PERIODS)
     period = (days - days[0]) // length
-    made, due = (np.array([np.bincount(period, row) for row in a]) for a in (actual, expected))
+    made, due = (
+        np.array([np.bincount(period, row) for row in a], float) for a in (actual, expected)
+    )
     calm = due < 0.1 * due.mean(axis=1, keepdims=True)  # percents of next to nothing are noise
     starts = (days[0] + length * np.arange(period[-1] + 1)).astype("M8[D]")
     return starts, np.where(calm, np.nan, 100 * (ratio(made, due) - 1))

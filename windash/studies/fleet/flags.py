@@ -4,12 +4,25 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, stdtr, stdtrit
+from scipy.special import chdtrc, ndtr, stdtr, stdtrit
 
 from windash.base import Bools, Floats
 
 FEWEST_TO_FLAG = 3
 _FEW = 4  # others: too few for their spread to be known
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """What it takes to be flagged, in the units of a ranking's values."""
+
+    matters: float  # the least difference worth a look
+    wide_spread: float  # an assumed standard deviation of healthy turbines, on the high side
+    false_alarms: float  # the accepted chance of any flag in a fleet with no odd turbine
+
+
+ENERGY = Criteria(matters=1.0, wide_spread=1.5, false_alarms=0.04)  # percent
+RELAXATION = Criteria(matters=math.log(1.3), wide_spread=0.1, false_alarms=0.01)  # log of a ratio
 
 
 @dataclass(frozen=True)
@@ -19,8 +32,12 @@ class Ranking:
     values: Floats
     errors: Floats  # standard errors from sampling alone
     freedom: float  # of the errors
-    matters: Floats  # the least difference worth a look
-    false_alarms: float  # the accepted chance of any flag in a fleet with no odd turbine
+    criteria: Criteria
+    excused: Floats | float = 0.0  # what other causes could explain, on top of what matters
+
+    @property
+    def matters(self) -> Floats | float:
+        return self.criteria.matters + self.excused
 
     @property
     def known(self) -> Bools:
@@ -38,13 +55,13 @@ class Ranking:
     @property
     def beyond_chance(self) -> Bools:
         """By Student's t, with Bonferroni's allowance for the number of turbines."""
-        level = self.false_alarms / max(int(self.known.sum()), 1)
+        level = self.criteria.false_alarms / max(int(self.known.sum()), 1)
         return np.abs(self.values) > -stdtrit(self.freedom, level / 2) * self.errors
 
     @property
     def beyond_spread(self) -> Bools:
         found, known = np.zeros(len(self.values), bool), self.known
-        found[known] = _outliers(self.values[known], self.errors[known], self.false_alarms)
+        found[known] = _outliers(self.values[known], self.errors[known], self.criteria)
         return found
 
     @property
@@ -52,23 +69,25 @@ class Ranking:
         return self.large & self.beyond_chance & self.beyond_spread
 
 
-def _outliers(values: Floats, errors: Floats, false_alarms: float) -> Bools:
+def _outliers(values: Floats, errors: Floats, criteria: Criteria) -> Bools:
     """Rosner's generalised ESD test, from the median outwards, for a minority of the turbines.
 
     The k farthest are outliers if the nearest of them is one among the rest, so that several odd
     turbines cannot hide each other. Later steps get a smaller level: they rest on fewer turbines.
+    A rest too small to show its spread would excuse any fault, so it is given a wide one instead.
     """
     order, count = np.argsort(np.abs(values), kind="stable"), len(values)
     odd = 0
     for k in range(1, (count - 1) // 2 + 1):
         rest, suspect = order[: count - k], order[count - k]
-        distance = abs(values[suspect] - values[rest].mean())
-        spread = values[rest].std(ddof=1) * math.sqrt(1 + 1 / len(rest))
-        chance = 2 * stdtr(len(rest) - 1, -distance / max(spread, 1e-12)) * (len(rest) + 1)
-        if chance < false_alarms / k**2 or (
-            len(rest) <= _FEW and _agree(values[rest], errors[rest])
-        ):
-            odd = k
+        distance = abs(values[suspect] - values[rest].mean()) / math.sqrt(1 + 1 / len(rest))
+        spread = max(values[rest].std(ddof=1), 1e-12)
+        tail = criteria.false_alarms / k**2 / (len(rest) + 1) / 2
+        stands_out = stdtr(len(rest) - 1, -distance / spread) < tail
+        if len(rest) <= _FEW and not stands_out:
+            far = ndtr(-distance / max(spread, criteria.wide_spread)) < tail
+            stands_out = far or (k == 1 and _agree(values[rest], errors[rest]))
+        odd = k if stands_out else odd
     found = np.zeros(count, bool)
     found[order[count - odd :]] = True
     return found

@@ -3,7 +3,7 @@
 import numpy as np
 
 from windash.base import Floats
-from windash.studies.fleet.flags import FEWEST_TO_FLAG, Ranking
+from windash.studies.fleet.flags import FEWEST_TO_FLAG, Criteria, Ranking
 from windash.studies.fleet.summary import NODE_M_S
 
 _FREEDOM = 10  # errors of fixed points come from a dozen or more groups of hours
@@ -35,7 +35,7 @@ def ratio(numerator: Floats, denominator: Floats) -> Floats:
 
 
 def log_ranking(
-    values: Floats, errors: Floats, bandwidth_m_s: float, matters: float, false_alarms: float
+    values: Floats, errors: Floats, bandwidth_m_s: float, criteria: Criteria
 ) -> Ranking:
     """The mean over wind speeds of log(value / median), given the values' relative `errors`.
 
@@ -54,4 +54,4 @@ def log_ranking(
     inflation = max(2 * bandwidth_m_s / NODE_M_S, 1) * (1 + 1 / max(count, 1))
     variances = inflation * np.nansum((weights * errors) ** 2, axis=1)
     errors_of_means = ratio(np.sqrt(variances), weights.sum(axis=1))
-    return Ranking(means, errors_of_means, _FREEDOM, np.full(len(means), matters), false_alarms)
+    return Ranking(means, errors_of_means, _FREEDOM, criteria)

@@ -1,6 +1,7 @@
 """What a worker does. Only paths and settings go out to it, and only summaries come back."""
 
 import logging
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -71,7 +72,7 @@ def read_stored(stored: Stored, order: Order) -> Outcome | list[Stored]:
     """Analyse one turbine, mapping only its own part of the export."""
 
     def read() -> Outcome:
-        if not stored.folder.is_dir():
+        if not os.access(stored.folder, os.R_OK):
             raise InputError(f"A worker cannot see the data in {stored.folder}.")
         return _analyse(open_export(stored.folder).readings[stored.turbine], stored.turbine, order)
 
@@ -118,7 +119,10 @@ def _check_same_files(files: Files, digest: str) -> None:
 
 @contextmanager
 def _own_folder(scratch: Path) -> Iterator[Path]:
-    folder = Path(tempfile.mkdtemp(prefix="windash-", dir=scratch if scratch.is_dir() else None))
+    """In `scratch` if this worker can use it. For one turbine, its own disk will do."""
+    folder = Path(
+        tempfile.mkdtemp("", "windash-", scratch if os.access(scratch, os.W_OK) else None)
+    )
     try:
         yield folder
     finally:

@@ -17,6 +17,7 @@ from windash.studies.fleet.summary import TurbineSummary
 FAILED = "Failed"
 _SMALL_FLEET = 6
 _OTHER_TYPE_PERCENT = 15
+_VAGUE_PERCENT = 3  # with a wider margin, finding no difference says little
 _NAMED = 6
 
 
@@ -29,11 +30,15 @@ def verdicts(energy: Ranking, relaxation: Ranking) -> list[str]:
             (relaxation, "settles faster", "settles slower"),
         )
     ]
-    otherwise = np.select(
-        [~energy.known, ~energy.large, ~energy.beyond_chance],
-        ["not compared", "like the fleet", "too little data"],
-        "within the spread",
-    )
+    notable = np.abs(energy.values) >= energy.criteria.matters
+    cases = {
+        "not compared": ~energy.known,
+        "within the spread": energy.large & energy.beyond_chance,
+        "too little data": energy.margins > _VAGUE_PERCENT,
+        "could be the season": notable & energy.beyond_chance,
+        "could be chance": notable,
+    }
+    otherwise = np.select(list(cases.values()), list(cases), "like the fleet")
     if energy.known.sum() == 2:
         differ = np.abs(2 * energy.values) >= energy.matters
         otherwise = np.where(differ & energy.beyond_chance, "the two differ", otherwise)
@@ -56,7 +61,7 @@ def findings(labels: Sequence[str], energy: Ranking, relaxation: Ranking) -> dic
             )
             sentences.append(
                 f"It makes {abs(change):.1f}% {'less' if change < 0 else 'more'} energy than the "
-                f"fleet's median in the same wind (±{energy.margins[row]:.1f}). {causes}"
+                f"fleet's median in the same wind ({_margin(energy.margins[row])}). {causes}"
             )
         if by_relaxation[row]:
             sentences.append(
@@ -80,7 +85,7 @@ def on_names(members: Sequence[Member]) -> Iterator[str]:
 
 def on_ranking(labels: Sequence[str], energy: Energy) -> Iterator[str]:
     ranking = energy.ranking
-    known = np.flatnonzero(ranking.known)
+    known = np.flatnonzero(ranking.known).tolist()
     if len(labels) == 1:
         yield "One turbine has nothing to be ranked against. It takes three to find an odd one."
         return
@@ -94,8 +99,8 @@ def on_ranking(labels: Sequence[str], energy: Energy) -> Iterator[str]:
         gap = 100 * (1 - (100 + ranking.values[low]) / (100 + ranking.values[high]))
         yield (
             f"{labels[low]} makes {gap:.1f}% less energy than {labels[high]} in the same wind "
-            f"(±{ranking.margins[known].sum():.1f}). Two turbines cannot tell which of them is "
-            "off, nor how much healthy ones differ here, so neither is flagged. Add a third, or "
+            f"({_margin(ranking.margins[known].sum())}). Two turbines cannot tell which is off, "
+            "nor how much healthy ones differ here, so neither is flagged. Add a third, or "
             "compare each with its own past."
         )
     elif FEWEST_TO_FLAG <= len(known) < _SMALL_FLEET:
@@ -151,3 +156,7 @@ def shared_notes(turbines: Sequence[TurbineSummary]) -> list[str]:
 
 def _some(labels: Sequence[str], rows: Iterable[int]) -> str:
     return listed((labels[row] for row in rows), _NAMED)
+
+
+def _margin(percent: float) -> str:
+    return f"±{math.ceil(10 * percent) / 10:.1f}%"

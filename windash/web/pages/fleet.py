@@ -1,6 +1,7 @@
 """The Fleet page: which turbine of a farm is the odd one."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from windash.figures.fleet_overlays import CHOSEN, Overlays
 from windash.settings import FIELD_OF
 from windash.store import Dataset
 from windash.studies.analysis import NotReady
+from windash.studies.epochs import DEFAULT_VARIABLES
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.collect import result_key
 from windash.studies.fleet.inputs import Input, Unreadable, natural_order, stored_turbines
@@ -24,6 +26,7 @@ from windash.web.page import Content, Page, Section
 from windash.web.view import View
 
 _DEMO = Link("", {"dataset": "demo-farm", "fleet": None}, "Open the demo farm")
+_OF_ONE_TURBINE = ("turbine", "signal", "condition")  # settings that a fleet ignores
 _MOST_CHIPS = 10
 _MOST_NOTES = 200
 
@@ -92,14 +95,15 @@ def _section(slug: str, title: str, draw: Callable[[View, Overlays], Content]) -
         overlays = Overlays(fleet, [name for name in view.params.get(CHOSEN, []) if name in names])
         if len(fleet.errors) == len(names) and draw is not _ranking:
             return figures.findings(fleet, _opener(view), _retry(view))
-        return [_marked(block, fleet) for block in draw(view, overlays)]
+        blocks = draw(view, overlays)
+        # The page's heading labels only the open dataset, which a chosen set need not hold.
+        return map(_marked, blocks) if fleet.simulated and view.text("fleet") else blocks
 
     return Section(slug, title, build, needs_dataset=False)
 
 
-def _marked(block: Block | Component, fleet: Fleet) -> Block | Component:
-    """A fleet can hold other datasets than the one that the page's heading names."""
-    if fleet.simulated and isinstance(block, Chart):
+def _marked(block: Block | Component) -> Block | Component:
+    if isinstance(block, Chart):
         return replace(block, title=f"{block.title} (simulated)")
     return block
 
@@ -118,8 +122,7 @@ def _invitation(view: View) -> Component:
 
 def _opener(view: View) -> figures.Opener:
     """A link to another dataset drops the settings, so these name them again."""
-    fleet_only = ("turbine", "signal", "condition")
-    settings = {k: v for k, v in view.params.items() if k in FIELD_OF and k not in fleet_only}
+    settings = {k: v for k, v in view.params.items() if k in FIELD_OF and k not in _OF_ONE_TURBINE}
 
     def opener(row: Any, page: str) -> Link | None:
         if not row.dataset:
@@ -207,14 +210,22 @@ def _controls(view: View) -> list[Component]:
         else ui.group("Fleet", choice, every if len(options) > 2 else None)
     ]
     if first := next((d for d in found.values() if isinstance(d, Dataset)), None):
-        # The settings offer the channels of one turbine, and apply to all.
-        params = {
-            k: v for k, v in view.params.items() if k not in ("turbine", "signal", "condition")
-        }
-        one = replace(view, params={**params, "dataset": [first.id]})
+        one = _as_one_turbine(view, first)
         groups += [panel.state_settings(one), panel.estimator_settings(one)]
         groups += [panel.estimator_details(one), *panel.data_settings(one)]
     return groups
+
+
+def _as_one_turbine(view: View, dataset: Dataset) -> View:
+    """The side panel offers the channels of one turbine, with the fleet's choices marked."""
+    params = {name: given for name, given in view.params.items() if name not in _OF_ONE_TURBINE}
+    params["dataset"] = [dataset.id]
+    params.setdefault("variables", list(DEFAULT_VARIABLES))
+    with suppress(InputError, NotReady):
+        if pool := _fleet(view, _chosen_ids(view)).pool:
+            params["variables"] = list(pool.variables)
+            params.setdefault("states", [str(len(pool.names))])
+    return replace(view, params=params)
 
 
 PAGE = Page(

@@ -1,0 +1,54 @@
+"""Small simulated farms, and ways to analyse them without starting processes."""
+
+from concurrent.futures import Future
+from functools import cache
+
+from windash import demo
+from windash.scada import read_export
+from windash.settings import Settings
+from windash.studies.analysis import Analysis
+from windash.studies.fleet.assemble import assemble
+from windash.studies.fleet.collect import Member
+from windash.studies.fleet.summary import summarise
+from windash.studies.fleet.tasks import Outcome
+
+
+def summary_of(frame, **settings):
+    return summarise(Analysis(read_export(frame).turbine(), Settings.of(**settings)))
+
+
+@cache
+def neighbour(seed, fault=None, days=10, step_s=10):
+    """The summary of one turbine in the weather that all of these share."""
+    kind = demo.with_fault(fault) if fault else demo.Turbine()
+    return summary_of(
+        demo.simulate_turbine(days, seed=seed, turbine=kind, weather_seed=0, step_s=step_s)
+    )
+
+
+def ranked(**summaries):
+    members = [Member(name, name, "", Outcome(name, s), False) for name, s in summaries.items()]
+    return assemble(members, Settings())
+
+
+def column(fleet, name):
+    return fleet.table().set_index("turbine")[name]
+
+
+class Here:
+    """Stands in for the local workers, and notes each task."""
+
+    def __init__(self):
+        self.tasks = []
+
+    def submit(self, task, *arguments):
+        self.tasks.append(task.__name__)
+        future = Future()
+        future.set_result(task(*arguments))
+        return future
+
+    def result(self, future):
+        return future.result()
+
+    def close(self):
+        pass
