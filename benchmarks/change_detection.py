@@ -2,10 +2,11 @@
 
 Every run has 45 days of reference and 14 days of test, each with a wind of its own.
 
-    python benchmarks/change_detection.py [--runs 20] [--first-seed 5000] [--step 10] [CASE ...]
+    python -m benchmarks.change_detection [--runs 20] [--first-seed 5000] [--step 10] [CASE ...]
 """
 
 import argparse
+import sys
 from collections import Counter
 from datetime import timedelta
 
@@ -49,6 +50,8 @@ def main():
             own = {"seed": seed + 1 + list(CASES).index(case), "turbine": CASES[case][0]}
             test = analysis(TEST_DAYS, step_s=options.step, start=start, **own)
             results[case].append(compare(reference, test))
+        changed = [case for case, found in results.items() if found[-1].changed]
+        print(f"Seed {seed}, changed: {', '.join(changed)}", file=sys.stderr)
 
     for case, found in results.items():
         energies, truth = [c.energy.percent for c in found], CASES[case][1]

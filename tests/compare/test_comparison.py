@@ -82,7 +82,7 @@ def test_the_demo_shows_its_fault_and_when_it_began(tmp_path):
     analysis = analyse(demo.write_dashboard_demo(tmp_path))
     assert halfway(analysis) == demo.DEMO_FAULT_START
     early = demo.DEMO_FAULT_START - timedelta(14)
-    found = compare(analysis.using(end=early), analysis.using(start=early))
+    found = compare(analysis.using(end=early), analysis.using(start=early), energy_only=True)
     assert found.onset.earliest <= demo.DEMO_FAULT_START <= found.onset.latest
     assert row_of(found, "energy_since_onset")["changed"]
     # A yaw error of 12° hides 2.2% of the wind from the rotor, as a wrong anemometer would.

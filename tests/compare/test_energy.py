@@ -57,6 +57,14 @@ def test_stops_are_counted_apart(step):
     assert change.stop_loss_percent == pytest.approx((0, lost), abs=0.7)
 
 
+@pytest.mark.parametrize("step", ["60s", "10min"])
+def test_a_stuck_anemometer_is_left_out(step):
+    table = later(mean_wind=10)
+    table.loc[3005:9000, "wind_speed"] = 5.0
+    change = energy_change(summary(toy_record(20, 0), step=step), summary(table, step=step))
+    assert abs(change.percent.value) < 0.4
+
+
 def test_the_interval_holds_the_truth_when_days_share_their_errors():
     tables = toy_record(45, 0, step_s=600), later(step_s=600)
     rng, found = np.random.default_rng(0), []

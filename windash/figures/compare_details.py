@@ -51,7 +51,7 @@ def by_wind_charts(comparison: Comparison, state: str) -> list[Chart]:
     charts = []
     for quantity, caption in _CAPTIONS.items():
         rows = points[(points["quantity"] == quantity) & (points["state"] == state)]
-        if rows.empty:
+        if len(rows) < (1 if quantity == "stable_point" else 2):
             continue
         values, low, high = (rows[f"percent{end}"] for end in ("", "_low", "_high"))
         y_axis = axis("Test against reference (%)", range=readable_range(values, low, high))
@@ -148,6 +148,7 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
         }
         for row in rows.itertuples()
     ]
+    texts = pd.DataFrame(shown)
     return Table(
         "compare-differences",
         "Differences at equal wind speed",
@@ -155,7 +156,8 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
         f"{len(comparison.differences)} tests are allowed for. So an interval may miss zero and "
         "the verdict still be 'Not clear'. 'Steady' means that the whole interval is too small to "
         "matter.",
-        pd.DataFrame(shown),
+        pd.concat([texts, rows.reset_index(drop=True)], axis=1),  # the download has the numbers
+        {name: name for name in texts},
     )
 
 
@@ -168,7 +170,7 @@ def unusual_table(comparison: Comparison, dataset: dict[str, str | None]) -> Tab
         for start in table["start"]
     ]
     worst = [
-        f"{row.pair}: {show(row.correlation, '.2f')}, not {show(row.usual_correlation, '.2f')}"
+        f"{row.pair}: {show(row.correlation, 'z.2f')}, not {show(row.usual_correlation, 'z.2f')}"
         for row in table.itertuples()
     ]
     return Table(

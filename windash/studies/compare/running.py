@@ -8,12 +8,18 @@ from numpy.typing import NDArray
 from windash.base import Floats, Ints
 from windash.studies.analysis import Analysis
 from windash.studies.compare.intervals import blocks_of
-from windash.studies.compare.summary import in_slots, power_and_wind, samples_per_slot, steady_slots
+from windash.studies.compare.summary import (
+    frozen_slots,
+    in_slots,
+    power_and_wind,
+    samples_per_slot,
+    steady_slots,
+)
 
 
 @dataclass(frozen=True)
 class Running:
-    """Raw rows as [slot, sample], with power missing in and around stops."""
+    """Raw rows as [slot, sample], with power missing around stops and a stuck anemometer."""
 
     power: Floats
     wind: Floats
@@ -27,7 +33,9 @@ class Running:
         record = analysis.record
         width = samples_per_slot(record.step_s)
         power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
-        steady = steady_slots(np.count_nonzero(power <= 0, axis=1) > 0)
+        steady = steady_slots(np.count_nonzero(power <= 0, axis=1) > 0) & ~frozen_slots(
+            wind.mean(axis=1)
+        )
         return cls(
             np.where(steady[:, None], power, np.nan),
             wind,

@@ -9,7 +9,7 @@ import pandas as pd
 from windash.base import InputError
 from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.compare.behaviour import compare_behaviour
+from windash.studies.compare.behaviour import Behaviour, compare_behaviour
 from windash.studies.compare.differences import judge
 from windash.studies.compare.energy import (
     FEWEST_DAYS,
@@ -35,12 +35,13 @@ _FEWEST_DAYS_SINCE_ONSET = 5
 
 
 @stage("Comparing the periods", uses=LANGEVIN_FIELDS)
-def compare(reference: Analysis, test: Analysis) -> Comparison:
+def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -> Comparison:
     """Has the turbine changed between `reference` and `test`, at equal wind speed?
 
     Two periods of one dataset are `analysis.using(start=..., end=...)`. The states and the kernel
     are the reference's, and the step is the longer of the two. Dynamics are those of power on wind
-    speed, from the refined estimator.
+    speed, from the refined estimator. `energy_only` leaves out states and dynamics, which take
+    most of the time.
     """
     test = test.using(normalise_density=reference.settings.normalise_density)
     before, after = _summary(reference, "reference"), _summary(test, "test")
@@ -53,7 +54,9 @@ def compare(reference: Analysis, test: Analysis) -> Comparison:
     rated_wind = plateau_start(before)
     cap = find_cap(before, after)
     bends = Bends(rated_wind, cap.from_m_s if cap else math.inf)
-    behaviour = compare_behaviour(reference, test, density_difference(before, after), bends)
+    behaviour = Behaviour(notes=["Only energy and stops are compared."])
+    if not energy_only:
+        behaviour = compare_behaviour(reference, test, density_difference(before, after), bends)
     tested = [
         energy_difference(energy, "energy", "All winds", ENERGY_MATTERS_PERCENT),
         *band_differences(before, after, rated_wind),

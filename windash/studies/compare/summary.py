@@ -12,7 +12,7 @@ from windash.studies.series import channel_values
 
 SLOT_S = 600
 BIN_M_S = 0.5
-COMPLETE_SHARE = 0.8
+COMPLETE_SHARE = 0.5  # of a slot's samples, as for an epoch
 
 
 @dataclass(frozen=True)
@@ -44,17 +44,17 @@ def wind_summary(analysis: Analysis) -> WindSummary:
     power, wind = in_slots(power_kw, width), in_slots(wind_m_s, width)
     present = np.isfinite(power) & np.isfinite(wind)
     samples = present.sum(axis=1)
-    logged = samples >= COMPLETE_SHARE * width
-    if not logged.any():
-        raise InputError(
-            "There are no ten minutes with both power and wind speed. If they are logged at "
-            "different times, choose a longer step."
-        )
 
     def mean(values: Floats | Bools) -> Floats:
         return np.sum(values, axis=1, where=present) / np.maximum(samples, 1)
 
     mean_wind, idle = mean(wind), mean(power <= 0)
+    logged = (samples >= COMPLETE_SHARE * width) & ~frozen_slots(mean_wind)
+    if not logged.any():
+        raise InputError(
+            "There are no ten minutes with both power and a wind speed that moves. If the two are "
+            "logged at different times, choose a longer step."
+        )
     bins = np.round(mean_wind / BIN_M_S)
     variance = mean((wind - mean_wind[:, None]) ** 2)
     terms = {"offset": mean_wind - bins * BIN_M_S, "variance": variance, "power": mean(power)}
@@ -93,6 +93,13 @@ def samples_per_slot(step_s: float) -> int:
 def in_slots(values: np.ndarray, width: int) -> np.ndarray:
     """A view with one row for each whole slot."""
     return values[: len(values) // width * width].reshape(-1, width)
+
+
+def frozen_slots(mean_wind: Floats) -> Bools:
+    """Three slots in a row with the very same wind, and their neighbours: a stuck anemometer."""
+    same = np.abs(np.diff(mean_wind, prepend=np.nan, append=np.nan)) < 1e-9
+    stuck = same[:-1] & same[1:] & (mean_wind > 0)
+    return ~steady_slots(~steady_slots(stuck))
 
 
 def steady_slots(stopped: Bools) -> Bools:

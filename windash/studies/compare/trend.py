@@ -61,14 +61,16 @@ def weekly_trend(daily: pd.DataFrame) -> pd.DataFrame:
         usual = days[days["period"] == "reference"]
         freedom = len(usual) - 1
         least = _scatter(usual["percent"], usual["weight"]) / freedom if freedom > 1 else math.nan
-        for (period, _), week in days.groupby(["period", (days["day"] - origin).dt.days // 7]):
-            weights = week["weight"]
-            percent = np.average(week["percent"], weights=weights)
-            own = _scatter(week["percent"], weights) / max(len(week) - 1, 1)
+        dates, percents, all_weights = (days[n].to_numpy() for n in ("day", "percent", "weight"))
+        weeks = days.groupby(["period", (days["day"] - origin).dt.days // 7]).indices
+        for (period, _), week in weeks.items():
+            weights = all_weights[week]
+            percent = np.average(percents[week], weights=weights)
+            own = _scatter(percents[week], weights) / max(len(week) - 1, 1)
             # A week is at least as sure as its best day.
             amount = max(weights.sum() / persistence(1), weights.max())
             half = stdtrit(max(freedom, 1), 0.975) * math.sqrt(np.maximum(least, own) / amount)
-            first, last = week["day"].min(), week["day"].max()
+            first, last = dates[week].min(), dates[week].max()
             rows.append(
                 (period, *subject, first, last, percent, max(percent - half, -100), percent + half)
             )
