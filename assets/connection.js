@@ -14,7 +14,7 @@
     document.getElementById("connection-notice")?.remove();
     const notice = Object.assign(document.createElement("div"), { id: "connection-notice" });
     notice.setAttribute("role", "alert");
-    notice.style.cssText = `position: fixed; z-index: 10000; left: 50%; bottom: 24px;
+    notice.style.cssText = `position: fixed; z-index: 10000; left: 50%; top: 64px;
       transform: translateX(-50%); display: flex; align-items: center; gap: 16px;
       padding: 12px 18px; border-radius: 10px; background: #14212b; color: #fff; font-size: 14px;
       box-shadow: 0 8px 28px rgb(20 33 43 / 30%)`;
