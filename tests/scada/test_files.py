@@ -28,6 +28,11 @@ def test_a_whole_last_line_needs_no_line_end(tmp_path):
     assert_same(read(tmp_path, "\n".join(LINES)).turbine(), FRAME)
 
 
+def test_columns_between_spaces(tmp_path):
+    lines = [line.replace(" ", "T").replace(",", "   ") for line in LINES]
+    assert_same(read(tmp_path, "\n".join(lines)).turbine(), FRAME)
+
+
 def test_a_repeated_header_may_reorder_the_columns(tmp_path):
     swapped = FRAME[90:][["time", "wind_speed", "power", "pitch", "rotor_speed"]]
     joined = FRAME[:90].to_csv(index=False) + swapped.to_csv(index=False)

@@ -140,6 +140,10 @@ def test_jitter_does_not_move_rows_into_other_bins(tmp_path, step, jitter_ms):
     assert_same(read(tmp_path, shaken).turbine(), frame)
 
 
+def test_the_step_shows_through_many_missing_rows(tmp_path):
+    assert read(tmp_path, record(900).sample(frac=0.3, random_state=0)).layout.step_s == 600
+
+
 def test_a_step_that_changes_is_reported(tmp_path):
     fast = record(600, start="2024-03-06", step="1min")
     frame = pd.concat([record(start="2024-03-04 18:00"), fast])

@@ -42,6 +42,13 @@ def test_words_are_counted_and_missing_marks_are_not(tmp_path):
     assert (column.count, column.removed) == (2, {"not_numbers": 3})
 
 
+def test_a_sensor_that_is_out_at_the_start_keeps_its_role(tmp_path):
+    frame = record(500)
+    words = frame.assign(pitch=frame.pitch.astype(str).mask(frame.index < 400, "Comm Fail"))
+    frame.loc[:399, "pitch"] = np.nan
+    assert_same(read(tmp_path, words).turbine(), frame)
+
+
 @pytest.mark.parametrize("role", ROLES)
 @pytest.mark.parametrize("code", [-99.99, -999, -9999, 9999, 65535, 3.4028235e38])
 def test_error_codes_are_missing(role, code):

@@ -82,7 +82,7 @@ def find_spikes(values: Floats, role: str) -> tuple[Bools | None, bool]:
     if role in _POSSIBLE:
         least, most = _POSSIBLE[role]
         if not (low < least or high > most):
-            return None, False
+            return None, bool(role == "wind_speed" and high > 45 and high_level(values, 0.5) > 25)
         outside = (values < least) | (values > most)
         valid = np.count_nonzero(~np.isnan(values))
         # Many values, and all different, are a wrong unit; a faulty sensor repeats itself.

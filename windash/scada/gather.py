@@ -23,6 +23,7 @@ from windash.scada.times import NO_TIME, TimeReader, apply_order, decide_order, 
 
 MAX_TEXTS = 1000  # distinct values of a status column
 MAX_TAGS = 10 * MAX_COLUMNS
+_HOPELESS_ROWS = 200_000  # more unreadable rows than readable ones by this many end the reading
 _CODED = {"turbine": MAX_COLUMNS, "tag": MAX_TAGS, "unit": MAX_TEXTS}
 
 
@@ -94,6 +95,8 @@ class Gathered:
                     self.spool.add(key, self.rows, reader.read(cells[name]))
                 self.rows += len(times)
             on_progress(done)
+            if table.left_out.total() > self.rows - first_row + _HOPELESS_ROWS:
+                break
         self._check(table, clock, self.rows - first_row)
         marks = [r.mark for _, r in readers.values() if isinstance(r, NumberReader) and r.mark]
         if table.layout.separator and not table.layout.decimal:
@@ -126,14 +129,16 @@ class Gathered:
         return readers
 
     def _check(self, table: Table, clock: TimeReader, rows: int) -> None:
-        if table.left_out[TOO_WIDE] > rows:
+        lost = table.left_out[TOO_WIDE] + table.left_out[NO_VALID_TIME]
+        is_hopeless = lost > (rows + 5 if rows else 0)
+        if is_hopeless and table.left_out[TOO_WIDE] > table.left_out[NO_VALID_TIME]:
             raise InputError(
                 "Most rows have more fields than the header has names. Check --separator and "
                 "--header-row; decimal commas between commas need quotes."
             )
-        if table.left_out[NO_VALID_TIME] > (rows + 5 if rows else 0):
+        if is_hopeless:
             raise InputError(
-                f"Most times in '{clock.time}' cannot be read; the first is '{clock.example}'. "
+                f"Most times in '{clock.time}' cannot be read; it starts with '{clock.example}'. "
                 "Give --date-format, or name the columns with --column time=NAME and, where the "
                 "date stands apart, --column date=NAME. "
                 f"The columns are: {listed(table.layout.header)}."

@@ -94,12 +94,13 @@ def plan_table(table: Table, options: ReadOptions, extra: Extra) -> Plan:
         return Plan(keys, names=header)
     free = [name for name in header if name not in keys.values()]
     plan = plan_fields(free, table.units, options, extra, may_split="turbine" not in keys)
-    # A column that only its name makes a role, and that holds words, is something else.
+    # A column whose name fits a role only loosely, and that holds words, is something else.
     wordy = [
         f.name
         for f in plan.fields
         if f.unit and f.channel.key not in ("power", "wind_speed", *options.columns)
-        if holds_text(table.sample[f.name])
+        if rank(f.channel.key, f.channel.column or "") != (0, 0)
+        and holds_text(table.sample[f.name])
     ]
     if wordy:
         plan = plan_fields(free, table.units, options, extra, "turbine" not in keys, wordy)

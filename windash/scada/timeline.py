@@ -109,18 +109,25 @@ def settle_step(line: Timeline, reference: Longs | None = None) -> None:
         return
     stride = max(1, len(times) // 100_000) | 1
     gaps = times[1::stride] - times[:-1:stride]
-    middle = np.sort(gaps)[(len(gaps) - 1) // 2]
-    near = gaps[(gaps > 0.4 * middle) & (gaps < 1.6 * middle)]
-    step = int(middle)
-    if (near == middle).mean() < 0.9:
-        rounded = _ROUND_STEPS_MS[np.abs(np.log(_ROUND_STEPS_MS / near.mean())).argmin()]
-        slack = 0.02 + 0.3 / len(near)
-        step = round(rounded if abs(near.mean() / rounded - 1) < slack else near.mean())
-    line.step_ms = step
+    line.step_ms = step = _usual_gap(gaps)
     if reference is None:
         if (gaps % step).any() or len(times) > len(gaps) + 1:
             _snap(line)
         _note_other_step(line)
+
+
+def _usual_gap(gaps: Longs) -> int:
+    lengths, counts = np.unique(gaps, return_counts=True)
+    commonest = int(lengths[counts.argmax()])
+    if (gaps % commonest == 0).mean() >= 0.9:  # a regular beat, however many rows are missing
+        return commonest
+    middle = np.sort(gaps)[(len(gaps) - 1) // 2]
+    near = gaps[(gaps > 0.4 * middle) & (gaps < 1.6 * middle)]
+    if (near == middle).mean() >= 0.9:
+        return int(middle)
+    rounded = _ROUND_STEPS_MS[np.abs(np.log(_ROUND_STEPS_MS / near.mean())).argmin()]
+    slack = 0.02 + 0.3 / len(near)
+    return round(rounded if abs(near.mean() / rounded - 1) < slack else near.mean())
 
 
 def _snap(line: Timeline) -> None:
@@ -141,7 +148,8 @@ def _snap(line: Timeline) -> None:
     snapped += phase
     alone = np.ones(len(times) + 1, dtype=bool)
     alone[1:-1] = snapped[1:] != snapped[:-1]
-    move = alone[1:] & alone[:-1] & (snapped != times)
+    shift = snapped - times
+    move = alone[1:] & alone[:-1] & (shift != 0) & (np.abs(shift, out=shift) < 0.4 * step)
     if moved := int(np.count_nonzero(move)):
         np.copyto(snapped, times, where=~move)
         line.times = snapped

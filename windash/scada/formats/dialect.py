@@ -121,6 +121,8 @@ def _separator(lines: list[str]) -> str:
     shares = {mark: sum(mark in line for line in data) for mark in _SEPARATORS}
     most = max(shares.values())
     if not most:
+        if len(bare) > 1 and len(bare[0].split()) == len(bare[1].split()) > 1:
+            return " "
         raise InputError("Only one column was found. Give the --separator.")
     # A mark that the lines of words lack is part of a value, such as a list of alarm codes.
     words = [line for line in bare if not any(map(_DATUM.match, re.split("[\t;|,]", line)))]

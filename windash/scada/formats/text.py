@@ -27,7 +27,7 @@ CHUNK_BYTES = 16 << 20
 HEAD_BYTES = MAX_LINE_BYTES + 4096
 CUT_SHORT, TOO_WIDE = "cut short at the end of a file", "with more fields than the header"
 _AS_CP1252 = "windash-cp1252"
-_SLOW_LINES = 50_000  # at a time, where each cell becomes a Python string
+_SLOW_CELLS = 400_000  # at a time, where each cell becomes a Python string
 
 
 def head_lines(part: Part, options: ReadOptions) -> tuple[str, list[str]]:
@@ -104,8 +104,9 @@ class TextTable(Table):
                 yield cells, done
                 continue
             lines = _as_text(chunk).replace("\r\n", "\n").replace("\r", "\n").split("\n")
-            for first in range(0, len(lines), _SLOW_LINES):
-                yield self._by_line(lines[first : first + _SLOW_LINES], list(types)), done
+            lines, size = list(filter(None, lines)), _SLOW_CELLS // len(self.dialect.names)
+            for first in range(0, len(lines), size):
+                yield self._by_line(lines[first : first + size], list(types)), done
         if self._padded:
             self.notes.append(
                 f"In {self.name}, {counted(self._padded, 'row')} had fewer fields than the header; "
