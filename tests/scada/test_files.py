@@ -17,9 +17,9 @@ FRAME = record()
 LINES = FRAME.to_csv(index=False, float_format="%.2f").splitlines()
 
 
-@pytest.mark.parametrize("kept", [8, 24, len(LINES[-1]) - 1])
-def test_a_last_line_cut_short_is_left_out(tmp_path, kept):
-    turbine = read(tmp_path, "\n".join([*LINES[:-1], LINES[-1][:kept]])).turbine()
+@pytest.mark.parametrize(("kept", "end"), [(8, ""), (22, ""), (22, "\r\n"), (-1, "")])
+def test_a_last_line_cut_short_is_left_out(tmp_path, kept, end):
+    turbine = read(tmp_path, "\n".join([*LINES[:-1], LINES[-1][:kept] + end])).turbine()
     assert_same(turbine, FRAME[:-1])
     assert turbine.left_out == {"cut short at the end of a file": 1}
 

@@ -40,15 +40,19 @@ def signals_chart(found: Signals, in_utc: bool) -> Chart:
 def _traces(found: Signals, envelope: Envelope) -> list[dict[str, Any]]:
     name, mean = envelope.channel.label, envelope.mean
     # By start and stride, as times written out would lose their fractions and weigh ten times more.
-    along = {"x0": found.start, "dx": found.bin_s * 1000}
-    hover = {"hovertemplate": "%{y:,.4~r}<extra></extra>"}
+    along: dict[str, Any] = {"x0": found.start, "dx": found.bin_s * 1000}
+    hover: dict[str, Any] = {"hovertemplate": "%{y:,.4~r}<extra></extra>"}
     thin = {"color": ACCENT, "width": 1.2}
     known = np.pad(np.isfinite(mean), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
     traces = [line(found.times, mean, name, ACCENT, line=thin, **along, **hover)]
     del traces[0]["x"]
     if alone.any():
-        dots = {"mode": "markers", "marker": {"color": ACCENT, "size": 3}, "hoverinfo": "skip"}
+        dots: dict[str, Any] = {
+            "mode": "markers",
+            "marker": {"color": ACCENT, "size": 3},
+            "hoverinfo": "skip",
+        }
         traces.append(line(found.times[alone], mean[alone], name, ACCENT, **dots))
     if found.samples_per_bin > 1:
         shade = band(found.times, envelope.low, envelope.high, name, ACCENT)

@@ -11,6 +11,7 @@ _CODES: tuple[float, ...] = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25)
 _CODES += (-9999, -9999.9, -9999.99, -99_999)
 _CODES += (-999_999, -32_767, -32_768, 9999, 9999.9, 9999.99, 32_767, 65_535, 99_999, 999_999)
 _SMALL_CODES = (999.99, 999.9, 999, 99.99, 99.9)
+_LARGE_VALUED = ("power", "current", "generator_speed")
 _HUGE = 1e30  # such as the largest 32-bit float
 # In our units. Wide enough for any turbine and any weather.
 _POSSIBLE = {
@@ -33,16 +34,13 @@ def find_sentinels(values: Floats, role: str | None) -> tuple[Bools | None, list
     if max(-low, high) > _HUGE:
         found = np.abs(values) > _HUGE
         codes.append(float(values[found][0]))
-    for code in (*_CODES, *_SMALL_CODES):
+    # 999 kW or 999 rpm can always be real, and so can any value that is often exceeded.
+    small = [code for code in _SMALL_CODES if role not in _LARGE_VALUED and high > 0.999 * code]
+    level = high_level(values) if small else 0
+    for code in (*_CODES, *small):
         slack = 2e-7 * abs(code)  # a code may have passed through a 32-bit float
-        if not low - slack <= code <= high + slack:
-            continue
-        if (
-            code in _SMALL_CODES
-            and found is None
-            and high > code + slack
-            and high_level(values) > 1.01 * code
-        ):
+        is_exceeded = code in small and found is None and level > 1.01 * code
+        if is_exceeded or not low - slack <= code <= high + slack:
             continue
         hits = (values >= code - slack) & (values <= code + slack)
         if hits.any() and _is_code(values, hits, found, code, role):
@@ -61,8 +59,6 @@ def _is_code(
         return int(np.count_nonzero(others & (values >= ends[0]) & (values <= ends[1])))
 
     if code in _SMALL_CODES:
-        if role in _SPIKE_FLOOR and role != "rotor_speed":
-            return False  # 999 kW or 999 rpm can always be real
         # Without a role, a column may be a percentage or a list of status numbers.
         plain = role is not None or (code > 100 and bool((values[others] % 1 > 0).any()))
         return plain and not between(0.6, 1.5)

@@ -62,13 +62,11 @@ class Stamps:
     has_offset: Bools
 
 
-@lru_cache(maxsize=1)
-def _grammar() -> list[tuple[int, re.Pattern[str]]]:
+def _grammar() -> list[tuple[int, str]]:
     weekday = r"(?:[^\W\d_]{2,10}\.?,? )??"
     after_date = rf"(?:[ t_,:-]{{0,3}}{_CLOCK.format(mark='[-:.h时]?')})?"
     forms = [(order, weekday + date + after_date) for order, date in _DATES]
-    forms.append((NO_DATE, _CLOCK.format(mark=":")))
-    return [(order, re.compile(form, re.IGNORECASE)) for order, form in forms]
+    return [*forms, (NO_DATE, _CLOCK.format(mark=":"))]
 
 
 @lru_cache(maxsize=_MAX_SHAPES)
@@ -76,7 +74,7 @@ def _describe(shape: str) -> tuple[int, ...]:
     """valid, order, month, half day, has offset, sign, zone hours; then each field's span."""
     text = re.sub("[\xa0\u202f]", " ", shape) if len(shape) < 64 else ""
     for order, form in _grammar():
-        if not (match := form.fullmatch(text)):
+        if not (match := re.fullmatch(form, text, re.IGNORECASE)):
             continue
         found = {key: value.lower() for key, value in match.groupdict().items() if value}
         month = _month(found["name"]) if "name" in found else 0

@@ -115,12 +115,13 @@ class TextTable(Table):
 
     def _chunks(self, head_only: bool) -> Iterator[tuple[bytes, float]]:
         """Whole lines below the header, in UTF-8."""
-        encoding = self.layout.encoding or "utf-8"
-        size, rest, before, decoder = 0, b"", b"", None
+        encoding, wanted = self.layout.encoding or "utf-8", HEAD_BYTES if head_only else CHUNK_BYTES
+        size, rest, decoder, is_last = 0, b"", None, False
         to_skip = self.dialect.first_data_line
         with self.part.open() as stream:
-            while block := stream.read(HEAD_BYTES if head_only else CHUNK_BYTES):
-                size += len(block)
+            while not is_last and not (head_only and size):
+                block = stream.read(wanted) + stream.readline(MAX_LINE_BYTES)
+                size, is_last = size + len(block), len(block) < wanted
                 check_size(self.name, size, self.limit)
                 if encoding != "utf-8":
                     decoder = decoder or _decoder(encoding, block)
@@ -130,29 +131,30 @@ class TextTable(Table):
                     skipped = re.match(rb"(?:[^\r\n]*+(?:\r\n|\r|\n|\Z)){%d}" % to_skip, block)
                     block, to_skip = block[skipped.end() if skipped else 0 :], 0
                 end = _last_line_end(block)
-                rest = block[end:]
-                if end:
-                    before = block[max(0, end - 20_000) : end]
-                    yield block[:end], min(size / max(self.size, 1), 1)
-                if head_only and size >= HEAD_BYTES:
-                    return
-        if rest.strip(b" \t\x1a\0"):
-            if self._is_cut(rest, before):
-                self.left_out[CUT_SHORT] += 1
-            else:
-                yield rest + b"\n", 1
+                block, rest = (
+                    (self._less_cut_line(block), b"") if is_last else (block[:end], block[end:])
+                )
+                if block:
+                    yield block, min(size / max(self.size, 1), 1)
 
-    def _is_cut(self, last: bytes, before: bytes) -> bool:
-        """A last line with no line end: is it narrower than the lines before it?"""
-        separator = self.dialect.separator
-        cells = split_line(_as_text(last), separator)
-        rows = [split_line(line, separator) for line in _as_text(before).splitlines()[1:] if line]
-        if not rows or len(cells) < min(len(row) for row in rows[-20:]):
-            return bool(rows)
-        if last.count(b'"') % 2:
-            return True
-        decimals = {_decimals(row[-1]) for row in rows if row and re.search(r"\d", row[-1])}
-        return len(rows) >= 20 and len(decimals) == 1 and 0 <= _decimals(cells[-1]) < min(decimals)
+    def _less_cut_line(self, block: bytes) -> bytes:
+        """Drop a last line that is narrower than those before it, or that stops in a number."""
+        separator, ends_whole = self.dialect.separator, block.endswith((b"\n", b"\r"))
+        block = block.rstrip(b"\r\n \x1a\0")
+        start = max(block.rfind(b"\n"), block.rfind(b"\r")) + 1
+        cells = split_line(_as_text(block[start:]), separator)
+        before = _as_text(block[max(0, start - 20_000) : start]).splitlines()[1:]
+        rows = [split_line(line, separator) for line in before if line.strip()]
+        rows = rows or self.dialect.rows[:1]
+        is_cut = bool(rows) and len(cells) < min(len(row) for row in rows[-20:])
+        if not ends_whole and len(rows) >= 20 and cells:
+            decimals = {_decimals(row[-1]) for row in rows if re.search(r"\d", row[-1])}
+            is_cut |= len(decimals) == 1 and 0 <= _decimals(cells[-1]) < min(decimals)
+            is_cut |= block.count(b'"', start) % 2 == 1
+        if is_cut and re.search(rb"\d", block[start:]):
+            self.left_out[CUT_SHORT] += 1
+            return block[:start]
+        return block + b"\n" if block else block
 
     def _by_arrow(self, chunk: bytes, types: Mapping[str, pa.DataType]) -> dict[str, Cells] | None:
         data, separator = chunk, self.dialect.separator

@@ -1,5 +1,7 @@
 """The Data page's time series. `from` and `to` set the window, and `show` the channels."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 from dash.development.base_component import Component
 
@@ -43,7 +45,7 @@ def _moves(found: Signals) -> Component:
         return {"from": start.isoformat(), "to": end.isoformat()}
 
     start, end, half = found.start, found.end, (found.end - found.start) / 2
-    moves = {
+    moves: dict[str, Mapping[str, str | None]] = {
         "← Earlier": window(start - half, end - half),
         "Later →": window(start + half, end + half),
         "Zoom in": window(start + half / 2, end - half / 2),
