@@ -62,7 +62,7 @@ def accuracy():
 
 def false_alarms():
     print("Bins with significant jumps under refined; rate × step under published")
-    for name, truth in WITHOUT_JUMPS.items():
+    for name, truth in (WITHOUT_JUMPS | {"50-fold cliff in diffusion": Truth(steepness=4)}).items():
         table = pd.concat([bins(truth, seed) for seed in SEEDS])
         published = bins(truth, 0, "published")["jump_rate"].median() * truth.step_s
         print(
@@ -90,8 +90,9 @@ def round_trip():
         ).set_index("wind")[["relaxation_rate", "diffusion"]]
         for fitted in map(PowerModel.read, (model.power_model, power_model(again)))
     )
-    print("Refitted over fitted, from 4 to 18 m/s:")
-    print((refitted / made).loc[4:18].quantile([0.1, 0.5, 0.9]).round(2))
+    for low, high in ((5, 11), (12, 18)):
+        print(f"Refitted over fitted, from {low} to {high} m/s:")
+        print((refitted / made).loc[low:high].agg(["min", "max"]).round(2))
 
 
 def _at_typical(fitted, part):

@@ -14,9 +14,9 @@ from windash.figures.style import (
     SEQUENTIAL,
     Palette,
     axis,
+    colourbar,
     figure,
     line,
-    log_colourbar,
     rule,
     translucent,
 )
@@ -24,6 +24,7 @@ from windash.scada.record import Channel
 from windash.studies.jumps import Jumps
 
 _MOST_RANGES = 4
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Quantity(NamedTuple):
@@ -118,14 +119,14 @@ def profile_chart(
     margin = (known.max() - known.min()) / 40 or 1
     x = axis(along.title, range=[known.min() - margin, known.max() + margin], zeroline=False)
     layout: dict[str, Any] = {"showlegend": len(traces) > 1}
-    values = np.concatenate([trace["y"] for trace in traces])
-    y = axis(_title(quantity, result.signal), type="log")
-    if not np.isfinite(values).any():
-        y["showticklabels"], layout["annotations"] = False, [_nothing()]
-    elif np.nanmax(values) > 30 * np.nanmin(values):
-        y["nticks"] = 7
-        y["minorloglabels"] = "none"
-    if quantity == "diffusion_to_jump_ratio" and np.isfinite(values).any():
+    values = np.concatenate([*(trace["y"] for trace in traces), low, rows[f"{quantity}_high"]])
+    values = values[values > 0]
+    y = axis(_title(quantity, result.signal), type="log", showticklabels=bool(len(values)))
+    if len(values):
+        y |= _log_ticks(*np.log10([values.min(), values.max()]))
+    if not np.isfinite(own["y"]).any():
+        layout["annotations"] = [_nothing(name)]
+    if quantity == "diffusion_to_jump_ratio" and len(values):
         layout["shapes"] = [rule(y=1)]
     medians = f"Medians over the {result.signal.label.lower()}" if result.condition else ""
     medians = f"{medians}, with" if medians else "With"
@@ -136,7 +137,7 @@ def profile_chart(
         figure(traces, x, y, **layout),
         rows.dropna(subset="samples"),
         width="full" if quantity == "diffusion" else "half",
-        height=290,
+        height=320,
     )
 
 
@@ -165,10 +166,8 @@ def map_chart(result: Jumps, quantity: str, palette: Palette) -> Chart:
     known = np.array(logs)[np.isfinite(logs)]
     low, high = np.quantile(known, [0.02, 0.98]).tolist() if len(known) else (0, 1)
     low, high = low - 0.25, high + 0.25
-    bar = log_colourbar(title, low, high)
-    if high > 5 or low < -4:
-        bar["tickvals"] = list(range(int(low), int(high) + 1, int((high - low) / 8) + 1))
-        bar["ticktext"] = [f"1e{decade}" for decade in bar["tickvals"]]
+    ticks = _log_ticks(low, high)
+    bar = colourbar(title, tickvals=np.log10(ticks["tickvals"]), ticktext=ticks["ticktext"])
     scale = {"colorscale": SEQUENTIAL, "cmin": low, "cmax": high, "colorbar": bar}
     x, y = (axis(c.title, zeroline=False) for c in (result.condition, result.signal))
     most_columns = 4 if len(plots) == 4 else 3
@@ -245,6 +244,25 @@ def _bars(values: pd.Series, low: pd.Series, high: pd.Series, colour: str) -> di
     return {"array": above, "arrayminus": below, "width": 0, **stroke}
 
 
-def _nothing() -> dict[str, Any]:
+def _log_ticks(low: float, high: float) -> dict[str, Any]:
+    """At most about eight round values between two powers of ten, which may be 1e-6 or 1e18."""
+    span = high - low
+    factors = (1,) if span > 2.5 else (1, 2, 5) if span > 0.9 else (1, 1.5, 2, 3, 4, 5, 7)
+    decades = range(int(np.floor(low)), int(np.ceil(high)) + 1, int(span / 7) + 1)
+    ticks = [(factor, decade) for decade in decades for factor in factors]
+    if low >= -4.5 and high < 6:
+        labels = [
+            f"{factor * 10.0**decade:,.7f}".rstrip("0").rstrip(".") for factor, decade in ticks
+        ]
+    else:
+        labels = [
+            ("" if factor == 1 else f"{factor}×") + "10" + str(decade).translate(_RAISED)
+            for factor, decade in ticks
+        ]
+    return {"tickvals": [factor * 10.0**decade for factor, decade in ticks], "ticktext": labels}
+
+
+def _nothing(name: str) -> dict[str, Any]:
     place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
-    return {**place, "text": "No significant jumps", "font": {"color": MUTED}}
+    text = f"{name}: no significant jumps"
+    return {**place, "text": text, "font": {"color": MUTED}, "bgcolor": "white"}

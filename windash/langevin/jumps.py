@@ -66,11 +66,12 @@ def estimate_jumps(
     estimator: Estimator = "refined",
     *,
     min_samples: float = MIN_SAMPLES,
+    jump_maps: bool = True,
 ) -> JumpField:
     """Jumps at the smoother's nodes, which must be evenly spaced.
 
     `published` sorts the condition into bins around its nodes, as the paper does; `refined` uses
-    the kernel.
+    the kernel. Without `jump_maps` it is quicker, and its nodes get only `total_diffusion`.
     """
     if estimator not in ("refined", "published") or not step_s > 0:
         raise InputError("Jumps need a positive step, and 'refined' or 'published' as estimator.")
@@ -112,7 +113,9 @@ def estimate_jumps(
             typical = {name: medians(of, weights, firsts) for name, of in at_nodes.items()}
             triples = counts * sums[2, 0] / weights
             line_triples = medians(triples[None], weights, firsts)[0]
-            node_columns = _judged(at_nodes, trusted, triples, step_s)
+            node_columns = {"total_diffusion": at_nodes["total_diffusion"][0]}
+            if jump_maps:
+                node_columns = _judged(at_nodes, trusted, triples, step_s)
             line_columns = _judged(typical, line_trusted, line_triples, step_s)
         else:
             at_nodes = _from_moments(sums, step_s)

@@ -115,6 +115,25 @@ def add_tail_sums(
 
 
 @_compile
+def add_blurred(cells: Floats, weights: Floats, result: Floats) -> None:
+    """Spread [outer, axis, inner, term] along the axis, by `weights[distance]`.
+
+    Most cells are empty, which their first term tells.
+    """
+    outers, size, inners, terms = cells.shape
+    for outer in range(outers):
+        for place in range(size):
+            first, stop = max(place - len(weights) + 1, 0), min(place + len(weights), size)
+            for inner in range(inners):
+                if cells[outer, place, inner, 0] == 0:
+                    continue
+                for near in range(first, stop):
+                    weight, target = weights[abs(near - place)], np.uint64(near)
+                    for k in range(terms):
+                        result[outer, target, inner, k] += weight * cells[outer, place, inner, k]
+
+
+@_compile
 def weighted_medians(values: Floats, weights: Floats, edges: Ints, medians: Floats) -> None:
     """For each row of `values`, the median of the finite ones between each two `edges`."""
     ranked, shares = np.empty(values.shape[1]), np.empty(values.shape[1])

@@ -11,6 +11,7 @@ from windash.langevin.jumps_compiled import (
     PARTNER_REACH,
     TAIL_COLUMNS,
     Lattice,
+    add_blurred,
     add_cell_moments,
     add_tail_sums,
     frozen,
@@ -23,7 +24,7 @@ _CHUNK = 16_384
 _REACHES = (8, 4, 2, 1)  # nodes to each side; the narrowest window with enough samples counts
 _ENOUGH = 200
 _FEWEST = 20
-_RIDGE = 1e-8  # in node spacings squared: a spread below this is a constant
+_RIDGE = 1e-6  # in node spacings squared: a spread below this is a constant
 _CORRECTIONS = 3
 _MEMORY = (float(np.exp(-3)), 1 - 1e-6)
 
@@ -55,9 +56,9 @@ class MeanStep:
 
         weights = cells[..., 0] * np.nan_to_num(spread)
         slopes = np.nan_to_num(planes[..., 1]) * lattice.x_scale
-        along = _triangle(len(c_nodes), 1)
-        total = weights.sum(axis=2) @ along
-        slope = (weights * slopes).sum(axis=2) @ along / np.where(total > 0, total, np.inf)
+        pooled = np.stack([weights, weights * slopes], axis=-1).sum(axis=2, keepdims=True)
+        total, slope = np.moveaxis(_blurred(pooled, _triangle(1), np.ones(1))[:, :, 0], -1, 0)
+        slope /= np.where(total > 0, total, np.inf)
         return cls(lattice, cells[..., 0], planes, at_nodes, np.clip(1 + slope, *_MEMORY))
 
     def effective_samples(self, smoother: Smoother) -> Floats:
@@ -89,21 +90,21 @@ class MeanStep:
 class _Windows:
     """Around each node, the narrowest triangular window that holds enough samples."""
 
-    choices: list[tuple[Bools, list[Floats]]]
+    choices: list[tuple[Bools, Floats]]
 
     @classmethod
     def of(cls, counts: Floats) -> "_Windows":
         choices = []
         for reach in _REACHES:
-            shape = [_triangle(size, reach) for size in counts.shape[1:3]]
+            shape = _triangle(reach)
             needed = _FEWEST if reach == _REACHES[0] else _ENOUGH
-            choices.append((_blurred(counts, *shape)[..., 0] >= needed, shape))
+            choices.append((_blurred(counts, shape, shape)[..., 0] >= needed, shape))
         return cls(choices)
 
     def sums(self, cells: Floats) -> Floats:
         result = np.zeros_like(cells)
         for enough, shape in self.choices:
-            result[enough] = _blurred(cells, *shape)[enough]
+            result[enough] = _blurred(cells, shape, shape)[enough]
         return result
 
 
@@ -130,9 +131,8 @@ def _arrays(samples: Samples, run: slice) -> tuple[Floats, Floats, Ints]:
     return frozen(signal), frozen(condition), frozen(samples.labels[run])
 
 
-def _triangle(size: int, reach: int) -> Floats:
-    distance = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
-    return np.maximum(1 - distance / (reach + 0.5), 0)
+def _triangle(reach: int) -> Floats:
+    return 1 - np.arange(reach + 1) / (reach + 0.5)
 
 
 def _kernels(smoother: Smoother) -> tuple[Floats, Floats]:
@@ -140,19 +140,22 @@ def _kernels(smoother: Smoother) -> tuple[Floats, Floats]:
 
 
 def _kernel(axis: Axis, kernel: Kernel) -> Floats:
-    """Each node's mean weight over the cell around each other node: far quicker than per sample."""
+    """The mean weight over the cell at each distance: far quicker than a weight per sample."""
     size = len(axis.nodes)
     offsets = np.arange(size)[:, None] + np.linspace(-0.475, 0.475, 20)
     spacing = axis.nodes[1] - axis.nodes[0] if size > 1 else 0
     weights = kernel_weight(kernel, offsets * spacing / axis.bandwidth).mean(axis=1)
-    weights[weights < 1e-12] = 0
-    return weights[np.abs(np.subtract.outer(np.arange(size), np.arange(size)))]
+    return weights[weights > 1e-12]
 
 
 def _blurred(cells: Floats, along_condition: Floats, along_signal: Floats) -> Floats:
-    """Smooth [state, condition, signal, term]. Small products keep BLAS from starting threads."""
-    by_row = (along_signal @ cells).transpose(0, 2, 1, 3)
-    return (along_condition @ by_row).transpose(0, 2, 1, 3)
+    """Smooth [state, condition, signal, term] with weights by distance. Term 0 is a count."""
+    cells, terms = np.ascontiguousarray(cells), cells.shape[-1]
+    once, twice = np.zeros_like(cells), np.zeros_like(cells)
+    by_row = (-1, cells.shape[2], 1, terms)
+    add_blurred(cells.reshape(by_row), along_signal, once.reshape(by_row))
+    add_blurred(once, along_condition, twice)
+    return twice
 
 
 def _planes(sums: Floats, x_scale: float) -> tuple[Floats, Floats]:
@@ -164,6 +167,7 @@ def _planes(sums: Floats, x_scale: float) -> tuple[Floats, Floats]:
     spread = np.maximum(xx - xc * xc / cc, 0) + _RIDGE
     # The ridge pulls towards no memory: a signal that never leaves a value is held there.
     on_x = (step_x - xc / cc * step_c - _RIDGE / x_scale) / spread
+    on_x = np.clip(on_x, -2 / x_scale, 1 / x_scale)  # steeper only by chance
     on_c = (step_c - on_x * xc) / cc
     return np.stack([step - on_x * x - on_c * c, on_x, on_c], axis=-1), spread
 
@@ -185,8 +189,8 @@ def _at_nodes(planes: Floats, cells: Floats, windows: _Windows) -> Floats:
         (x_slope, x_bend), (c_slope, c_bend) = _differences(values, 2), _differences(values, 1)
         expected = values + x * x_slope + x_far * x_bend + c * c_slope + c_far * c_bend
         expected += (xc + x * c) * _differences(x_slope, 1)[0]
-        errors = np.stack([np.nan_to_num(count * (step - expected)), count], axis=-1)
-        error, weight = np.moveaxis(windows.sums(errors), -1, 0)
+        errors = np.stack([count, np.nan_to_num(count * (step - expected))], axis=-1)
+        weight, error = np.moveaxis(windows.sums(errors), -1, 0)
         values = values + error / np.maximum(weight, 1)
     return values
 

@@ -210,7 +210,7 @@ def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
         notes.append(
             f"{data.signal.label} repeats its last value in {held:.0%} of the steps. "
             + (
-                "Those steps, and the catching up after them, count as diffusion, never as jumps."
+                "Those steps, and the catching up after them, are not taken for jumps."
                 if refined
                 else "The catching up after a held value looks like a jump to this estimator."
             )

@@ -160,7 +160,7 @@ def why_no_power_model(analysis: Analysis) -> str | None:
 def fit_power_model(analysis: Analysis, data: Series) -> PowerModel | None:
     """`None` if no node has enough samples."""
     smoother = jump_smoother(data, analysis.settings.kernel)
-    field = estimate_jumps(data.samples, smoother, data.step_s)
+    field = estimate_jumps(data.samples, smoother, data.step_s, jump_maps=False)
     slices = _slices(field)
     if not any(part.state == 0 for part in slices) or data.condition_values is None:
         return None

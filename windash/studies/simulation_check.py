@@ -17,7 +17,6 @@ SIDES = ("measured", "simulated")
 # The largest differences that still count as agreement.
 DISTRIBUTION_GAP = 0.05  # in the share of the time below any one power
 SPREAD_FACTOR = 1.25
-TAIL_FACTOR = 1.5
 SPECTRUM_FACTOR = 2.0
 ENERGY_SHARE = 0.02
 _FEWEST_SAMPLES = 1000
@@ -84,7 +83,8 @@ def simulation_check(analysis: Analysis, seed: int = 0) -> SimulationCheck:
         "agreement shows that the equation can describe the turbine, not that it predicts.",
         f"The model is fitted to single steps of {format_duration(data.step_s)} by the refined "
         "estimator. It has one level of noise for each wind, power and state, and does not know "
-        "calm hours from gusty ones, or when the turbine was told to stop.",
+        "calm hours from gusty ones, or when the turbine was told to stop. So it misses the "
+        "rarest large changes: do not use it for extreme loads.",
     )
     return SimulationCheck(
         step_s=data.step_s,
@@ -134,7 +134,7 @@ def _increments(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdic
         levels = np.linspace(0, max(of[-min(3, len(of))] for of in sizes), 120)
         shares = [1 - np.searchsorted(of, levels) / len(of) for of in sizes]
         tables.append(_table(shares, lag_s=lag * step_s, size=levels))
-    agrees = _within(spreads, SPREAD_FACTOR) and _within(tails, TAIL_FACTOR)
+    agrees = _within(spreads, SPREAD_FACTOR) and _within(tails, SPREAD_FACTOR)
     text = (
         f"Over {format_duration(step_s)} the simulation typically changes by {_kw(spreads[1])} "
         f"and the turbine by {_kw(spreads[0])}; one change in a thousand exceeds "

@@ -1,6 +1,7 @@
 """The Jumps page: how much of a signal's noise comes in sudden steps, and where."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 from dash.development.base_component import Component
 
@@ -26,7 +27,9 @@ def _section(slug: str, title: str, build: Callable[[View, Jumps], Content]) -> 
             return [message("Too slow for jumps", result.too_slow, binned)]
         if result.medians.empty:
             return [message("Too few samples", result.notes[-1])]
-        return build(view, result)
+        verdict = Notes("jump-verdict", "Are there jumps?", [charts.jump_verdict(result)])
+        warned = result.estimator == "published" and slug != "largest"
+        return chain([verdict] if warned or slug == "summary" else [], build(view, result))
 
     return Section(slug, title, guarded)
 
@@ -43,7 +46,6 @@ def _profiles(view: View, result: Jumps, quantities: Sequence[str]) -> Content:
 
 
 def _summary(view: View, result: Jumps) -> Content:
-    yield Notes("jump-verdict", "Are there jumps?", [charts.jump_verdict(result)])
     yield charts.jump_share_chart(result, view.palette)
     yield from _profiles(view, result, _OF_JUMPS)
     yield from remarks("jump-notes", "Notes", result.notes)
