@@ -110,6 +110,13 @@ def test_the_simulated_turbine_has_hysteresis_only_if_built_in(dead_band):
     assert "Rated power" not in sides
 
 
+def test_a_gap_that_a_late_response_explains_is_told_but_is_no_hysteresis():
+    wind, labels = run_controller(persistent_wind(60, 0), delay_min=6, mislabelled=0)
+    found = switches(analyse(three_regimes(wind, regimes=labels - 1), states=2))
+    assert found.hysteresis is False
+    assert "Between “a” and “b” there is a gap of 0.2 m/s" in found.findings("ab")[1]
+
+
 def test_switches_that_scatter_widely_give_no_verdict():
     rng = np.random.default_rng(0)
     test = busiest(

@@ -10,6 +10,7 @@ from windash.base import Bools, Floats, Ints
 from windash.settings import STATE_FIELDS
 from windash.states.dwell import stays, survival, transition_counts
 from windash.states.hysteresis import (
+    MARGIN_M_S,
     MIN_BLOCKS,
     MIN_SWITCHES,
     Crossing,
@@ -62,7 +63,7 @@ class Switches:
         return ("Idling" if idle_below else below), ("Idling" if idle_above else above)
 
     def findings(self, names: Sequence[str]) -> list[str]:
-        """The verdict in plain words: a sentence or two for each hysteresis, or one for none."""
+        """The verdict in plain words: each hysteresis, or else what can be said without one."""
         found = [i for i, test in enumerate(self.tests) if test.verdict == "hysteresis"]
         tested = [test for test in self.tests if test.verdict != "too few switches"]
         if found:
@@ -72,7 +73,14 @@ class Switches:
             return [
                 f"No hysteresis was found at {where} with enough switches. The data would allow "
                 f"a gap of up to {max(0.1, *(test.gap.high for test in tested)):.1f} m/s between "
-                "upward and downward switches."
+                "upward and downward switches.",
+                *(
+                    "Between “{}” and “{}” ".format(*self.sides(i, names))
+                    + f"there is a gap of {test.gap.value:.1f} m/s. A narrow dead band would give "
+                    "that, but so could a controller that only responds late."
+                    for i, test in enumerate(self.tests)
+                    if test.verdict == "none found" and test.gap.low > MARGIN_M_S
+                ),
             ]
         return [
             f"Hysteresis cannot be tested: that takes at least {MIN_SWITCHES} switches in each "
