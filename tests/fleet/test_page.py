@@ -45,6 +45,7 @@ def test_a_job_fills_the_cache_and_rows_open_their_turbine_with_the_settings(vie
     assert table.table["turbine"][table.table["flagged"]].tolist() == ["WT03"]
     expected = {"states": ["2"], "dataset": view.params["fleet"][2], "turbine": "WT03"}
     assert (table.links[0].page, table.links[0].params) == ("overview", expected)
+    assert table.table["simulated"].all()
     assert "too slow" in str(build(view, "settling"))
 
     build(replace(view, params={**view.params, "fleet": view.params["fleet"][:2]}), job=True)
@@ -62,6 +63,14 @@ def test_bad_and_deleted_datasets_get_rows(view, here, tmp_path):
     for section in page.PAGE.sections:
         assert [card(block) for block in build(view, section.slug)]
     assert "Deleted dataset" in str(page.PAGE.controls(view))
+
+
+def test_choosing_a_set_closes_the_open_dataset(view):
+    opened = replace(view, params={"dataset": view.params["fleet"][:1]}, may_compute=True)
+    assert "Choose the turbines" in str(build(opened, job=True))
+    chips = page.PAGE.controls(opened)[0].children[1].children
+    changes = [orjson.loads(getattr(chip, "data-link"))["params"] for chip in chips]
+    assert changes == [{"fleet": [each], "dataset": None} for each in view.params["fleet"]]
 
 
 def test_an_unreachable_scheduler_is_not_cached(view, here, monkeypatch):

@@ -32,7 +32,7 @@ def headline(fleet: Fleet) -> Tiles:
         named = ", ".join(fleet.flagged[:3]) + ("…" if len(fleet.flagged) > 3 else "")
         colour = FLAGGED_COLOUR if fleet.flagged else None
         lowest = changes.idxmin()
-        spread = (changes.quantile(0.75) - changes.quantile(0.25)) / 2
+        spread = changes.abs().median()
         tiles += [
             Tile("Flagged", f"{len(fleet.flagged):,}", named or "No turbine stands out", colour),
             Tile("Lowest energy", f"{show(changes[lowest], '+z.1f')}%", table["turbine"][lowest]),

@@ -123,6 +123,8 @@ def on_ranking(labels: Sequence[str], energy: Energy) -> Iterator[str]:
 def on_sampling(
     labels: Sequence[str], turbines: Sequence[TurbineSummary], otherwise: Sequence[int]
 ) -> Iterator[str]:
+    if 0 < len(made := [row for row, t in enumerate(turbines) if t.simulated]) < len(turbines):
+        yield f"Simulated turbines are mixed with measured ones: {_some(labels, made)}."
     if turbines and all(turbine.too_slow for turbine in turbines):
         yield (
             "The samples are too slow for relaxation times and jumps. The states, the binned "
@@ -143,7 +145,7 @@ def on_states(labels: Sequence[str], matches: Sequence[Match | None]) -> Iterato
         )
     if odd := [row for row, match in enumerate(matches) if match and 0 in match.states]:
         yield (
-            f"These have a state that is like none of the fleet's: {_some(labels, odd)}. Its "
+            f"A state like none of the fleet's was found in {_some(labels, odd)}. Its "
             "epochs stay out of the pool, and count as reassigned by the pooled boundaries."
         )
 

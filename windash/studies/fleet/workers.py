@@ -20,7 +20,7 @@ from windash.base import InputError
 CONNECT_S = 5
 WAIT_FOR_WORKERS_S = 60  # a cluster that scales on demand needs some time
 _MOST_LOCAL_WORKERS = 8  # by default: a container sees its host's cores, but not its memory
-_BYTES_PER_WORKER = 10**9  # enough for a turbine-year at 10 s
+_BYTES_PER_WORKER = 1_200_000_000  # enough for a turbine-year at 10 s
 _STARTING = threading.Lock()
 
 

@@ -9,7 +9,8 @@ from dash.development.base_component import Component
 
 from windash.base import InputError
 from windash.figures import fleet as figures
-from windash.figures.blocks import Block, Chart, Link, Note, Notes, remarks
+from windash.figures.blocks import Block, Chart, Link, Note, Notes, Table, remarks
+from windash.figures.export import numbers
 from windash.figures.fleet_overlays import CHOSEN, Overlays
 from windash.settings import FIELD_OF
 from windash.store import Dataset
@@ -19,6 +20,7 @@ from windash.studies.fleet import Fleet
 from windash.studies.fleet.collect import result_key
 from windash.studies.fleet.inputs import Input, Unreadable, natural_order, stored_turbines
 from windash.studies.fleet.study import fleet_of
+from windash.studies.writing import labelled
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
@@ -104,18 +106,41 @@ def _section(slug: str, title: str, draw: Callable[[View, Overlays], Content]) -
 
 def _marked(block: Block | Component) -> Block | Component:
     if isinstance(block, Chart):
-        return replace(block, title=f"{block.title} (simulated)")
+        title = f"{block.title} (simulated)"
+        return replace(block, title=title, table=lambda: labelled(numbers(block), True))
+    if isinstance(block, Table):
+        return replace(block, table=labelled(block.table, True))
     return block
 
 
+def _all_uploads(datasets: Sequence[Dataset]) -> Link | None:
+    ids = [dataset.id for dataset in datasets if not dataset.simulated]
+    return _choosing(ids, f"Use all {len(ids):,} uploads") if len(ids) > 1 else None
+
+
+def _choosing(ids: Sequence[str], label: str = "") -> Link:
+    """Closes the open dataset, whose name would else head the page and its downloads."""
+    return Link("", {"fleet": list(ids), "dataset": None}, label)
+
+
+def _dataset_chips(view: View, options: dict[str, str], chosen: Sequence[str]) -> Component:
+    if not view.text("dataset"):
+        tip = "Every turbine of each chosen dataset joins the fleet."
+        return ui.chips("Datasets", "fleet", options, chosen, tip, _MOST_CHIPS)
+    chips = []
+    for each, name in options.items():
+        toggled = [other for other in options if (other in chosen) != (other == each)]
+        current = "true" if each in chosen else None
+        chips.append(ui.link(name, _choosing(toggled), "chip", aria_current=current))
+    return ui.row(*chips)
+
+
 def _invitation(view: View) -> Component:
-    every = [dataset.id for dataset in view.workspace.datasets() if not dataset.simulated]
-    actions = [_DEMO, Link("data", label="Upload data")]
+    datasets = view.workspace.datasets()
+    actions = filter(None, [_all_uploads(datasets), _DEMO, Link("data", label="Upload data")])
     text = "A fleet is any set of datasets: one for each turbine, or one that holds many. "
-    if view.workspace.datasets():
+    if datasets:
         text += "Choose them in the side panel. "
-    if len(every) > 1:
-        actions.insert(0, Link("", {"fleet": every}, f"Use all {len(every):,} uploads"))
     text += "In the demo farm, which is simulated, one turbine has a fault."
     return message("Choose the turbines", text, *actions)
 
@@ -201,13 +226,13 @@ def _controls(view: View) -> list[Component]:
     options |= {each: dataset.name for each, dataset in found.items() if each not in options}
     if not options:
         return []
-    tip = "Every turbine of each chosen dataset joins the fleet."
-    choice = ui.chips("Datasets", "fleet", options, list(found), tip, _MOST_CHIPS)
-    every = ui.hint("", Link("", {"fleet": list(options)}, "Choose all"))
+    choice = _dataset_chips(view, options, list(found))
+    uploads = _all_uploads(datasets)
+    every = ui.hint("", uploads) if uploads else None
     groups = [
         ui.folded(f"Fleet: {len(found):,} datasets", choice, every)
         if len(found) > _MOST_CHIPS
-        else ui.group("Fleet", choice, every if len(options) > 2 else None)
+        else ui.group("Fleet", choice, every)
     ]
     if first := next((d for d in found.values() if isinstance(d, Dataset)), None):
         one = _as_one_turbine(view, first)
