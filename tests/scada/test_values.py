@@ -21,6 +21,7 @@ def powers(tmp_path, cells, wind="5", **options):
         (["1,234.5", "1,234", "12.5", "+.5"], [1234.5, 1234, 12.5, 0.5]),
         (["1 234,5", "1\xa0234", "1'234"], [1234.5, 1234, 1234]),
         (["−5.5", "(5.5)", "5.5-", "１２"], [-5.5, -5.5, -5.5, 12]),
+        (["1.234.000", "2.345"], [1_234_000, 2345]),
         (["1.234", "2.345"], [1.234, 2.345]),
     ],
 )
@@ -35,6 +36,11 @@ def test_an_ambiguous_comma_is_asked_about(tmp_path):
     assert powers(tmp_path, cells, decimal="point").values[0] == 1234
     assert powers(tmp_path, cells, decimal="comma").values[0] == 1.234
     assert powers(tmp_path, cells, wind="5.25").values[0] == 1234
+
+
+def test_numbers_as_text_in_a_dataframe_share_one_decimal_mark():
+    frame = record(2).assign(power=["1.250", "980"], wind_speed=["9,5", "8,25"])
+    assert read_export(frame).turbine().columns["power"].values.tolist() == [1250, 980]
 
 
 def test_words_are_counted_and_missing_marks_are_not(tmp_path):

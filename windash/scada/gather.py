@@ -13,7 +13,15 @@ from windash.base import Bools, InputError
 from windash.scada.formats.table import MAX_COLUMNS, Table
 from windash.scada.formats.text import TOO_WIDE
 from windash.scada.layout import listed
-from windash.scada.numbers import Cells, NumberReader, TextCodes, as_text, holds_text
+from windash.scada.numbers import (
+    Cells,
+    NumberReader,
+    TextCodes,
+    as_text,
+    decimal_mark,
+    holds_text,
+    is_numeric_type,
+)
 from windash.scada.options import ReadOptions
 from windash.scada.plan import Plan
 from windash.scada.spool import Spool
@@ -108,8 +116,12 @@ class Gathered:
     def _readers(
         self, table: Table, plan: Plan
     ) -> dict[Hashable, tuple[str, NumberReader | TextCodes]]:
+        mark = self.options.decimal or table.layout.decimal
+        if not mark:  # Parquet and DataFrames may hold their numbers as text
+            written = [cells for cells in table.sample.values() if not is_numeric_type(cells)]
+            mark = decimal_mark(as_text(cells).to_pylist() for cells in written[:100])
+
         def numbers(name: str) -> NumberReader:
-            mark = self.options.decimal or table.layout.decimal
             return NumberReader(name, mark, self.options.decimal is not None)
 
         readers: dict[Hashable, tuple[str, NumberReader | TextCodes]] = {}

@@ -28,6 +28,7 @@ _GROUPED = {
 }
 _ANY_NUMBER = re.compile(r"[-+−(]?\d*([.,'’\s]\d{3})*([.,]\d*)?([eE][-+]?\d+)?[-)]?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_MILLIONS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})+")
 _MARKED = re.compile(r"[-+−]?(?:\d{1,3}(?:[.,' \xa0\u202f]\d{3})+|\d*)([.,])\d+(?:[eE][-+]?\d+)?")
 
 
@@ -40,6 +41,8 @@ def decimal_mark(columns: Iterable[list[str]]) -> str | None:
             match = _MARKED.fullmatch(cell)
             if match and not _EITHER.fullmatch(cell) and cell.count(match[1]) == 1:
                 votes[match[1]] += 1
+            elif _MILLIONS.fullmatch(cell):
+                votes["." if "," in cell else ","] += 1
         filled = [cell for cell in cells if cell.lower() not in _MISSING]
         always_comma += len(filled) > 1 and all("," in c and _EITHER.fullmatch(c) for c in filled)
     if votes:

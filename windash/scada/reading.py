@@ -61,6 +61,7 @@ def read_export(
     except OSError as error:
         raise InputError(f"The data cannot be stored: {error.strerror or error}.") from None
     finally:
+        pa.default_memory_pool().release_unused()  # Arrow would keep it through the analysis
         scratch.close()
         if writer:
             writer.discard()
