@@ -16,7 +16,7 @@ _TIMED = """change => new Promise(resolve => {
     performance.clearResourceTimings();
     windash.go(change);
     const inView = plot => plot.getBoundingClientRect().top < innerHeight;
-    const drawn = plot => plot.querySelector('.main-svg') && !plot.querySelector('.dash-graph--pending');
+    const drawn = plot => plot.querySelector('.js-plotly-plot:not(.dash-graph--pending) .main-svg');
     const check = () => {
         if (document.body.dataset.drawn !== location.href
             || document.querySelector('[data-dash-is-loading]')
@@ -24,7 +24,8 @@ _TIMED = """change => new Promise(resolve => {
             return requestAnimationFrame(check);
         }
         const bytes = performance.getEntriesByType('resource').map(r => r.decodedBodySize);
-        setTimeout(() => resolve([(performance.now() - start) / 1e3, bytes.reduce((a, b) => a + b, 0)]));
+        const sent = bytes.reduce((a, b) => a + b, 0);
+        setTimeout(() => resolve([(performance.now() - start) / 1e3, sent]));
     };
     requestAnimationFrame(check);
 })"""

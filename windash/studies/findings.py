@@ -25,6 +25,8 @@ from windash.studies.switches import switches
 from windash.studies.unusual import unusual_epochs
 
 _GOOD_COVERAGE = 0.95
+_MOST_SWITCHES = 2  # in one sentence
+_JUMP_RATE_KNOWN = 10  # the ratio of its interval's ends; one lone stop makes it far wider
 _NO_CHANGE_PERCENT = 3  # an all-clear needs the whole interval within this
 _STOP_HOURS_THAT_MATTER, _STOP_LOSS_THAT_WARNS = 1.0, 0.03
 _JUMP_SAMPLES_SHARE = 0.01  # a wind this rare does not describe the turbine
@@ -62,7 +64,7 @@ def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Fin
 
 def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     split = halfway(analysis)
-    comparison = compare(analysis.using(end=split), analysis.using(start=split))
+    comparison = compare(analysis.using(end=split), analysis.using(start=split), energy_only=True)
     energy, evidence = comparison.energy.percent, ("compare", "")
     made = (
         f"From {day_text(split)} on it made {_less_or_more(energy.value)} energy in the same wind "
@@ -80,10 +82,10 @@ def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
         text = f"This sets the time from {day_text(split)} on against that before. {first.text}"
         yield Finding(first.heading, text.replace("95% interval:", "likely"), "warning", evidence)
     elif max(-energy.low, energy.high) < _NO_CHANGE_PERCENT:
-        yield Finding("No change was found.", f"{made}.", "good", evidence)
+        yield Finding("Its output has not changed.", f"{made}.", "good", evidence)
     else:
         text = f"{made}. Chance and weather can do that much, but a real change is not ruled out."
-        yield Finding("It is not clear whether it has changed.", text, "plain", evidence)
+        yield Finding("It is not clear whether its output has changed.", text, "plain", evidence)
 
 
 def _stops(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
@@ -124,16 +126,10 @@ def _sensors(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
 
 
 def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
-    # In a light wind, standing still can share a state with rated power: both hold the power.
-    tests = [
-        test
-        for test in switches(analysis).tests
-        if test.verdict != "too few switches"
-        and (test.state_below < test.state_above or test.up.value > WORKING_WIND_M_S)
-    ]
-    evidence, steps = ("dynamics", "switches"), []
-    for test in tests:
-        below, above = (f"“{names[s - 1]}”" for s in (test.state_below, test.state_above))
+    found, evidence, steps = switches(analysis), ("dynamics", "switches"), []
+    tests = {i: test for i, test in enumerate(found.tests) if test.verdict != "too few switches"}
+    for position, test in tests.items():
+        below, above = (f"“{name}”" for name in found.sides(position, names))
         up = f"from {below} to {above} at {test.up.value:.1f} m/s ({_likely(test.up)})"
         if test.verdict == "hysteresis":
             text = (
@@ -142,9 +138,10 @@ def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
             )
             yield Finding(f"It is slow to leave {above}.", text, "plain", evidence)
         else:
-            steps.append(up)
+            steps.append((test.up_count + test.down_count, position, up))
     if steps:
-        text = f"It goes {', and '.join(steps)}. No hysteresis was found there."
+        busiest = sorted(sorted(steps)[-_MOST_SWITCHES:], key=lambda step: step[1])
+        text = f"As the wind rises it goes {', and '.join(step[2] for step in busiest)}."
         yield Finding("The wind sets its state.", text, "plain", evidence)
     methods = boundaries(analysis).methods.values()
     best = min(methods, key=lambda method: method.reassigned_share, default=None)
@@ -186,16 +183,17 @@ def _restless(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
 def _jumpy(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     table = jumps(analysis).medians
     table = table[table["state"] == "all"]
+    known = table["jump_rate_high"] < _JUMP_RATE_KNOWN * table["jump_rate_low"]
     common = table["samples"] >= _JUMP_SAMPLES_SHARE * table["samples"].max()
-    table = table[table["significant"] & common].dropna(subset=["jump_rate_low", "jump_rate_high"])
+    table = table[table["significant"] & common & known]
     if table.empty:
         return
     peak = table.loc[table["jump_contribution"].idxmax()]
     hourly = [_round(peak[f"jump_rate{end}"] * 3600) for end in ("", "_low", "_high")]
     text = (
         f"It makes about {hourly[0]} sudden changes an hour there (likely {hourly[1]} to "
-        f"{hourly[2]}), typically of {_round(peak['jump_variance'] ** 0.5)} kW. Gusts and the "
-        "controller can both cause them."
+        f"{hourly[2]}), typically of {_round(peak['jump_variance'] ** 0.5)} kW. Gusts, stops "
+        "and the controller can all cause them."
     )
     yield Finding(
         f"Power jumps most near {peak['wind_speed']:g} m/s.", text, "plain", ("jumps", "")
