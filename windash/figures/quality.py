@@ -134,7 +134,7 @@ def frozen_table(found: Quality) -> list[Block]:
     stuck = found.frozen.assign(sensor=[ROLES[key].title for key in found.frozen.channel])
     caption = (
         "One value for half an hour or more, which standstill, rated operation or curtailment does "
-        "not explain. These rows are kept; a filter leaves them out."
+        "not explain. These rows are kept; a filter can drop them."
     )
     columns = {"sensor": "Channel", "value": "Value"}
     return _stretch_table(
