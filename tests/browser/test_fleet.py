@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+
+
+def test_the_demo_farm_leads_from_an_empty_page_to_its_weak_turbine(tab):
+    tab.open("fleet").click("Open the demo farm")
+    assert "WT08 stands out" in tab.text("#fleet-findings")
+    first_row = tab.page.locator("#fleet-table .ag-row[row-index='0']")
+    assert "Less energy" in first_row.inner_text()
+    heading = tab.page.locator("#fleet-table").get_by_text("Turbine", exact=True)
+    heading.click()
+    first_row.filter(has_text="WT01").wait_for()
+
+    tab.click("Power curves", "#heading").click("WT02", "#cards")
+    lines = {trace["name"]: trace["y"] for trace in tab.traces("fleet-power-change-percent")}
+    medians = {name: np.nanmedian(np.array(lines[name], float)) for name in ("WT02", "WT08")}
+    assert medians == pytest.approx({"WT02": 0, "WT08": -2}, abs=0.2)
+    assert "WT02" in tab.page.locator("#fleet-power .legend").text_content()
+
+    for section, card in (
+        ("Settling", "fleet-relaxation-time-s"),
+        ("Jumps", "fleet-jump-share"),
+        ("States", "fleet-reassigned"),
+    ):
+        assert tab.click(section, "#heading").traces(card)
+
+    tab.click("Ranking", "#heading")
+    tab.page.locator("#fleet-table .ag-row", has_text="WT08").get_by_text("Open").click()
+    tab.page.wait_for_url("**/overview?*turbine=WT08*")
+    assert "WT08" in tab.settle().text("#heading")
