@@ -41,6 +41,14 @@ def format_duration(seconds: float, space: str = " ") -> str:
     return f"{seconds / _UNIT_S[unit]:g}{space}{unit}"
 
 
+def format_span(seconds: float) -> str:
+    """A rounded length of time for a sentence: `45 s`, `2.5 h`, `12 days`."""
+    for unit, length in (("days", DAY_S), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{round(seconds / length, 1):,g} {unit}"
+    return f"{seconds:.3g} s"
+
+
 def _split_commas(value: object) -> object:
     if isinstance(value, str):
         return tuple(part.strip() for part in value.split(",") if part.strip())

@@ -71,7 +71,7 @@ def test_a_sensor_that_goes_its_own_way_makes_its_epoch_unusual():
     )
     worst = unusual_epochs(windash.load(data)).iloc[0]
     assert worst["start"] == start
-    assert "current" in worst["pair"]
+    assert "current" in worst["pair"].lower()
 
 
 def test_a_loss_comes_first_and_a_healthy_turbine_reports_none():

@@ -86,7 +86,7 @@ def _parameter(name: str, info: FieldInfo) -> inspect.Parameter:
         metavar=None if kind is bool else metavar,
         show_default=False,
     )
-    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+    annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )

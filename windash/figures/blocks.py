@@ -130,7 +130,7 @@ def show(value: Any, spec: str | None = None) -> str:
     if isinstance(value, pd.Timestamp):
         return value.strftime(spec or "%Y-%m-%d %H:%M")
     if isinstance(value, int | float | np.number):
-        whole = isinstance(value, int | np.integer) or abs(value) >= 999.5
+        whole = isinstance(value, int | np.integer) or abs(float(value)) >= 999.5
         text = format(value, spec or (",.0f" if whole else ".3g"))
         return "−" + text[1:] if text.startswith("-") else text
     return str(value)

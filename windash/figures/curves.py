@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windash.figures.blocks import Chart, Click, Link, Table, Width
+from windash.figures.blocks import Chart, Click, Link, Width
 from windash.figures.style import INK, MUTED, WARNING, Palette, axis, band, figure, line, log_ticks
 from windash.scada.record import ROLES, Channel
 from windash.studies.power_curve import PowerCurve
@@ -58,6 +58,7 @@ def curve_chart(
         f"Lines join the stable points, the levels that the {signal} returns to, with their 95% "
         "intervals as bands. Open circles are unstable points"
         + (", and crosses are not significant" if doubtful else "")
+        + (". Points along zero are standstill" if curve.signal.key == "power" else "")
         + ". Click a point to see the drift behind it, or a name to hide its line.",
         figure(traces, axis(curve.condition.title), axis(curve.signal.title)),
         points,
@@ -148,48 +149,6 @@ def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False)
     ]
 
 
-def gaps_table(curve: PowerCurve, palette: Palette) -> Table:
-    """Needs a curve with a condition."""
-    assert curve.condition is not None
-    gaps, key, unit = curve.state_gaps, curve.condition.key, curve.signal.unit
-    rising = gaps["gap"] > 0
-    table = pd.DataFrame(
-        {
-            "higher_state": gaps["other_state"].where(rising, gaps["state"]).map(palette.name),
-            "lower_state": gaps["state"].where(rising, gaps["other_state"]).map(palette.name),
-            "from": gaps[f"{key}_low"],
-            "to": gaps[f"{key}_high"],
-            "gap": gaps["gap"].abs(),
-            "gap_low": gaps["gap_low"].where(rising, -gaps["gap_high"]),
-            "gap_high": gaps["gap_high"].where(rising, -gaps["gap_low"]),
-        }
-    )
-    headings = ["Settles higher", "Settles lower", f"From ({curve.condition.unit})", "To"]
-    headings += [f"Gap ({unit})", "95% interval from", "To"]
-    return Table(
-        "state-gaps",
-        "Where two states settle at different levels",
-        f"Each row is a range of {curve.condition.label.lower()} with a significant gap between "
-        "two states' stable points. The gap is given where it is best known.",
-        table,
-        dict(zip(table.columns, headings, strict=True)),
-        {"from": "g", "to": "g"},
-        [Link("power-curve", {"section": "maps", "at": float(at)}) for at in gaps[key]],
-    )
-
-
-def points_table(curve: PowerCurve, palette: Palette, doubtful: bool) -> Table:
-    """The fixed points of a signal that has no condition."""
-    points, key = shown_points(curve, doubtful), curve.signal.key
-    table = points.assign(state=points["state"].map(palette.name))
-    columns = {"state": "State", key: curve.signal.title}
-    columns |= {f"{key}_low": "95% interval from", f"{key}_high": "To", "stable": "Stable"}
-    columns |= {"significant": "Significant", "relaxation_time_s": "Relaxation time (s)"}
-    caption = f"A stable point is a {curve.signal.label.lower()} that the controller prefers."
-    digits = dict.fromkeys((key, f"{key}_low", f"{key}_high"), ".4g")
-    return Table("fixed-points", "Fixed points", caption, table, columns, digits)
-
-
 def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
     """One state's points in drawing order, with an empty row between branches.
 
@@ -199,7 +158,7 @@ def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
     nodes = np.searchsorted(curve.field.condition_nodes, points[curve.condition.key].to_numpy())
     levels = points[curve.signal.key].to_numpy()
     reach = _BRANCH_REACH * np.ptp(curve.field.signal_nodes)
-    chains: dict[int, list[int]] = {}  # by the row at which they end so far
+    chains: dict[Any, list[Any]] = {}  # by the row at which they end so far
     for node in np.unique(nodes):
         here, before = np.flatnonzero(nodes == node), np.flatnonzero(nodes == node - 1)
         distances = np.abs(levels[here, None] - levels[before])
@@ -226,7 +185,7 @@ def _stable_lines(
         open_end = low.notna() & (column == "relaxation_time_s")
         top = high.fillna(rows[column][open_end] * _OFF_THE_CHART)
         bands.append(band(x, low, top, name, colour))
-        style = {
+        style: Trace = {
             "mode": "lines+markers",
             "marker": {"size": 3 if state == "all" else 6, "color": colour},
             "line": {"width": 1.25 if state == "all" else 2.5, "color": colour},

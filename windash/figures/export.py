@@ -70,7 +70,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, pd.Series | pd.Index | np.ndarray | np.generic):
         array = np.asarray(value)
         if array.dtype.kind == "M":  # as text: plotly.js shifts numbers into the browser's zone
-            return np.where(np.isnat(array), None, np.datetime_as_string(array, "s")).tolist()
+            texts = np.asarray(np.datetime_as_string(array, "s"), object)
+            return np.where(np.isnat(array), np.array(None), texts).tolist()
         return _plain(array.tolist())
     if isinstance(value, float) and not np.isfinite(value):
         return None

@@ -53,7 +53,7 @@ _TERM = re.compile(rf"\b({_ALTERNATIVES})s?\b", re.IGNORECASE)
 def explained(text: str, seen: set[str]) -> list[tuple[str, str | None]]:
     """Split `text` into pieces, each with its meaning if it is a term not yet in `seen`."""
     pieces: list[tuple[str, str | None]] = []
-    position = 0
+    text, position = text.replace(" m/s", "\u00a0m/s"), 0  # no line break before the unit
     for match in _TERM.finditer(text):
         term = match[1].lower()
         if term in _MEANINGS and term not in seen:

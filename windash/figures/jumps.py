@@ -21,10 +21,9 @@ from windash.figures.style import (
     translucent,
 )
 from windash.scada.record import Channel
-from windash.studies.jumps import Jumps
+from windash.studies.jumps import Jumps, is_vague
 
 _MOST_RANGES = 4
-_VAGUE = 10  # the ratio of an interval's ends
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -207,7 +206,7 @@ def jump_verdict(result: Jumps) -> Note:
     largest = found.loc[found["jump_variance"].idxmax()]
 
     def described(row: pd.Series) -> str:
-        if not row.jump_variance_high < _VAGUE * row.jump_variance_low:  # one event rules
+        if is_vague(row):
             return f"near {row[along.key]:g} {along.unit}, too few to tell their rate and size."
         hourly, size = (float(f"{v:.2g}") for v in (row.jump_rate * 3600, row.jump_variance**0.5))
         return (

@@ -8,14 +8,14 @@ from windash.figures.blocks import Block, Chart, Link, Note, Notes, Tile, Tiles,
 from windash.figures.curves import reference_lines
 from windash.figures.epochs import timeline_chart
 from windash.figures.scatter import scatter_chart
-from windash.figures.style import ACCENT, FAINT, Palette, axis, band, figure, line
-from windash.settings import format_duration
+from windash.figures.style import ACCENT, FAINT, MUTED, Palette, axis, band, figure, line
+from windash.settings import format_duration, format_span
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.binned_curve import binned_curve
+from windash.studies.clustering import FEW_EPOCHS
 from windash.studies.compare.findings import day_text
-from windash.studies.epochs import format_span
 from windash.studies.findings import Finding, findings, plain_analysis
-from windash.studies.operation import Production, production, restlessness
+from windash.studies.operation import STANDING, Production, production, restlessness
 from windash.studies.quality import Quality, quality
 from windash.studies.scatter import scatter
 from windash.studies.states import states
@@ -52,6 +52,8 @@ def overview_blocks(
         yield _shares_chart(made, palette)
     described = zip(palette.names, found.descriptions, strict=True)
     guide = [Note(text, heading=f"{name}.") for name, text in described]
+    if sum(found.counts) < FEW_EPOCHS:
+        guide.append(Note("The record is short, so take these states as tentative.", "warning"))
     yield Notes("state-guide", "The states", guide, "half" if made else "full")
     yield timeline_chart(found, palette, *window)
 
@@ -82,21 +84,22 @@ def _headlines(checked: Quality, made: Production | None) -> Tiles:
         tiles.append(Tile("Energy", f"{show(made.energy_mwh)} MWh", "in the recorded time"))
         tiles.append(Tile("Producing", f"{made.producing_share:.1%}", "of the recorded time"))
     if made and pd.notna(made.mean_wind_m_s):
-        tiles.append(Tile("Mean wind", f"{made.mean_wind_m_s:.1f} m/s", "as the file gives it"))
+        tiles.append(Tile("Mean wind", f"{made.mean_wind_m_s:.1f} m/s", "in the recorded time"))
     step = f"a reading every {format_duration(checked.step_s)}"
     return Tiles("headlines", [*tiles, Tile("Recorded", f"{checked.coverage:.1%}", step)])
 
 
 def _note(finding: Finding) -> Note:
     page, section = finding.evidence
-    evidence = Link(page, {"section": section or None, **finding.at}, "See why")
+    evidence = Link(page, {"section": section or None, **finding.at}, "Show")
     return Note(finding.text, finding.tone, evidence, finding.heading)
 
 
 def _shares_chart(made: Production, palette: Palette) -> Chart:
     table = made.by_state[made.by_state["hours"] > 0]
-    table = pd.concat([table[table["state"] > 0], table[table["state"] == 0]])
-    names = [palette.name(state) if state else "No state" for state in table["state"]]
+    table = pd.concat([table[table["state"] > 0], table[table["state"] <= 0][::-1]])
+    others = {0: ("No state", FAINT), STANDING: ("Standing still", MUTED)}
+    looks = [others.get(s) or (palette.name(s), palette.colour(s)) for s in table["state"]]
     traces = [
         {
             "type": "bar",
@@ -104,14 +107,14 @@ def _shares_chart(made: Production, palette: Palette) -> Chart:
             "orientation": "h",
             "x": shares,
             "y": ["Time", "Energy"],
-            "marker": {"color": palette.colour(row.state) if row.state else FAINT},
+            "marker": {"color": colour},
             "text": [f"{share:.0f}%" if share >= 8 else "" for share in shares],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "hovertext": [f"{row.hours:,.0f} h", f"{show(row.energy_mwh)} MWh"],
             "hovertemplate": "%{x:.1f}%, %{hovertext}<extra>%{fullData.name}</extra>",
         }
-        for name, row in zip(names, table.itertuples(), strict=True)
+        for (name, colour), row in zip(looks, table.itertuples(), strict=True)
         for shares in [[100 * row.time_share, 100 * row.energy_share]]
     ]
     x = axis("Share (%)", range=[0, 100], fixedrange=True)
@@ -121,7 +124,7 @@ def _shares_chart(made: Production, palette: Palette) -> Chart:
         "Time and energy in each state",
         "The upper bar shows how the time was spent, the lower one where the energy came from.",
         figure(traces, x, y, barmode="relative", bargap=0.35, legend={"traceorder": "normal"}),
-        table.assign(name=names),
+        table.assign(state=[name for name, _ in looks]),
         "half",
         height=200,
     )

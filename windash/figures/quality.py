@@ -9,6 +9,7 @@ from windash.figures.blocks import Block, Chart, Click, Link, Table, Tile, Tiles
 from windash.figures.style import ACCENT, axis, colourbar, figure
 from windash.scada.layout import counted
 from windash.scada.record import NOT_A_NUMBER, ROLES, SENTINEL, SPIKE
+from windash.settings import format_span
 from windash.studies.quality import Quality
 
 _SHOWN = 10  # of the gaps and of the frozen stretches
@@ -28,22 +29,14 @@ def quality_blocks(found: Quality) -> list[Block]:
     ]
 
 
-def spoken_duration(seconds: float) -> str:
-    """`45 s`, `2.5 h`, `12 days`."""
-    for least, unit_s, unit in ((172_800, 86_400, "days"), (7200, 3600, "h"), (120, 60, "min")):
-        if seconds >= least:
-            return f"{round(seconds / unit_s, 1):,g} {unit}"
-    return f"{seconds:g} s"
-
-
 def quality_tiles(found: Quality) -> Tiles:
     """Coverage, gaps, frozen sensors, and values and rows that were left out."""
     channels = found.channels.reindex(columns=[SENTINEL, SPIKE, NOT_A_NUMBER, "frozen_s"])
     removed = int(channels[[SENTINEL, SPIKE, NOT_A_NUMBER]].to_numpy().sum())
     frozen = int((channels.frozen_s > 0).sum())
-    gaps = f"{spoken_duration(found.gap_s)} in all" if found.gap_count else "The record is unbroken"
-    stuck = f"{spoken_duration(channels.frozen_s.sum())} in all" if frozen else "None found"
-    span = spoken_duration((found.end - found.start).total_seconds())
+    gaps = f"{format_span(found.gap_s)} in all" if found.gap_count else "The record is unbroken"
+    stuck = f"{format_span(channels.frozen_s.sum())} in all" if frozen else "None found"
+    span = format_span((found.end - found.start).total_seconds())
     return Tiles(
         "quality-tiles",
         [
@@ -161,7 +154,7 @@ def _stretch_table(
     # Each channel's longest come first, so that one bad sensor cannot hide another.
     place = table.groupby("channel").cumcount() if "channel" in table else table.index.to_series()
     shown = table.loc[place.sort_values(kind="stable").index[:_SHOWN]].sort_index()
-    shown = shown.assign(length=shown.duration_s.map(spoken_duration))
+    shown = shown.assign(length=shown.duration_s.map(format_span))
     links = []
     for start, end in zip(shown.start, shown.end, strict=True):
         margin = max(end - start, pd.Timedelta("30min")) / 2

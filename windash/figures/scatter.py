@@ -30,7 +30,7 @@ def scatter_chart(
         name = palette.name(state)
         traces.append(line(x, y, name, colour, mode="markers", marker=marker, hoverinfo="name"))
         traces[-1]["showlegend"] = False  # its dots are too small and pale for a key
-        traces.append(line([None], [None], name, colour, mode="markers"))
+        traces.append(line([np.nan], [np.nan], name, colour, mode="markers"))
         if outlines and samples.density[index].max() > OUTLINE_LEVEL:
             traces.append(_outline(samples, index, name, colour))
     reading = "Each dot is one reading, from a random selection, in the colour of its state."

@@ -6,8 +6,8 @@ import numpy as np
 
 from windash.figures.blocks import Chart
 from windash.figures.panels import Panel, panels
-from windash.figures.quality import spoken_duration
 from windash.figures.style import ACCENT, band, line, translucent
+from windash.settings import format_span
 from windash.studies.signals import Envelope, Signals
 
 
@@ -20,7 +20,7 @@ def signals_chart(found: Signals, in_utc: bool) -> Chart:
     for number in range(1, len(plots)):
         figure["layout"][f"xaxis{number if number > 1 else ''}"]["showticklabels"] = False
     figure["layout"] |= {"hovermode": "x", "dragmode": "zoom"}
-    span = spoken_duration(found.bin_s)
+    span = format_span(found.bin_s)
     reading = f"Each point is one sample of {span}."
     if found.samples_per_bin > 1:
         reading = (

@@ -1,5 +1,7 @@
 """How well each solution of the tree separates its states."""
 
+from typing import Any
+
 import numpy as np
 
 from windash.figures.blocks import Chart, Click, Link, Table
@@ -65,7 +67,11 @@ def _profiles(solution: Solution, palette: Palette | None) -> list[dict[str, obj
         shown = scores[np.minimum(ranks.astype(int), count - 1)]
         colour = palette.colour(state) if palette else (MUTED, FAINT)[state % 2]
         name = palette.name(state) if palette else solution.names[state - 1]
-        style = {"fill": "tozerox", "fillcolor": translucent(colour, 0.8), "meta": solution.count}
+        style: dict[str, Any] = {
+            "fill": "tozerox",
+            "fillcolor": translucent(colour, 0.8),
+            "meta": solution.count,
+        }
         hover = "%{fullData.name}: %{x:.2f}<extra></extra>"
         trace = line(shown, offset + ranks, f"{name} (of {solution.count})", colour, **style)
         traces.append(trace | {"line": {"width": 0, "color": colour}, "hovertemplate": hover})

@@ -7,13 +7,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Floats, InputError, Ints
-from windash.settings import EPOCH_FIELDS, format_duration
+from windash.settings import EPOCH_FIELDS, format_duration, format_span
 from windash.states.matrices import full_matrices
 from windash.states.names import Namer
 from windash.states.silhouettes import EXACT_LIMIT, REFERENCES_PER_LEAF, silhouettes
 from windash.states.tree import bisect
 from windash.studies.analysis import Analysis, stage
-from windash.studies.epochs import Epochs, epochs, format_span
+from windash.studies.epochs import Epochs, epochs
 
 MIN_EPOCHS = 4
 FEW_EPOCHS = 100

@@ -8,7 +8,7 @@ import pandas as pd
 
 from windash.base import Bools, Floats, InputError, Ints
 from windash.scada.record import Record, Source
-from windash.settings import DAY_S, EPOCH_FIELDS, format_duration
+from windash.settings import EPOCH_FIELDS, format_duration
 from windash.states.grid import GOOD_SAMPLE_COUNT, USUAL_EPOCH_S, EpochGrid, default_epoch_s
 from windash.states.matrices import Moments, epoch_moments, full_matrices
 from windash.states.regimes import epoch_regimes
@@ -124,14 +124,6 @@ def epochs(analysis: Analysis) -> Epochs:
 def half_an_epoch(epoch_s: float, record: Record) -> int:
     """The number of samples that an epoch needs."""
     return math.ceil(epoch_s / record.step_s / 2 - 1e-9)
-
-
-def format_span(seconds: float) -> str:
-    """A length of time to about three digits, for messages."""
-    for unit, length in (("days", DAY_S), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{round(seconds / length, 1):g} {unit}"
-    return f"{seconds:.3g} s"
 
 
 def _choose_variables(

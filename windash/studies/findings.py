@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from windash.base import InputError
+from windash.settings import format_span
 from windash.states.hysteresis import Estimate
 from windash.states.regimes import WORKING_WIND_M_S
 from windash.studies.analysis import Analysis
 from windash.studies.boundaries import POOR_REASSIGNED_SHARE, boundaries
 from windash.studies.compare import compare, halfway
 from windash.studies.compare.findings import day_text
-from windash.studies.epochs import format_span
-from windash.studies.jumps import jumps
+from windash.studies.jumps import is_vague, jumps
 from windash.studies.operation import restlessness, stops
 from windash.studies.quality import quality
 from windash.studies.series import too_slow
@@ -26,10 +26,8 @@ from windash.studies.unusual import unusual_epochs
 
 _GOOD_COVERAGE = 0.95
 _MOST_SWITCHES = 2  # in one sentence
-_JUMP_RATE_KNOWN = 10  # the ratio of its interval's ends; one lone stop makes it far wider
 _NO_CHANGE_PERCENT = 3  # an all-clear needs the whole interval within this
 _STOP_HOURS_THAT_MATTER, _STOP_LOSS_THAT_WARNS = 1.0, 0.03
-_JUMP_SAMPLES_SHARE = 0.01  # a wind this rare does not describe the turbine
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,8 @@ def plain_analysis(analysis: Analysis) -> Analysis:
 
 def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Finding]:
     """Most important first. A finding that the data do not allow is left out."""
-    analysis, found = plain_analysis(analysis), []
+    analysis = plain_analysis(analysis)
+    found: list[Finding] = []
     names = names or states(analysis).names
     for topic in _TOPICS:
         with suppress(InputError):
@@ -75,6 +74,7 @@ def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
         text = f"{made}: about {_round(abs(comparison.energy.mwh_per_year))} MWh a year."
         if comparison.onset:
             text += f" The change began around {day_text(comparison.onset.day)}."
+        text += " The cause is not known: a drifting anemometer can look the same."
         heading = "It has lost output." if energy.value < 0 else "Its output has risen."
         yield Finding(heading, text, "bad" if energy.value < 0 else "warning", evidence)
     elif len(changes):
@@ -136,7 +136,7 @@ def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
                 f"It goes {up}, but back only at {test.down.value:.1f} m/s. That is hysteresis: a "
                 f"gap of {test.gap.value:.1f} m/s ({_likely(test.gap)})."
             )
-            yield Finding(f"It is slow to leave {above}.", text, "plain", evidence)
+            yield Finding(f"It stays in {above} as the wind drops.", text, "plain", evidence)
         else:
             steps.append((test.up_count + test.down_count, position, up))
     if steps:
@@ -151,11 +151,11 @@ def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
         and best.rule.wind_speeds
         and best.reassigned_share < POOR_REASSIGNED_SHARE
     ):
-        steps = ", and to ".join(
+        changes = ", and to ".join(
             f"“{names[state - 1]}” near {speed:.1f} m/s"
             for state, speed in zip(best.rule.states[1:], best.rule.wind_speeds, strict=True)
         )
-        text = f"It changes to {steps}. That holds {1 - best.reassigned_share:.0%} of the time."
+        text = f"It changes to {changes}. That holds {1 - best.reassigned_share:.0%} of the time."
         yield Finding("The wind sets its state.", text, "plain", ("states", "boundaries"))
 
 
@@ -181,23 +181,16 @@ def _restless(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
 
 
 def _jumpy(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
-    table = jumps(analysis).medians
-    table = table[table["state"] == "all"]
-    known = table["jump_rate_high"] < _JUMP_RATE_KNOWN * table["jump_rate_low"]
-    common = table["samples"] >= _JUMP_SAMPLES_SHARE * table["samples"].max()
-    table = table[table["significant"] & common & known]
-    if table.empty:
+    row = jumps(analysis).commonest()
+    if row is None or is_vague(row):
         return
-    peak = table.loc[table["jump_contribution"].idxmax()]
-    hourly = [_round(peak[f"jump_rate{end}"] * 3600) for end in ("", "_low", "_high")]
+    hourly = [_round(row[f"jump_rate{end}"] * 3600) for end in ("", "_low", "_high")]
     text = (
-        f"It makes about {hourly[0]} sudden changes an hour there (likely {hourly[1]} to "
-        f"{hourly[2]}), typically of {_round(peak['jump_variance'] ** 0.5)} kW. Gusts, stops "
-        "and the controller can all cause them."
+        f"There it makes about {hourly[0]} sudden changes an hour (likely {hourly[1]} to "
+        f"{hourly[2]}), typically of {_round(row['jump_variance'] ** 0.5)} kW. Gusts, stops and "
+        "the controller can all cause them."
     )
-    yield Finding(
-        f"Power jumps most near {peak['wind_speed']:g} m/s.", text, "plain", ("jumps", "")
-    )
+    yield Finding(f"Most jumps come near {row['wind_speed']:g} m/s.", text, "plain", ("jumps", ""))
 
 
 def _unusual(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
@@ -205,11 +198,12 @@ def _unusual(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     if table.empty:
         return
     worst = table.iloc[0]
-    moved = "more" if worst["correlation"] > worst["usual"] else "less"
+    moved = "more" if worst["correlation"] > worst["usual_correlation"] else "less"
     text = (
-        f"That is {len(table) / sum(found.counts):.1%} of all; a few are normal when the wind "
-        f"changes fast. The oddest began on {day_text(worst['start'])} at {worst['start']:%H:%M}, "
-        f"when {worst['pair']} moved together much {moved} than usual."
+        f"That is {len(table) / sum(found.counts):.1%} of all. "
+        f"The oddest began on {day_text(worst['start'])} at {worst['start']:%H:%M}, "
+        f"when {worst['pair'].lower().replace(' with ', ' and ')} moved together "
+        f"much {moved} than usual."
     )
     count = f"{len(table):,} epochs fit" if len(table) > 1 else "One epoch fits"
     at = {"moment": worst["start"].isoformat()}

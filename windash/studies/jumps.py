@@ -23,6 +23,7 @@ from windash.studies.states import states
 
 JUMP_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name != "lags")
 LARGEST = 20  # per state
+_VAGUE = 10  # the ratio of an interval's ends
 _APART_S = 300  # one event has one entry in the list
 _MANY_HELD = 0.05
 
@@ -58,6 +59,11 @@ class Jumps:
         rest = [name for name in self.medians if name not in (*first, *last)]
         return self.medians[[*first, *rest, *last]]
 
+    def commonest(self) -> pd.Series | None:
+        """The row of `medians` for all data in which most significant jumps fall, if any do."""
+        found = self.medians.query("state == 'all' and significant")
+        return found.loc[(found["jump_rate"] * found["samples"]).idxmax()] if len(found) else None
+
     def map(self, quantity: str, state: str = "all") -> Floats:
         """A column of `nodes` as [condition, signal], NaN where there is no value."""
         rows = self.nodes[self.nodes["state"] == state]
@@ -67,6 +73,11 @@ class Jumps:
         grid = np.full((len(self.condition_nodes), len(self.signal_nodes)), np.nan)
         grid[column, np.searchsorted(self.signal_nodes, rows[self.signal.key])] = rows[quantity]
         return grid
+
+
+def is_vague(row: pd.Series) -> bool:
+    """One event rules this row, so that its rate and size mean little."""
+    return not row.jump_variance_high < _VAGUE * row.jump_variance_low
 
 
 @stage("Looking for jumps", uses=JUMP_FIELDS)

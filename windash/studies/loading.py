@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from windash.scada import ReadOptions, read_export
 from windash.settings import NO_CONDITION, Settings
 from windash.studies.analysis import Analysis
 
-Data = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+Data: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
 
 
 def channels_in_use(settings: Settings) -> list[str]:

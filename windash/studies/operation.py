@@ -17,8 +17,10 @@ from windash.studies.compare.summary import (
     steady_slots,
     wind_summary,
 )
+from windash.studies.epochs import grid_of
 from windash.studies.states import states
 
+STANDING = -1  # in place of a state
 _KWS_PER_MWH = 3.6e6
 _FEWEST_DAYS, _FEWEST_SLOTS = 4, 18  # behind a figure for one wind bin
 
@@ -30,7 +32,9 @@ class Production:
     energy_mwh: float
     producing_share: float  # of the time
     mean_wind_m_s: float  # NaN without a wind speed
-    by_state: pd.DataFrame  # state (0 for none), hours, time_share, energy_mwh, energy_share
+    by_state: (
+        pd.DataFrame
+    )  # state (0 for none, then STANDING), hours, time_share, energy_mwh, energy_share
 
 
 @dataclass(frozen=True)
@@ -47,10 +51,13 @@ def production(analysis: Analysis) -> Production:
     record, found = analysis.record, states(analysis)
     power = record[analysis.source.key_of("power")]
     measured = np.isfinite(power)
-    labels, power = found.sample_labels(record)[measured], power[measured]
-    hours = np.bincount(labels, minlength=found.count + 1) * record.step_s / 3600
-    energy = np.bincount(labels, power, found.count + 1) * record.step_s / _KWS_PER_MWH
-    table = pd.DataFrame({"state": np.arange(found.count + 1), "hours": hours})
+    # Counted with their state, epochs without power would pass for time at rated power.
+    of_epochs = np.where(found.stray_standstill, found.count + 1, found.labels).astype(np.int8)
+    labels = grid_of(found.epochs, found.epoch_s).sample_labels(of_epochs, record)[measured]
+    power = power[measured]
+    hours = np.bincount(labels, minlength=found.count + 2) * record.step_s / 3600
+    energy = np.bincount(labels, power, found.count + 2) * record.step_s / _KWS_PER_MWH
+    table = pd.DataFrame({"state": [*range(found.count + 1), STANDING], "hours": hours})
     table["time_share"] = table["hours"] / hours.sum()
     table["energy_mwh"] = energy
     table["energy_share"] = energy / energy.sum() if energy.sum() > 0 else np.nan
@@ -89,7 +96,7 @@ def restlessness(analysis: Analysis) -> pd.DataFrame:
             "day": record.time_at(np.arange(len(power)) * width).astype("datetime64[D]"),
             "step_kw": steps.mean(axis=1) if width > 1 else np.nan,
         }
-    )[steady_slots((power <= 0).any(axis=1))].dropna()
+    )[steady_slots(np.count_nonzero(power <= 0, axis=1) > 0)].dropna()
     rows = []
     for wind_speed, own in slots.groupby("wind_speed"):
         mean = own["step_kw"].mean()

@@ -78,7 +78,10 @@ def power_curve(analysis: Analysis) -> PowerCurve:
         min_samples=np.inf if slow else MIN_SAMPLES,
     )
     tolerance = GAP_TOLERANCE * smoother.signal.bandwidth
-    gaps = state_gaps(field.fixed_points, field.condition_nodes, tolerance)
+    points = field.fixed_points
+    if data.signal.key == "power":  # a stop is no second power curve
+        points = points[points["signal"] > tolerance]
+    gaps = state_gaps(points, field.condition_nodes, tolerance)
     return PowerCurve(
         data.signal,
         data.condition,

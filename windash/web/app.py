@@ -19,7 +19,7 @@ def create_app(config: ServerConfig | None = None) -> Dash:
     register_downloads(server, config, workspace)
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         url_base_pathname=config.url_prefix,
         assets_folder=str(shipped("assets")),
         background_callback_manager=create_manager(config, workspace),

@@ -77,7 +77,7 @@ def _plain_table(table: Table) -> Component:
     if table.links:
         head.append(html.Th())
         for row, target in zip(rows, table.links, strict=True):
-            row.append(html.Td(target and link(target.label, target), className="number"))
+            row.append(html.Td(link(target.label, target) if target else None, className="number"))
     body = html.Tbody([html.Tr(row) for row in rows])
     return html.Div(html.Table([html.Thead(html.Tr(head)), body]), className="table")
 
@@ -125,8 +125,8 @@ def _tiles(block: Tiles) -> Component:
 
 
 def _note(note: Note, seen: set[str]) -> Component:
-    heading = [html.Strong(prose(note.heading, seen)), " "] if note.heading else []
-    evidence = note.link and link(note.link.label, note.link)
+    heading: list[Any] = [html.Strong(prose(note.heading, seen)), " "] if note.heading else []
+    evidence = link(note.link.label, note.link) if note.link else None
     return html.Li([html.P([*heading, *prose(note.text, seen)]), evidence], className=note.tone)
 
 

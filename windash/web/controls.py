@@ -112,29 +112,25 @@ def chips(
     ]
     if others := [html.Option(text, value=o) for o, text in options.items() if o not in in_view]:
         more = attributes(data_add_to=json.dumps(list(chosen)), aria_label=f"Add to {label}")
-        body.append(html.Select([html.Option("Add…", value=""), *others], key=len(chosen), **more))
+        body.append(html.Select([html.Option("Add…", value=""), *others], key=str(chosen), **more))
     return _field(label, html.Div(body, className="chips"), name, None, tip, html.Div)
 
 
 def group(title: str, *fields: Component | None) -> Component:
     """Controls under a heading, for the side panel."""
-    return html.Div([html.H2(title), *filter(_exists, fields)], className="group")
+    return html.Div([html.H2(title), *fields], className="group")
 
 
 def folded(title: str, *fields: Component | None, changed: bool = False) -> Component:
     """Controls that are folded away. `changed` marks the heading while one of them is set."""
     heading = html.Summary([title, html.Span("set", className="badge") if changed else None])
-    body = [heading, *filter(_exists, fields)]
+    body = [heading, *fields]
     return html.Details(body, className="group", **attributes(data_fold=title))
 
 
 def toolbar(*fields: Component | None) -> Component:
     """A row of controls among the cards, for choices that concern one section."""
-    return html.Div(list(filter(_exists, fields)), className="toolbar full")
-
-
-def _exists(component: Component | None) -> bool:
-    return component is not None
+    return html.Div(fields, className="toolbar full")
 
 
 def _is(value: object, other: object) -> str | None:

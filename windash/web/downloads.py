@@ -19,10 +19,7 @@ from windash.web.view import View, parse_query
 
 
 def _report(view: View) -> Callable[[], bytes]:
-    turbine = f" · {view.settings.turbine}" if view.settings.turbine else ""
-    return report(
-        view.analysis, view.dataset.name + turbine, view.palette, view.warranted_curve
-    ).html
+    return report(view.analysis, view.title, view.palette, view.warranted_curve).html
 
 
 def _tables(view: View) -> Callable[[], bytes]:
@@ -39,7 +36,7 @@ def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace
         try:
             view = View(config, workspace, parse_query(request.query_string.decode("latin-1")))
             content = make(view)
-            stem = _file_stem(view.dataset.name) if view.text("dataset") else "windash"
+            stem = _file_stem(view.title) if view.text("dataset") else "windash"
         except NotReady:
             text = "These results are no longer cached. Reload the page, then download again."
             return Response(text, 409, mimetype="text/plain")
@@ -70,4 +67,4 @@ def _card_numbers(view: View, page: str, card: str) -> bytes:
 
 def _file_stem(name: str) -> str:
     """A user's text, without what a file system or a header would act on."""
-    return "".join(c if c.isalnum() or c in " -_()" else "_" for c in name)[:80].strip()
+    return "".join(c if c.isalnum() or c in " -_()·" else "_" for c in name)[:80].strip()

@@ -18,10 +18,12 @@ from windash.figures.blocks import Link
 from windash.settings import SettingError
 from windash.store import Workspace
 from windash.studies.analysis import NotReady
-from windash.web import shell
+from windash.web import controls as ui
+from windash.web import panel, shell
 from windash.web.cards import card, message
 from windash.web.downloads import BUNDLES
 from windash.web.page import Page, Section, all_pages, job_request
+from windash.web.pages.data_form import in_words_of_form
 from windash.web.server import ServerConfig
 from windash.web.tour import tour_card
 from windash.web.view import View, parse_query
@@ -62,20 +64,20 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         place = f"{page.slug}/{section.slug}/{view.text('dataset')}"
         if result.cards is None and shown.get("place") != place:
             result.cards = []
-        panel = _panel(view, page)
+        groups = _panel(view, page)
         slots = {
             "nav": shell.navigation(page),
             "context": shell.context(view),
             "heading": shell.heading(view, page, section),
             "alert": result.alert,
             "tour": tour_card(view),
-            **(_spread(_PANEL, panel) if panel is not None else {}),
+            **_spread(_PANEL, groups),
             **(_spread(_CARDS, result.cards) if result.cards is not None else {}),
         }
         digests = {slot: _digest(content) for slot, content in slots.items()}
         changed = {slot for slot in slots if digests[slot] != shown.get(slot)}
         state = {"title": page.title, "href": href, "query": query, "stale": result.cards is None}
-        state |= {"panel": bool(panel), "present": bool(view.text("present")), **result.state}
+        state |= {"panel": bool(groups), "present": bool(view.text("present")), **result.state}
         updates = [slots[slot] if slot in changed else no_update for slot in _SLOTS]
         return [*updates, {**shown, **digests, "place": place}, state]
 
@@ -103,7 +105,10 @@ def _result(view: View, page: Page, section: Section, query: str, ended: Any) ->
         return _Result(None, alert, {"invalid": error.setting, "reason": str(error)})
     except InputError as error:
         return _Result(
-            [], message("This cannot be shown", str(error), *_remedies(view), tone="bad")
+            [],
+            message(
+                "This cannot be shown", in_words_of_form(str(error)), *_remedies(view), tone="bad"
+            ),
         )
     except Exception:
         _log.exception("Drawing %s failed", page.slug)
@@ -131,12 +136,13 @@ def _remedies(view: View) -> list[Link]:
     return [Link("data", {"dataset": dataset.id, "section": "import"}, "Check the import")]
 
 
-def _panel(view: View, page: Page) -> list[Component] | None:
+def _panel(view: View, page: Page) -> list[Component]:
     if page.controls is None:
         return []
     try:
-        turbines = shell.turbine_choice(view) if page.slug != "fleet" else []
-        return [*turbines, *page.controls(view)]
+        groups = list(page.controls(view))
+        choice = panel.turbine_choice(view) if groups and page.slug != "fleet" else None
+        return groups if choice is None else [ui.group("Dataset", choice), *groups]
     except (InputError, NotReady):  # there is no readable dataset to take the choices from
         return []
 

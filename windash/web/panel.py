@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 from windash.figures.blocks import Link
 from windash.scada.record import ROLES, Channel
 from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
+from windash.studies.jumps import jumps
 from windash.studies.power_curve import power_curve
 from windash.studies.states import states
 from windash.web import controls as ui
@@ -41,6 +42,13 @@ def state_choice(view: View, with_all: bool = True, label: str = "State") -> tup
     return chosen, ui.segments(label, "state", options, chosen)
 
 
+def turbine_choice(view: View) -> Component | None:
+    """A list of the dataset's turbines, where it has several."""
+    if len(names := view.turbines) < 2:
+        return None
+    return ui.select("Turbine", "turbine", {n: n for n in names}, view.text("turbine", names[0]))
+
+
 def state_settings(view: View) -> Component:
     found = view.peek(states)
     channels = _channels(view)
@@ -66,7 +74,7 @@ def state_settings(view: View) -> Component:
 
 def estimator_settings(view: View, *extra: Component) -> Component:
     channels = _channels(view)
-    curve = view.peek(power_curve)
+    curve = view.peek(power_curve) or view.peek(jumps)
     widths = [
         _keyed_entry(
             view,

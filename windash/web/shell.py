@@ -64,7 +64,7 @@ def heading(view: View, page: Page, current: Section) -> list[Component | None]:
         )
         for section in page.sections
     ]
-    title = html.Div([html.H1(page.title), _dataset_label(view)], className="title")
+    title = html.Div([html.H1(page.title), _dataset_label(view, page)], className="title")
     intro = html.P(ui.prose(page.intro), className="intro")
     return [title, intro, html.Nav(tabs, className="section-tabs") if len(tabs) > 1 else None]
 
@@ -88,20 +88,13 @@ def context(view: View) -> list[Component | None]:
     ]
 
 
-def turbine_choice(view: View) -> list[Component]:
-    """A list of the dataset's turbines, where it has several."""
-    names = view.ready_dataset(view.text("dataset")).export().turbines
-    if len(names) < 2:
-        return []
-    choice = ui.select("Name", "turbine", {n: n for n in names}, view.text("turbine", names[0]))
-    return [ui.group("Turbine", choice)]
-
-
-def _dataset_label(view: View) -> Component | None:
+def _dataset_label(view: View, page: Page) -> Component | None:
     try:
         dataset = view.dataset
     except (InputError, NotReady):
         return None
-    turbine = f" · {view.text('turbine')}" if view.text("turbine") else ""
     badge = html.Span("Simulated data", className="badge warning") if dataset.simulated else None
-    return html.Div([html.Span(dataset.name + turbine), badge], className="dataset-label")
+    return html.Div(
+        [html.Span(view.title if page.slug != "fleet" else dataset.name), badge],
+        className="dataset-label",
+    )

@@ -104,6 +104,20 @@ class View:
         return export.turbine(self.text("turbine", export.turbines[0]))
 
     @property
+    def turbines(self) -> tuple[str, ...]:
+        """The dataset's turbines; none if it cannot be read."""
+        try:
+            return self.dataset.export().turbines
+        except InputError:
+            return ()
+
+    @property
+    def title(self) -> str:
+        """The dataset's name, with the turbine's where it holds several."""
+        several = len(names := self.turbines) > 1
+        return self.dataset.name + (f" · {self.text('turbine', names[0])}" if several else "")
+
+    @property
     def status_columns(self) -> list[str]:
         return [key for key in self.source.columns if key not in ROLES]
 

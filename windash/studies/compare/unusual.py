@@ -42,9 +42,11 @@ def scores(reference: pd.DataFrame, epochs: pd.DataFrame) -> pd.Series:
     return epochs["departure"] / usual.clip(lower=_LEAST_USUAL_DISTANCE)
 
 
-def unusual_epochs(running: pd.DataFrame, found: Epochs, model: Model) -> pd.DataFrame:
+def unusual_epochs(
+    running: pd.DataFrame, found: Epochs, model: Model, most: int = MOST_LISTED
+) -> pd.DataFrame:
     """The highest `score`s above 1, with the `channels` behind them and the worst correlation."""
-    table = running[running["score"] > 1].nlargest(MOST_LISTED, "score")
+    table = running[running["score"] > 1].nlargest(most, "score")
     seen, offsets = found.correlations[table.index], departures(table, found, model)
     parts = full_matrices(offsets**2).sum(axis=2) - 1
     labels = np.array(found.labels)

@@ -165,15 +165,16 @@ def columns_card(draft: ReadOptions, layout: Layout) -> Component:
             column(role, ROLES[role].label, layout.names),
             unit if role in layout.units else None,
         ]
-        style = {"display": "grid", "gridTemplateColumns": "minmax(0, 1fr) 6rem", "gap": "0.4rem"}
         pairs.append(
-            html.Div(pair, style=style if role in layout.units else None, id=f"role-{role}")
+            html.Div(
+                pair, className="with-unit" if role in layout.units else None, id=f"role-{role}"
+            )
         )
     caption = (
         "Which column is which, and its unit in the file. Every other column is read too, and can "
         "serve as a variable or a filter."
     )
-    return _card("columns", "Columns", caption, fields + pairs, "20rem")
+    return _card("columns", "Columns", caption, fields + pairs)
 
 
 def _select(
@@ -194,11 +195,8 @@ def _select(
     return ui.select(label, PREFIX + option, listed | {value: listed.get(value, value)}, value, tip)
 
 
-def _card(
-    id: str, title: str, caption: str, fields: list[Component], least_width: str = "13rem"
-) -> Component:
-    style = {"gridTemplateColumns": f"repeat(auto-fill, minmax(min({least_width}, 100%), 1fr))"}
-    form = html.Div(fields, className="form", style=style)
+def _card(id: str, title: str, caption: str, fields: list[Component]) -> Component:
+    form = html.Div(fields, className="form")
     body = [html.H2(title), html.P(caption, className="caption"), form]
     return html.Section(body, className="card full", id=f"import-{id}")
 

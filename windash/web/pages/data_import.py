@@ -136,22 +136,13 @@ def _status(
         actions.append(
             ui.link("Back to the guesses", Link(params=undo | {AFRESH: 1}), "button quiet")
         )
-    words = html.Div([html.H2(title), html.P(in_words_of_form(text))], style={"flex": "1 1 26rem"})
-    # It stays in view, so that its button is at hand from any control below.
-    style = {"flexFlow": "row wrap", "alignItems": "center", "gap": "0.6rem 2rem"}
-    if changed or problem:
-        style |= {
-            "position": "sticky",
-            "top": "4rem",
-            "zIndex": "5",
-            "boxShadow": "0 2px 10px #14212b30",
-        }
+    words = html.Div([html.H2(title), html.P(in_words_of_form(text))])
+    pending = " pending" if changed or problem else ""
     return html.Section(
-        [words, html.Div(actions, className="actions", style={"margin": 0})],
+        [words, html.Div(actions, className="actions")],
         id="import-status",
-        className=f"card message full {tone}",
+        className=f"card message full {tone}{pending}",
         role="alert" if tone == "bad" else "status",
-        style=style,
     )
 
 
@@ -180,17 +171,16 @@ def _raw_lines(glimpse: _Glimpse) -> Component:
     lines = [
         html.Div(
             [
-                html.Span(f"{number:>2}  ", style={"color": "var(--muted)"}),
+                html.Span(f"{number:>2}  ", className="line-number"),
                 line.replace("\t", " ⇥ "),
             ],
-            style={"fontWeight": 700, "color": "var(--ink)"} if number == header_row else None,
+            className="header-line" if number == header_row else None,
         )
         for number, line in enumerate(glimpse.lines[: header_row + 9], 1)
     ]
     caption = f"The start of {next(iter(glimpse.layout.files), 'the file')}."
-    style = {"margin": 0, "overflow": "auto", "maxHeight": "17rem", "fontSize": "0.88rem"}
     body = [html.H2("As written"), html.P(caption, className="caption")]
-    text = html.Pre(lines or "Nothing in it can be shown as text.", style=style, tabIndex=0)
+    text = html.Pre(lines or "Nothing in it can be shown as text.", tabIndex=0)
     return html.Section([*body, text], className="card half", id="import-raw")
 
 

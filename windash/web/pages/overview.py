@@ -5,6 +5,7 @@ from windash.figures.overview import overview_blocks, restlessness_chart
 from windash.settings import FIELD_OF
 from windash.studies.series import too_slow
 from windash.web import controls as ui
+from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.view import View
@@ -13,9 +14,12 @@ _SETTINGS = [name for name in FIELD_OF if name != "turbine"]
 
 
 def _overview(view: View) -> Content:
-    if changed := [name.replace("_", " ") for name in _SETTINGS if name in view.params]:
-        reset = Link(params=dict.fromkeys(_SETTINGS), label="Use the defaults")
-        yield ui.toolbar(ui.hint(f"With your own {', '.join(changed)}.", reset))
+    changed = [name.replace("_", " ") for name in _SETTINGS if name in view.params]
+    reset = Link(params=dict.fromkeys(_SETTINGS), label="Use the defaults")
+    hint = ui.hint(f"With your own {', '.join(changed)}.", reset) if changed else None
+    choice = panel.turbine_choice(view)
+    if choice is not None or hint is not None:
+        yield ui.toolbar(choice, hint)
     window = view.moment("from"), view.moment("to")
     yield from overview_blocks(view.analysis, view.palette, view.warranted_curve, window)
     tables = Link(params={"download": "tables.zip"})

@@ -11,6 +11,7 @@ from windash.figures import curves, maps
 from windash.figures.bandwidths import scores_chart
 from windash.figures.blocks import Link, remarks
 from windash.figures.checks import checks_blocks
+from windash.figures.curve_tables import gaps_table, points_table
 from windash.figures.simulation import simulation_blocks
 from windash.studies.bandwidths import suggest_bandwidths
 from windash.studies.binned_curve import binned_curve
@@ -57,7 +58,7 @@ def _curve(view: View) -> Content:
     if curve.condition is None:
         yield ui.toolbar(choice)
         yield from maps.slice_charts(curve, 0, palette, doubtful)
-        yield curves.points_table(curve, palette, doubtful)
+        yield points_table(curve, palette, doubtful)
     else:
         other = "published" if curve.estimator == "refined" else "refined"
         overlaid = view.choice("overlay", ["", "1"])
@@ -73,7 +74,7 @@ def _curve(view: View) -> Content:
             warranted=warranted,
         )
         if len(curve.state_gaps):
-            yield curves.gaps_table(curve, palette)
+            yield gaps_table(curve, palette)
         else:
             text = "No two states have significantly different stable points."
             yield from remarks("state-gaps", "Gaps between states", [text])
@@ -104,7 +105,7 @@ def _settling(view: View, curve: PowerCurve) -> Content:
     doubtful, choice = _doubtful(view)
     yield ui.toolbar(choice)
     if curve.condition is None:
-        yield curves.points_table(curve, view.palette, doubtful)
+        yield points_table(curve, view.palette, doubtful)
     else:
         yield from curves.settling_charts(curve, view.palette, doubtful)
     yield from remarks("curve-notes", "Notes", curve.notes)
