@@ -2,7 +2,7 @@
 
 Every run has 45 days of reference and 14 days of test, each with a wind of its own.
 
-    python -m benchmarks.change_detection [--runs 20] [--first-seed 5000] [--step 10] [CASE ...]
+    python -m benchmarks.change_detection [--runs 20] [--first-seed 7000] [--step 10] [CASE ...]
 """
 
 import argparse
@@ -37,7 +37,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=list(CASES), help=", ".join(CASES))
     parser.add_argument("--runs", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=5000)
+    parser.add_argument("--first-seed", type=int, default=7000)
     parser.add_argument("--step", type=int, default=10, help="seconds")
     options = parser.parse_args()
 

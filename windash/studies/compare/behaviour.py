@@ -72,7 +72,7 @@ def compare_behaviour(
     found.points = pd.DataFrame([*points, *jump_points], columns=POINT_COLUMNS)
     if not jumpy:
         found.notes.append(
-            "Jumps are not compared: away from the bend of the power curve, neither period has "
+            "Jumps are not compared: on the slope of the power curve, neither period has "
             "significant ones."
         )
     if not points:

@@ -54,6 +54,8 @@ def compare_jumps(
 
     jumpy = (tables[0]["significant"] | tables[1]["significant"]).to_numpy()
     tested = jumpy & np.isfinite(logs["kurtosis"]).all(axis=(0, 1)) & bends.clear_of(winds)
+    # Above rated wind, rare lulls pass for jumps, and a short period may have had none.
+    tested &= winds < bends.rated_m_s
     differences = []
     for state in range(1, len(names) + 1) if names else [0]:
         if (own := tested & (states == state)).any():
