@@ -23,6 +23,8 @@ class JobTab:
     def __init__(self, *clients, url="/"):
         self.clients, self.url = list(clients), url
         self.end_id = re.search(r'"end_id":\s*"([^"]+)"', clients[0].get(url).text)[1]
+        # Where one process has several apps, this also tells Dash whose key signs the handles.
+        self.callbacks = json.loads(clients[0].get(f"{url}_dash-dependencies").text)
         self.handles, self.progress = {}, None
 
     def post(self, body, **arguments):

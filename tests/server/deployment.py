@@ -1,7 +1,6 @@
 """Real gunicorn and nginx on loopback, and a user who reads pages over plain HTTP."""
 
 import contextlib
-import json
 import os
 import re
 import shutil
@@ -120,11 +119,7 @@ class User:
         if password:
             self.client.post(f"{url}sign-in", data={"password": password}).raise_for_status()
         self.jobs = JobTab(self.client, url=url)
-        self._draw = next(
-            callback
-            for callback in json_of(self.client.get(f"{url}_dash-dependencies"))
-            if "page-state.data" in callback["output"]
-        )
+        self._draw = next(c for c in self.jobs.callbacks if "page-state.data" in c["output"])
 
     def upload(self, path):
         files = [{"name": path.name, "size_bytes": path.stat().st_size}]
@@ -159,8 +154,3 @@ class User:
             drawn = self.draw(address)
         assert not drawn["page-state"]["data"]["stale"], drawn["alert"]
         return [value["children"] for name, value in drawn.items() if name.startswith("slot-")]
-
-
-def json_of(response):
-    """Of a response from `requests` or from Flask's test client."""
-    return json.loads(response.text)

@@ -209,6 +209,15 @@ def test_a_killed_job_is_reported_and_can_be_tried_again(server, dataset, open_t
     assert tab.text("#alert") == ""
 
 
+def test_the_cancel_button_ends_the_job(server, dataset, open_tab):
+    tab = open_tab(server.url).settle()
+    runner = halted_job(server, tab, f"states?dataset={dataset}&epoch=18min")
+    shows(tab, "#job-stage", "Starting")
+    tab.page.click("#job-cancel")
+    until(lambda: tab.page.wait_for_timeout(20) or not runner.is_running())
+    assert tab.text("#alert") == "" and tab.faults == []
+
+
 def test_losing_every_worker_is_reported_and_recovered_from(server, dataset, open_tab):
     tab = open_tab(server.url).settle()
     runner = halted_job(server, tab, f"states?dataset={dataset}&epoch=19min")

@@ -108,10 +108,11 @@ def test_a_replaced_import_is_cleared_later(dataset, workspace):
 def test_a_correction_is_remembered_for_files_with_that_header(dataset, workspace, tmp_path):
     workspace.import_dataset(dataset.id, OTHER_POWER)
     same = workspace.add_files("Same", [write_export(tmp_path / "same.csv")])
-    other = write_export(tmp_path / "other.csv", header="time,power,wind_speed,output_c")
+    other = write_export(tmp_path / "other.csv", header="time,power,wind_speed,note")
     same = workspace.import_dataset(same.id)
     assert (same.options, same.options_recalled, mean_power(same)) == (OTHER_POWER, True, 197.5)
-    assert mean_power(workspace.import_dataset(workspace.add_files("Other", [other]).id)) == 395
+    other = workspace.import_dataset(workspace.add_files("Other", [other]).id)
+    assert (other.options, mean_power(other)) == (ReadOptions(), 395)
 
 
 def test_two_users_who_open_a_new_dataset_import_it_once(workspace, tmp_path):
