@@ -55,6 +55,23 @@ def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers():
     assert back["kw"][0] == -1.23456789012
 
 
+def test_a_table_reads_back_as_it_was_written():
+    table = pd.DataFrame(
+        {
+            "time": pd.to_datetime(["2024-03-31 02:30:00.5", None, "2024-04-01"], format="ISO8601"),
+            "state": pd.array([1, None, 3], "Int64"),
+            "value": [0.1 + 0.2, np.nan, -1.23456789012345e-30],
+            "stable": [True, False, True],
+            "text, quoted": ['a "b", c', None, "two\nlines"],
+        }
+    )
+    written = csv_bytes(table)
+    assert written.splitlines()[1].startswith(b"2024-03-31T02:30:00.500,1,0.3,True,")
+    back = pd.read_csv(io.BytesIO(written), parse_dates=["time"], dtype={"state": "Int64"})
+    pd.testing.assert_frame_equal(back, table, check_dtype=False, rtol=1e-11, atol=0)
+    assert csv_bytes(table.iloc[:0, :2]) == b"time,state\n"
+
+
 def test_each_term_is_explained_once_and_no_text_is_lost():
     text = "Unstable points, a stable point, and more stable points."
     pieces = explained(text, set())

@@ -43,6 +43,7 @@ def test_vendor_names_have_one_role(role):
 def test_the_measured_mean_wins_wherever_it_stands():
     names = ["Power max", "Power reference", "Converter power", "Power (kW)", "Power min"]
     assert candidates("power", names)[0] == candidates("power", names[::-1])[0] == "Power (kW)"
+    assert candidates("power", ["output_c", "power"])[0] == "power"
     assert candidates("pitch", ["Pab3", "Pab1", "Pab2"])[0] == "Pab1"
     assert candidates("wind_speed", ["Spd40m", "Spd80m", "Spd60m"])[0] == "Spd80m"
 

@@ -1,5 +1,7 @@
 """The `windash` command. Each module in `commands` offers a function `command`."""
 
+import atexit
+import gc
 import importlib
 import pkgutil
 import sys
@@ -29,7 +31,11 @@ def build() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit. Bad input exits 2 with one plain message."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:  # this process is ours
+        arguments = sys.argv[1:]
+        # The libraries make a million lasting objects; looking through them costs a second.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     if arguments == ["--version"]:
         print(f"windash {__version__}")
         sys.exit(0)

@@ -2,7 +2,9 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 Files = Annotated[list[Path], typer.Argument(help="The SCADA export: one file, or several.")]
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
+_LARGE_FILE_BYTES = 50e6
 _MAPPINGS = {"columns": ("column", "ROLE=NAME"), "units": ("unit", "ROLE=UNIT")}
 
 
@@ -32,9 +35,33 @@ class Flags:
         """Read one turbine, with progress and the reader's notes on standard error."""
         from windash.studies.loading import open_analysis
 
-        analysis = open_analysis(files, self.settings, self.reading, StageLog())
+        with _loading_kernels_meanwhile(files):
+            analysis = open_analysis(files, self.settings, self.reading, StageLog())
         print_notes(analysis.source.notes)
         return analysis
+
+
+@contextmanager
+def _loading_kernels_meanwhile(files: Sequence[Path]) -> Iterator[None]:
+    """Starting numba and SciPy takes as long as reading a year, which hardly needs the GIL."""
+
+    def load() -> None:
+        from windash import langevin, states
+
+        states.warm_up()
+        langevin.warm_up()
+
+    if sum(path.stat().st_size for path in files if path.is_file()) < _LARGE_FILE_BYTES:
+        yield
+        return
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(0.0002)  # or the reader waits 5 ms for the GIL after every call
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(load)  # a failure here comes again, and is reported, at first use
+            yield
+    finally:
+        sys.setswitchinterval(interval)
 
 
 class StageLog:

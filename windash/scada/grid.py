@@ -126,6 +126,10 @@ class _Grid:
         bins //= self.step_ms
         return None if len(bins) == self.length and (bins[1:] > bins[:-1]).all() else bins
 
+    @cached_property
+    def has_shared_bins(self) -> bool:
+        return self.bins is not None and bool((self.bins[1:] == self.bins[:-1]).any())
+
     def values(self, key: str) -> Floats:
         if key not in self._values:
             if key == "torque" and (shaft := shaft_of(self.turbine.channels)):
@@ -149,7 +153,11 @@ class _Grid:
             values = np.where(self.keep, values, np.nan)
         if self.bins is None:
             return values
-        return group_means(values, self.bins, self.length, column.channel.is_angle)
+        if self.has_shared_bins or column.channel.is_angle:
+            return group_means(values, self.bins, self.length, column.channel.is_angle)
+        means = np.full(self.length, np.nan)
+        means[self.bins] = values
+        return means
 
     def _fill(self, key: str, means: Floats) -> Floats:
         """Empty bins take the last reading, but never across or into filtered rows."""

@@ -57,8 +57,8 @@ def rank(role: str, name: str) -> Rank | None:
         vocabulary, core = words.MEASURED[role], _core(name)
     fit = None
     if re.fullmatch(vocabulary.exact, core) or re.fullmatch(vocabulary.exact, squeezed):
-        # `P` and `v` are weaker evidence than words.
-        fit = (0, 0) if len(core or squeezed) > 2 else (1, 0)
+        # `P`, `v` and `output` are weaker evidence than the quantity's own name.
+        fit = (0, 0) if len(core or squeezed) > 2 and core not in words.VAGUE else (1, 0)
         if len(core) == 1 and core.isascii() and re.search(rf"(?i){core}[_ ]?\d+(m\b|m_|$)", name):
             fit = fit if role == "current" else None  # P2m is the pressure at 2 m
     else:

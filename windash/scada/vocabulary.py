@@ -33,6 +33,7 @@ NEUTRAL = _words(
     "turbine wtg wt wec wea t wtc nacelle scada kw mw w m n s mn ms mps kmh km h deg c hpa "
     "平均 均值 值 "
 )
+VAGUE = _words("output production rotation rotor")
 # Labels that set apart two versions of one turbine's signals, not two turbines.
 VARIANTS = _words(
     "raw filtered smoothed corrected adjusted normalised normalized gross net mast lidar"

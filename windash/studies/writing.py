@@ -4,24 +4,28 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import orjson
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from windash.base import InputError
+from windash.base import Floats, InputError
 
+_DIGITS = 12
 # A spreadsheet runs a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """CSV with ISO times and twelve digits. Text that looks like a formula gets an apostrophe."""
-    safe = table.rename(columns=_as_text)
-    for name in safe.select_dtypes(["object", "str", "category"]):
-        safe[name] = safe[name].astype(object).map(_as_text)
-    text = safe.to_csv(
-        index=False, float_format="%.12g", date_format="%Y-%m-%dT%H:%M:%S", lineterminator="\n"
-    )
-    return text.encode()
+    header = ",".join(_cell(name) for name in table.columns)
+    if table.empty:
+        return f"{header}\n".encode()
+    # By Arrow, as pandas takes a second for the tables of one year.
+    columns = [_cells(column) for _, column in table.items()]
+    rows = pc.binary_join_element_wise(*columns, ",", null_handling="replace")
+    return "\n".join([header, *rows.to_pylist(), ""]).encode()
 
 
 def labelled(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
@@ -50,5 +54,30 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         raise InputError(f"Cannot write {error.filename or folder}: {error.strerror}.") from None
 
 
-def _as_text(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+def _cells(column: pd.Series) -> pa.Array:
+    if column.dtype.kind == "f":
+        return pa.array(_rounded(column.to_numpy(float, na_value=np.nan)), from_pandas=True).cast("str")
+    if column.dtype.kind in "iu":
+        return pa.array(column, from_pandas=True).cast("str")
+    if column.dtype.kind == "M":
+        times = column.to_numpy("M8[ms]")
+        whole = (times == times.astype("M8[s]")) | np.isnat(times)
+        texts = np.datetime_as_string(times, "s" if whole.all() else "ms")
+        return pa.array(texts, pa.string(), mask=np.isnat(times))
+    codes, distinct = pd.factorize(column)
+    return pa.array([*map(_cell, distinct), ""], pa.string()).take(codes % (len(distinct) + 1))
+
+
+def _rounded(values: Floats) -> Floats:
+    """To twelve digits, where the power of ten is exact, so that 0.3 is not 0.30000000000000004."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        decimals = _DIGITS - 1 - np.floor(np.log10(np.abs(values)))
+    scale = 10.0 ** np.where((decimals >= 0) & (decimals <= 22), decimals, np.nan)
+    return np.where(np.isnan(scale), values, np.round(values * scale) / scale)
+
+
+def _cell(value: object) -> str:
+    text = str(value)
+    if isinstance(value, str) and text.startswith(_FORMULA_STARTS):
+        text = f"'{text}"
+    return '"{}"'.format(text.replace('"', '""')) if set(text) & set(',;"\r\n') else text
