@@ -26,18 +26,15 @@
     if (range[0] !== undefined) windash.go({ params: { [from]: range[0], [to]: range[1] } });
   }
 
-  // Plotly drops its listeners when a graph is replaced, so attach them when the pointer arrives.
-  document.addEventListener("pointerover", (event) => {
-    const holder = event.target.closest?.(".plot");
-    const graph = holder?.querySelector(".js-plotly-plot");
-    if (!graph?.on || graph.listeningTo === graph._ev) return;
-    graph.listeningTo = graph._ev;
-    graph.on("plotly_click", (click) => onClick(holder, click));
-    graph.on("plotly_relayout", (change) => onZoom(holder, change));
-    graph.on("plotly_doubleclick", () => {
-      const names = JSON.parse(holder.dataset.zoom || "[]");
-      if (names.length) windash.go({ params: { [names[0]]: null, [names[1]]: null } });
-    });
+  function onDoubleClick(holder) {
+    const names = JSON.parse(holder.dataset.zoom || "[]");
+    if (names.length) windash.go({ params: { [names[0]]: null, [names[1]]: null } });
+  }
+
+  document.addEventListener("windash-plot", ({ target: graph }) => {
+    graph.on("plotly_click", (click) => onClick(graph.parentElement, click));
+    graph.on("plotly_relayout", (change) => onZoom(graph.parentElement, change));
+    graph.on("plotly_doubleclick", () => onDoubleClick(graph.parentElement));
   });
 
   function save(href, name = "") {

@@ -120,7 +120,7 @@
   });
   document.addEventListener("pointerdown", () => (focused = null));
   new MutationObserver((changes) => {
-    if (changes.every(({ target }) => target.closest?.(".plot"))) return;
+    if (changes.every(({ target }) => target instanceof SVGElement)) return;
     for (const fold of document.querySelectorAll("details[data-fold]:not([open])")) {
       if (unfolded.has(fold.dataset.fold) && !fold.restored) fold.open = true;
     }

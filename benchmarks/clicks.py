@@ -11,16 +11,16 @@ from tests.browser.dashboard import Tab, serving
 from windash.web.page import all_pages
 
 # Resolves at the first frame after every figure in view has been drawn for the new URL.
-_TIMED = """change => new Promise(resolve => {
+_TIMED = """change => new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error('The page was not drawn')), 60000);
     const start = performance.now();
     performance.clearResourceTimings();
     windash.go(change);
     const inView = plot => plot.getBoundingClientRect().top < innerHeight;
-    const drawn = plot => plot.querySelector('.js-plotly-plot:not(.dash-graph--pending) .main-svg');
     const check = () => {
         if (document.body.dataset.drawn !== location.href
             || document.querySelector('[data-dash-is-loading]')
-            || ![...document.querySelectorAll('.plot')].filter(inView).every(drawn)) {
+            || ![...document.querySelectorAll('.plot')].filter(inView).every(windash.isDrawn)) {
             return requestAnimationFrame(check);
         }
         const bytes = performance.getEntriesByType('resource').map(r => r.decodedBodySize);
@@ -66,11 +66,12 @@ def measure(year):
             if page.slug != "fleet"
         ]
         first = {place: timed(tab, place[0], section=place[1]) for place in places}
-        again = {place: timed(tab, place[0], section=place[1]) for place in places}
-        report("A section's first visit, with its job", first.values())
-        report("Another page or section", again.values())
-        for place in sorted(again, key=again.get, reverse=True)[:5]:
-            report("… " + " / ".join(place), [again[place]])
+        report("A section's first visit, with any job that it needs", first.values())
+        tab.open(f"data?dataset={dataset}&section=import")  # a fresh tab, with nothing drawn
+        for name in ("Another page or section", "One that this tab has shown before"):
+            runs = {place: timed(tab, place[0], section=place[1]) for place in places}
+            report(name, runs.values())
+            print("slowest:", *("/".join(place) for place in sorted(runs, key=runs.get)[-4:]))
 
         tab.open(f"power-curve?dataset={dataset}&section=checks")
         report("Another state", [timed(tab, state=state) for state in (1, 2, 3)])

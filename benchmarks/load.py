@@ -42,7 +42,7 @@ def addresses(dataset: str, count: int) -> list[str]:
 
 def digest(cards: list) -> str:
     text = json.dumps(cards, sort_keys=True)
-    assert '"Graph"' in text, f"the page shows no chart: {text[:500]}"
+    assert "data-figure" in text, f"the page shows no chart: {text[:500]}"
     return hashlib.sha256(text.encode()).hexdigest()
 
 

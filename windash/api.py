@@ -136,10 +136,7 @@ def compare(
 def fleet(
     data: Data, *, scheduler: str | None = None, workers: int | None = None, **options: Any
 ) -> Fleet:
-    """Rank a farm's turbines against their median, in local processes or on a Dask cluster.
-
-    In a script, call it under `if __name__ == "__main__":`, as the processes import the script.
-    """
+    """Rank a farm's turbines against their median, in local processes or on a Dask cluster."""
     return rank_turbines(data, *_split(options), scheduler=scheduler, workers=workers)
 
 

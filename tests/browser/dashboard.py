@@ -12,11 +12,11 @@ import psutil
 import requests
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_MS = 120_000  # the first job may have to compile
+PATIENCE_MS = 90_000  # the first job may have to compile
 _SETTLED = """() => document.body.dataset.drawn === location.href
     && !document.body.classList.contains('working')
     && !document.querySelector('[data-dash-is-loading]')
-    && [...document.querySelectorAll('.plot')].every(plot => plot.querySelector('.main-svg'))"""
+    && [...document.querySelectorAll('.plot')].every(windash.isDrawn)"""
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 """The main job, as a user does it."""
 
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -60,9 +61,11 @@ def test_upload_change_the_settings_and_check_the_plotted_numbers(tab, record):
     x, y = tab.pixel("drift-map", 8, 1100)
     tab.page.mouse.move(x - 2, y)
     tab.page.mouse.click(x, y, delay=50)
-    tab.page.wait_for_url("**at=8*")
+    tab.page.wait_for_url(re.compile("&at="))
+    at = float(tab.page.url.rpartition("&at=")[2])
+    assert at == pytest.approx(8, abs=0.25)  # a node is less than two pixels wide
     line = next(t for t in tab.settle().traces("drift-slice") if t["name"] == "All data")
-    nodes = wide.coefficients.query("state == 'all' and wind_speed == 8")
+    nodes = wide.coefficients.query("state == 'all' and wind_speed == @at")
     drift = np.array(line["y"], float)
     np.testing.assert_allclose(drift[np.isfinite(drift)], nodes["drift"], rtol=1e-6)
     saved = download(tab, tab.page.locator("#drift-map [data-numbers]").click)
@@ -102,7 +105,7 @@ def test_names_stay_text_and_datasets_can_be_renamed_and_deleted(tab, record):
     before = tab.page.locator("#datasets .rows > div").count()
     tab.page.once("dialog", lambda question: question.accept())
     row.get_by_role("button", name="Delete").click()
-    tab.page.wait_for_url("**/data")
+    tab.page.wait_for_url(re.compile("/data$"))
     assert tab.settle().page.locator("#datasets .rows > div").count() == before - 1
 
 

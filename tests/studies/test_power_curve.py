@@ -16,7 +16,7 @@ from windash.studies.bandwidths import suggest_bandwidths
 from windash.studies.binned_curve import binned_curve
 from windash.studies.checks import model_checks
 from windash.studies.power_curve import power_curve
-from windash.studies.scatter import scatter
+from windash.studies.scatter import outlines, scatter
 from windash.studies.series import PRESETS, series, too_slow
 from windash.studies.states import states
 
@@ -169,18 +169,17 @@ def test_density_normalisation_restores_the_standard_curve():
         power_curve(made_of(**thin_air, temperature=30 * sparse).using(normalise_density=True))
 
 
-def test_the_scatter_counts_every_state_and_is_bounded(demo):
-    result, record = decode(encode(scatter(demo))), demo.record
+def test_the_outlines_are_gaussian_sums_and_the_scatter_shows_every_state(demo):
+    result, record = decode(encode(outlines(demo))), demo.record
     power, wind, labels = record["power"], record["wind_speed"], states(demo).sample_labels(record)
     own = (labels == 2) & np.isfinite(power + wind)
-    assert result.counts[2].sum() == pytest.approx(own.sum(), abs=20)
-    c, x = np.unravel_index(result.counts[2].argmax(), result.counts[2].shape)
+    c, x = np.unravel_index(result.density[2].argmax(), result.density[2].shape)
     zx = (power[own] - result.signal_nodes[x]) / np.diff(result.signal_nodes)[0]
     zc = (wind[own] - result.condition_nodes[c]) / np.diff(result.condition_nodes)[0]
     assert result.density[2, c, x] == pytest.approx(np.exp(-(zx**2 + zc**2) / 2).sum(), rel=1e-6)
-    inside = (np.abs(zx + 1e-8) <= 0.5) & (np.abs(zc + 1e-8) <= 0.5)
-    assert result.counts[2, c, x] == inside.sum()
-    assert len(result.points) < 8000 and {"1", "2", "3"} <= set(result.points["state"])
+    points = scatter(demo).points
+    assert len(points) < 1200 and {"1", "2", "3"} == set(points["state"])
+    assert set(points.query("state == '2'")["power"]) <= set(power[own])
 
 
 def test_suggested_bandwidths_follow_the_detail_in_the_drift():

@@ -68,12 +68,12 @@ class StageLog:
     """A `Progress` that prints each stage once, on standard error."""
 
     def __init__(self) -> None:
-        self._last = ""
+        self._seen: set[str] = set()
 
     def __call__(self, stage: str, done: float | None) -> None:
-        if stage != self._last:
+        if stage not in self._seen:
             print(f"{stage}...", file=sys.stderr)
-            self._last = stage
+            self._seen.add(stage)
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -11,7 +11,7 @@ from windash.figures.style import FAINT, Palette, axis, figure, line, translucen
 from windash.settings import format_duration
 from windash.studies.states import States
 
-_MOST_POINTS = 1500
+_MOST_POINTS = 1000
 _MOST_COLUMNS = 700
 _OPEN_EPOCH = Click({"moment": "customdata"}, Link("states", {"section": "epoch"}))
 _WIND = "Mean wind speed (m/s)"

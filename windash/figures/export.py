@@ -72,7 +72,10 @@ def _plain(value: Any) -> Any:
         if array.dtype.kind == "M":  # as text: plotly.js shifts numbers into the browser's zone
             texts = np.asarray(np.datetime_as_string(array, "s"), object)
             return np.where(np.isnat(array), np.array(None), texts).tolist()
-        return _plain(array.tolist())
+        is_plain = array.dtype.kind in "iub" or (
+            array.dtype.kind == "f" and np.isfinite(array).all()
+        )
+        return array.tolist() if is_plain else _plain(array.tolist())
     if isinstance(value, float) and not np.isfinite(value):
         return None
     return None if value is pd.NA or value is pd.NaT else value

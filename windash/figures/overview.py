@@ -47,7 +47,7 @@ def overview_blocks(
         yield Notes("findings", "What the data say", notes, "half" if samples else "full")
     if samples:
         lines = reference_lines(binned_curve(analysis), warranted)
-        yield scatter_chart(samples, palette, outlines=False, overlays=lines, width="half")
+        yield scatter_chart(samples, palette, overlays=lines, width="half")
     if made:
         yield _shares_chart(made, palette)
     described = zip(palette.names, found.descriptions, strict=True)

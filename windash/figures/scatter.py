@@ -7,22 +7,20 @@ import numpy as np
 
 from windash.figures.blocks import Chart, Width
 from windash.figures.style import Palette, axis, figure, line, translucent
-from windash.studies.scatter import OUTLINE_LEVEL, Scatter
-
-_MOST_POINTS = 2000
+from windash.studies.scatter import OUTLINE_LEVEL, Outlines, Scatter
 
 
 def scatter_chart(
     samples: Scatter,
     palette: Palette,
     *,
-    outlines: bool = True,
+    outlines: Outlines | None = None,
     overlays: Sequence[dict[str, Any]] = (),
     width: Width = "full",
 ) -> Chart:
     """Needs samples with a condition. `overlays` are drawn on top."""
     assert samples.condition is not None
-    points, traces = samples.points.head(_MOST_POINTS), []
+    points, traces = samples.points, []
     for index, state in enumerate(palette.states[1:], start=1):
         own, colour = points[points["state"] == state], palette.colour(state)
         x, y = own[samples.condition.key], own[samples.signal.key]
@@ -31,8 +29,8 @@ def scatter_chart(
         traces.append(line(x, y, name, colour, mode="markers", marker=marker, hoverinfo="name"))
         traces[-1]["showlegend"] = False  # its dots are too small and pale for a key
         traces.append(line([np.nan], [np.nan], name, colour, mode="markers"))
-        if outlines and samples.density[index].max() > OUTLINE_LEVEL:
-            traces.append(_outline(samples, index, name, colour))
+        if outlines and outlines.density[index].max() > OUTLINE_LEVEL:
+            traces.append(_outline(outlines, index, name, colour))
     reading = "Each dot is one reading, from a random selection, in the colour of its state."
     if outlines:
         reading += " An outline encloses where that state's readings lie densely."
@@ -53,14 +51,14 @@ def scatter_chart(
     )
 
 
-def _outline(samples: Scatter, index: int, name: str, colour: str) -> dict[str, Any]:
+def _outline(outlines: Outlines, index: int, name: str, colour: str) -> dict[str, Any]:
     # The sums fall off like a Gaussian, so their logarithm interpolates into a smooth line.
     level = float(np.log(OUTLINE_LEVEL))
     return {
         "type": "contour",
-        "x": samples.condition_nodes,
-        "y": samples.signal_nodes,
-        "z": np.log(np.maximum(samples.density[index].T, 1e-3)),
+        "x": outlines.condition_nodes,
+        "y": outlines.signal_nodes,
+        "z": np.log(np.maximum(outlines.density[index].T, 1e-3)),
         "contours": {"start": level, "end": level, "size": 1, "coloring": "none"},
         "line": {"color": colour, "width": 1.5},
         "name": name,

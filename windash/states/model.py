@@ -5,7 +5,7 @@ import os
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from windash.states.boundaries import WindRule
 from windash.states.matrices import distances_to, upper_triangles
 
 FORMAT = "windash-model"
+M = TypeVar("M", bound=BaseModel)
 VERSION = 1
 _MAX_BYTES = 200_000_000
 
@@ -167,19 +168,24 @@ class Model(_Part):
             raise InputError(
                 f"{name} is not a windash model. Use the model.json that `windash analyze` writes."
             )
-        version = fields.get("version")
-        if type(version) is not int or version < 1:
-            raise InputError(f"{name} is damaged: it has no valid version.")
-        if version > VERSION:
-            raise InputError(
-                f"{name} comes from a newer windash: its format has version {version}, and this "
-                f"release reads up to version {VERSION}. Upgrade windash."
-            )
-        try:
-            return cls.model_validate(fields)
-        except ValidationError as error:
-            fault = error.errors()[0]
-            place = ".".join(map(str, fault["loc"]))
-            reason = fault["msg"].removeprefix("Value error, ")
-            detail = f"at '{place}', {reason[0].lower()}{reason[1:]}" if place else reason
-            raise InputError(f"{name} is damaged: {detail}.") from None
+        return read_versioned(cls, fields, VERSION, name)
+
+
+def read_versioned(kind: type[M], fields: dict[str, Any], newest: int, name: str) -> M:
+    """Validate a stored format that carries a `version`. `name` starts the messages."""
+    version = fields.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{name} is damaged: it has no valid version.")
+    if version > newest:
+        raise InputError(
+            f"{name} comes from a newer windash: its format has version {version}, and this "
+            f"release reads up to version {newest}. Upgrade windash."
+        )
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        reason = fault["msg"].removeprefix("Value error, ")
+        detail = f"at '{place}', {reason[0].lower()}{reason[1:]}" if place else reason
+        raise InputError(f"{name} is damaged: {detail}.") from None

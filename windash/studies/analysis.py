@@ -45,6 +45,7 @@ class Analysis:
     progress: Progress = no_progress
     may_compute: bool = True  # False in a web request, which must leave heavy work to a job
     _memo: dict[str, Any] = field(default_factory=dict, repr=False)
+    _running: list[str] = field(default_factory=list, repr=False)
 
     def using(self, **changes: Any) -> "Analysis":
         """The same data with some settings changed. Shares every stage that they do not touch."""
@@ -60,7 +61,7 @@ class Analysis:
 
     def key(self, stage_name: str, fields: Sequence[str], *arguments: Any) -> str:
         """Names a result by its data, its settings and the code that made it."""
-        parts = [self.source.fingerprint, _CODE, stage_name]
+        parts = [self.source.fingerprint, CODE, stage_name]
         parts += [getattr(self.settings, name) for name in fields]
         text = json.dumps([*parts, *arguments], default=_identify, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
@@ -72,17 +73,25 @@ class Analysis:
             if value is None:
                 if not self.may_compute:
                     raise NotReady(label)
-                self.progress(label, None)
-                try:
-                    value = compute()
-                except InputError as error:
-                    value = Refusal(str(error))
+                value = self._compute(label, compute)
                 if self.results is not None:
                     self.results.set(key, value)
             self._memo[key] = value
         if isinstance(self._memo[key], Refusal):
             raise InputError(self._memo[key].message)
         return self._memo[key]
+
+    def _compute(self, label: str, compute: Callable[[], T]) -> T | Refusal:
+        self._running.append(label)
+        self.progress(label, None)
+        try:
+            return compute()
+        except InputError as error:
+            return Refusal(str(error))
+        finally:
+            self._running.pop()
+            if self._running:  # back in the stage that asked for this one
+                self.progress(self._running[-1], None)
 
 
 def stage(
@@ -134,4 +143,4 @@ def _code_fingerprint() -> str:
     return digest.hexdigest()
 
 
-_CODE = _code_fingerprint()  # at import: the files may change under a running server
+CODE = _code_fingerprint()  # at import: the files may change under a running server

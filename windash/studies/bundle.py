@@ -26,9 +26,9 @@ def table_makers(
     studies: list[Callable[[], Mapping[str, pd.DataFrame]]] = [
         lambda: {"findings": pd.DataFrame(said, columns=["heading", "text", "tone"])},
         lambda: {"channels": quality(analysis).channels, "gaps": quality(analysis).gaps},
-        lambda: {"jumps": jumps(analysis).table()},
-        lambda: {"switches": switches(analysis).table()},
-        lambda: {"dynamics": state_dynamics(analysis).table()},
+        lambda: jumps(analysis).tables(),
+        lambda: switches(analysis).tables(),
+        lambda: state_dynamics(analysis).tables(),
     ]
     tables: dict[str, pd.DataFrame] = {}
     reasons = []

@@ -67,6 +67,10 @@ class StateDynamics:
             return conditions
         return (self.start + pd.to_timedelta(np.round(conditions * 3_600_000), "ms")).to_numpy()
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By the stem of their file's name."""
+        return {"dynamics": self.table(), "bistable": self.bistable}
+
     def table(self, state: int | None = None, nodes: slice = slice(None)) -> pd.DataFrame:
         """The rows of dynamics.csv: supported nodes only, of one reference state or of all."""
         parts = []

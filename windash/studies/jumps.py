@@ -59,6 +59,10 @@ class Jumps:
         rest = [name for name in self.medians if name not in (*first, *last)]
         return self.medians[[*first, *rest, *last]]
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By the stem of their file's name."""
+        return {"jumps": self.table(), "jump_maps": self.nodes, "largest_jumps": self.largest}
+
     def commonest(self) -> pd.Series | None:
         """The row of `medians` for all data in which most significant jumps fall, if any do."""
         found = self.medians.query("state == 'all' and significant")

@@ -12,10 +12,7 @@ from windash.langevin.gaps import GAP_TOLERANCE, state_gaps
 from windash.scada.record import Channel
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
-from windash.studies.scatter import Scatter, scatter
-from windash.studies.series import PRESETS, Series, series, state_names, too_slow
-
-__all__ = ["PRESETS", "PowerCurve", "Scatter", "power_curve", "scatter", "too_slow"]
+from windash.studies.series import Series, series, state_names, too_slow
 
 
 @dataclass(frozen=True)

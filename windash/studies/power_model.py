@@ -3,13 +3,14 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from windash.base import Floats, InputError, Ints
 from windash.langevin.grid import MAX_GRID, MAX_NODES, robust_range
 from windash.langevin.jumps import JumpField, estimate_jumps
 from windash.langevin.simulate import Process
 from windash.settings import Seconds
+from windash.states.model import read_versioned
 from windash.studies.analysis import Analysis
 from windash.studies.jumps import jump_smoother
 from windash.studies.series import PRESETS, Series, channels_of, series, too_slow
@@ -115,23 +116,7 @@ class PowerModel(_Part):
                 "This model holds states, but no power dynamics to simulate. `windash analyze` "
                 "adds them for power on wind speed, given enough samples at most 60 s apart."
             )
-        version = stored.get("version")
-        if type(version) is not int or version < 1:
-            raise InputError("The model is damaged: its power model has no valid version.")
-        if version > VERSION:
-            raise InputError(
-                f"The model comes from a newer windash: its power model has version {version}, "
-                f"and this release reads up to version {VERSION}. Upgrade windash."
-            )
-        try:
-            return cls.model_validate(stored)
-        except ValidationError as error:
-            fault = error.errors()[0]
-            place = ".".join(map(str, ("power_model", *fault["loc"])))
-            reason = fault["msg"].removeprefix("Value error, ")
-            raise InputError(
-                f"The model is damaged: at '{place}', {reason[0].lower()}{reason[1:]}."
-            ) from None
+        return read_versioned(cls, stored, VERSION, "The power model")
 
 
 def power_model(analysis: Analysis) -> dict[str, Any] | None:

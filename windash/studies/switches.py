@@ -102,6 +102,14 @@ class Switches:
         counts = ["state_below", "state_above", "up_count", "down_count"]
         return pd.DataFrame(rows, columns=[*counts, *estimates, "allowance", "verdict"])
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By the stem of their file's name."""
+        return {
+            "switches": self.table(),
+            "transitions": self.transition_table(),
+            "dwell": self.dwell,
+        }
+
     def transition_table(self) -> pd.DataFrame:
         """The rows of transitions.csv."""
         before, after = np.indices(self.counts.shape).reshape(2, -1) + 1

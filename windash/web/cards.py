@@ -4,8 +4,9 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+import orjson
 import pandas as pd
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
@@ -45,13 +46,10 @@ def _numbers(block: Chart | Table) -> Component:
 
 
 def _chart(chart: Chart, presenting: bool) -> Component:
-    graph = dcc.Graph(
-        figure=drawable(chart, font_size=17 if presenting else 12),
-        config=GRAPH_CONFIG,  # type: ignore[arg-type]
-        responsive=True,
-        style={"position": "absolute", "inset": 0},
-    )
+    """`assets/plots.js` draws the figure."""
+    figure = drawable(chart, font_size=17 if presenting else 12) | {"config": GRAPH_CONFIG}
     behaviour = attributes(
+        data_figure=orjson.dumps(figure, option=orjson.OPT_SERIALIZE_NUMPY).decode(),
         data_click=json.dumps(asdict(chart.click), default=str) if chart.click else None,
         data_zoom=json.dumps(chart.zoom) if chart.zoom else None,
     )
@@ -59,7 +57,7 @@ def _chart(chart: Chart, presenting: bool) -> Component:
     picture = attributes(data_picture=chart.id, aria_label=label)
     tools = [html.Button("PNG", className="tool", **picture), _numbers(chart)]
     least = {"minHeight": round(chart.height * (1.25 if presenting else 1))}
-    return _framed(chart, html.Div(graph, className="plot", style=least, **behaviour), tools)
+    return _framed(chart, html.Div(className="plot", style=least, **behaviour), tools)
 
 
 def _plain_table(table: Table) -> Component:

@@ -8,6 +8,7 @@ from filelock import FileLock
 
 from windash import demo
 from windash.base import Progress
+from windash.scada import ReadOptions
 from windash.store import Dataset, Workspace
 from windash.studies.analysis import NotReady
 
@@ -16,11 +17,14 @@ from windash.studies.analysis import NotReady
 class _Demo:
     name: str
     write: Callable[[Path], list[Path]]
+    reading: ReadOptions | None = None
 
 
 _DEMOS = {
     "demo": _Demo("Demo turbine (simulated)", lambda folder: [demo.write_dashboard_demo(folder)]),
-    "demo-farm": _Demo("Demo farm (simulated)", demo.write_demo_farm),
+    "demo-farm": _Demo(
+        "Demo farm (simulated)", demo.write_demo_farm, ReadOptions(several_files="turbines")
+    ),
 }
 DEMO_IDS = tuple(_DEMOS)
 
@@ -37,7 +41,7 @@ def demo_dataset(workspace: Workspace, alias: str, may_create: bool, progress: P
         if found := _find(workspace, wanted):
             return found
         added = workspace.add_files(wanted.name, wanted.write(folder))
-        return workspace.import_dataset(added.id, progress=progress)
+        return workspace.import_dataset(added.id, wanted.reading, progress)
 
 
 def _find(workspace: Workspace, wanted: _Demo) -> Dataset | None:

@@ -36,7 +36,7 @@ def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace
         try:
             view = View(config, workspace, parse_query(request.query_string.decode("latin-1")))
             content = make(view)
-            stem = _file_stem(view.title) if view.text("dataset") else "windash"
+            stem = _file_stem(view.title) if view.shows_its_dataset else "windash"
         except NotReady:
             text = "These results are no longer cached. Reload the page, then download again."
             return Response(text, 409, mimetype="text/plain")
@@ -60,7 +60,7 @@ def _card_numbers(view: View, page: str, card: str) -> bytes:
     for block in blocks:
         if isinstance(block, Chart | Table) and block.id == card:
             table = numbers(block) if isinstance(block, Chart) else block.table
-            simulated = bool(view.text("dataset")) and view.dataset.simulated
+            simulated = view.shows_its_dataset and view.dataset.simulated
             return csv_bytes(labelled(table, simulated))
     raise InputError("There is no such figure.")
 

@@ -83,12 +83,14 @@ def context(view: View) -> list[Component | None]:
         ui.link("Download report", Link(params={"download": "report.html"}), "button"),
     ]
     return [
-        *(with_data if view.text("dataset") else ()),
+        *(with_data if view.text("dataset") else with_data[: bool(view.text("fleet"))]),
         sign_out if view.config.password else None,
     ]
 
 
 def _dataset_label(view: View, page: Page) -> Component | None:
+    if not view.shows_its_dataset:
+        return None
     try:
         dataset = view.dataset
     except (InputError, NotReady):

@@ -104,6 +104,11 @@ class View:
         return export.turbine(self.text("turbine", export.turbines[0]))
 
     @property
+    def shows_its_dataset(self) -> bool:
+        """False where there is none, or where the Fleet page shows others."""
+        return "dataset" in self.params and "fleet" not in self.params
+
+    @property
     def turbines(self) -> tuple[str, ...]:
         """The dataset's turbines; none if it cannot be read."""
         try:

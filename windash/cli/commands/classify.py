@@ -28,12 +28,12 @@ def command(
 ) -> None:
     """Sort new data into the states of a saved model. Writes epochs.csv."""
     from windash.studies.model import Model, classify
-    from windash.studies.writing import csv_bytes, write_files
+    from windash.studies.writing import csv_files, write_files
 
     saved = Model.load(model)
     # The reader keeps a column without a role only if the settings name it.
     settings = flags.settings.replace(variables=saved.variables)
     analysis = replace(flags, settings=settings).open(files)
     result = classify(saved, analysis, by, method)
-    write_files(out, {"epochs.csv": csv_bytes(result.epochs)})
+    write_files(out, csv_files({"epochs": result.epochs}, analysis.source.simulated))
     print_notes(result.notes)

@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Has the turbine changed? Writes comparison.json and the tables behind it."""
     from windash.studies.compare import compare, halfway
-    from windash.studies.writing import csv_bytes, json_bytes, write_files
+    from windash.studies.writing import csv_files, json_bytes, write_files
 
     try:
         moment = Settings.of(start=split).start
@@ -45,7 +45,7 @@ def command(
         before, after = before.using(end=moment), after.using(start=moment)
 
     comparison = compare(before, after)
-    files = {f"{name}.csv": csv_bytes(table) for name, table in comparison.tables().items()}
+    files = csv_files(comparison.tables(), before.source.simulated or after.source.simulated)
     summary = comparison.summary() | {"settings": flags.settings.model_dump(mode="json")}
     write_files(out, {"comparison.json": json_bytes(summary), **files})
     print_notes(comparison.notes)

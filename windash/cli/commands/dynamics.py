@@ -11,7 +11,7 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
     from windash.studies.dynamics import state_dynamics
     from windash.studies.states import states
     from windash.studies.switches import switches
-    from windash.studies.writing import csv_bytes, json_bytes, write_files
+    from windash.studies.writing import csv_files, json_bytes, write_files
 
     analysis = flags.open(files)
     found, dynamics, switched = states(analysis), state_dynamics(analysis), switches(analysis)
@@ -35,13 +35,6 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
         "findings": findings,
         "notes": [*analysis.source.notes, *notes],
     }
-    tables = {
-        "dynamics.csv": dynamics.table(),
-        "bistable.csv": dynamics.bistable,
-        "switches.csv": switched.table(),
-        "transitions.csv": switched.transition_table(),
-        "dwell.csv": switched.dwell,
-    }
-    contents = {name: csv_bytes(table) for name, table in tables.items()}
+    contents = csv_files(dynamics.tables() | switched.tables(), analysis.source.simulated)
     write_files(out, {**contents, "dynamics.json": json_bytes(summary)})
     print_notes([*notes, *findings])

@@ -9,12 +9,9 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
     Writes jumps.csv, jump_maps.csv and largest_jumps.csv.
     """
     from windash.studies.jumps import jumps
-    from windash.studies.writing import csv_bytes, labelled, write_files
+    from windash.studies.writing import csv_files, write_files
 
     analysis = flags.open(files)
-    found, simulated = jumps(analysis), analysis.source.simulated
-    tables = {"jumps": found.table(), "jump_maps": found.nodes, "largest_jumps": found.largest}
-    write_files(
-        out, {f"{name}.csv": csv_bytes(labelled(t, simulated)) for name, t in tables.items()}
-    )
+    found = jumps(analysis)
+    write_files(out, csv_files(found.tables(), analysis.source.simulated))
     print_notes(found.notes)

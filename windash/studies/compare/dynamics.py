@@ -99,6 +99,7 @@ def _estimates(
         condition_bandwidth=smoother.condition.bandwidth,
         signal_nodes=smoother.signal.nodes,
         condition_nodes=WIND_NODES,
+        driver=wind,
         states=states,
         kernel=smoother.kernel,
     ).fixed_points

@@ -1,6 +1,7 @@
 """A comparison in plain sentences, most important first. They give sizes, and no cause as known."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -39,6 +40,19 @@ def describe(comparison: Comparison) -> tuple[Finding, ...]:
         *_limits(comparison),
     ]
     return tuple(sorted(findings, key=lambda f: ("change", "steady", "caution").index(f.kind)))
+
+
+def renamed(comparison: Comparison, names: Mapping[str, str]) -> Comparison:
+    """With the user's names for those of the reference's states whose derived name has one."""
+    if all(names.get(name, name) == name for name in comparison.state_names):
+        return comparison
+    table = comparison.differences
+    where = table["where"].map(
+        lambda text: " to ".join(names.get(n, n) for n in text.split(" to "))
+    )
+    state_names = tuple(names.get(name, name) for name in comparison.state_names)
+    changed = replace(comparison, state_names=state_names, differences=table.assign(where=where))
+    return replace(changed, findings=describe(changed))
 
 
 def day_text(day: pd.Timestamp) -> str:

@@ -10,6 +10,7 @@ from windash.figures.blocks import remarks
 from windash.figures.style import Palette
 from windash.studies.analysis import if_possible
 from windash.studies.compare import Comparison, compare, halfway
+from windash.studies.compare.findings import renamed
 from windash.studies.compare.restlessness import POWER_STEPS, SPEED_SPREAD
 from windash.studies.states import states
 from windash.web import controls as ui
@@ -25,7 +26,7 @@ _STATES = ("share", "boundary", "unusual")
 def _comparison(view: View) -> Comparison:
     """By default, the later half of the dataset against the earlier."""
     reference, settings = view.analysis, view.settings
-    if_possible(states, reference)  # the side panel shows the settings that it took from the data
+    whole = if_possible(states, reference)
     test_from, reference_until = _date(view, "test_from"), _date(view, "reference_until")
     if _is_one_record(view):
         test = reference
@@ -43,7 +44,8 @@ def _comparison(view: View) -> Comparison:
         if start and end and start >= end:
             raise InputError(f"The {name} period must start before it ends.")
         chosen.append(analysis.using(start=start, end=end))
-    return compare(chosen[0], chosen[1])
+    names = dict(zip(whole.names, view.palette.names, strict=True)) if whole else {}
+    return renamed(compare(chosen[0], chosen[1]), names)
 
 
 def _date(view: View, name: str) -> pd.Timestamp | None:

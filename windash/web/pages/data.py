@@ -20,6 +20,9 @@ from windash.web.view import View, parse_query
 def _datasets(view: View) -> Content:
     if notices := view.workspace.notices():
         yield Notes("notices", "While you were away", [Note(text, "warning") for text in notices])
+        yield ui.toolbar(
+            html.Button("Dismiss", id={"dismiss": "notices"}, className="button quiet")
+        )
     yield _upload_zone(view)
     yield _welcome()
     if datasets := view.workspace.datasets():
@@ -91,6 +94,12 @@ def _facts(dataset: Dataset) -> str:
 
 
 def _register(app: Dash, workspace: Workspace) -> None:
+    @app.callback(Input({"dismiss": ALL}, "n_clicks"), prevent_initial_call=True)
+    def dismiss(clicks: list[int | None]) -> None:
+        if any(clicks):
+            with editing():
+                workspace.dismiss_notices()
+
     @app.callback(Input({"dataset-name": ALL}, "value"), prevent_initial_call=True)
     def rename(_: Any) -> None:
         if len(ctx.triggered) == 1 and ctx.triggered_id:

@@ -18,7 +18,7 @@ from windash.figures.tree import tree_chart
 from windash.store import Workspace
 from windash.studies import states as study
 from windash.studies.boundaries import boundaries
-from windash.studies.scatter import scatter
+from windash.studies.scatter import outlines, scatter
 from windash.studies.signals import signals
 from windash.web import controls as ui
 from windash.web import panel
@@ -34,8 +34,8 @@ def _states(view: View) -> Content:
     yield centroids.state_tiles(found, palette)
     yield centroids.centroid_chart(found, study.epochs(view.analysis).labels, palette)
     if {"power", "wind_speed"} <= view.source.channels.keys():
-        samples = scatter(view.analysis.using(signal="power", condition="wind_speed"))
-        yield scatter_chart(samples, palette)
+        on_wind = view.analysis.using(signal="power", condition="wind_speed")
+        yield scatter_chart(scatter(on_wind), palette, outlines=outlines(on_wind))
     yield epochs.dropped_table(found)
     yield _names_form(view, found)
     yield from remarks("state-notes", "Notes", found.notes)
