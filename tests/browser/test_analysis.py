@@ -59,8 +59,10 @@ def test_upload_change_the_settings_and_check_the_plotted_numbers(tab, record):
     tab.click("Maps")
     tab.page.locator("#drift-map .nsewdrag").first.scroll_into_view_if_needed()
     x, y = tab.pixel("drift-map", 8, 1100)
-    tab.page.mouse.move(x - 2, y)
-    tab.page.mouse.click(x, y, delay=50)
+    tab.page.mouse.move(x, y)
+    tab.page.wait_for_selector("#drift-map .hovertext")
+    tab.page.mouse.down()
+    tab.page.mouse.up()
     tab.page.wait_for_url(re.compile("&at="))
     at = float(tab.page.url.rpartition("&at=")[2])
     assert at == pytest.approx(8, abs=0.25)  # a node is less than two pixels wide

@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
+from playwright.sync_api import expect
+
+from tests.browser.dashboard import PATIENCE_MS
 
 
 def test_the_demo_farm_leads_from_an_empty_page_to_its_weak_turbine(tab):
     tab.open("fleet").click("Open the demo farm")
     assert "WT08 stands out" in tab.text("#fleet-findings")
     first_row = tab.page.locator("#fleet-table .ag-row[row-index='0']")
-    assert "Less energy" in first_row.inner_text()
+    expect(first_row).to_contain_text("Less energy", timeout=PATIENCE_MS)  # the grid loads late
     heading = tab.page.locator("#fleet-table").get_by_text("Turbine", exact=True)
     heading.click()
     first_row.filter(has_text="WT01").wait_for()

@@ -106,7 +106,7 @@ def test_its_steps_install_a_server_that_its_command_runs(tmp_path):
         (password,) = re.findall(r"made this password for you: (\S+)", server.log.read_text())
         user = User(url, password)
         dataset = user.upload(tmp_path / "turbine.csv")
-        assert "'Graph'" in str(user.cards(f"power-curve?dataset={dataset}"))
+        assert "data-figure" in str(user.cards(f"power-curve?dataset={dataset}"))
         assert len(server.workers()) == 3
         assert "Traceback" not in server.log.read_text()
     assert set((image.workdir / "kernels").rglob("*.nbc")) == compiled, "`warm_up` misses a kernel"
