@@ -128,7 +128,11 @@ def test_what_is_missing_is_named():
         ({}, {"wind_node": 5}, "outside the grid"),
         ({}, {"first_power_node": 8}, "outside the grid"),
         ({}, {"drift": [1.0]}, "same nodes"),
-        ({}, {"total_diffusion": [-1] * 6}, "power model is damaged: at .slices.0.total_diffusion.0"),
+        (
+            {},
+            {"total_diffusion": [-1] * 6},
+            "power model is damaged: at .slices.0.total_diffusion.0",
+        ),
         ({}, {"relaxation_rate": float("nan")}, "finite"),
         ({}, {"jump_rate": 1e9}, "jump rate"),
     ],

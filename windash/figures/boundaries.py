@@ -22,7 +22,7 @@ def boundary_blocks(
     found: Boundaries, labels: Sequence[str], palette: Palette, method: str | None = None
 ) -> list[Block]:
     """The whole section. `labels` name the variables; `method` picks the centroids shown."""
-    notes = remarks("boundary-notes", "Notes", found.notes)
+    notes = remarks("boundary-notes", "Notes", palette.named(found.notes))
     if not found.methods:
         return notes
     method = method if method in found.methods else next(m for m in METHODS if m in found.methods)

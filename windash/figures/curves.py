@@ -100,14 +100,14 @@ def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False)
     assert curve.condition is not None
     points = shown_points(curve, doubtful)
     stable = points[points["stable"]]
-    timed = stable[~stable["faster_than_sampling"]]
+    timed = stable[stable["relaxation_time_s"].notna()]
     timed = timed.assign(
         slope_low=-1 / timed["relaxation_time_s_low"],
         slope_high=-1 / timed["relaxation_time_s_high"].fillna(np.inf),
     )
     left_out = (
-        f" {len(stable) - len(timed)} of {len(stable)} points are faster than the sampling and "
-        "left out."
+        f" {len(stable) - len(timed)} of {len(stable)} points are left out: there it "
+        "settles faster than the sampling, or too unclearly to time."
         if len(timed) < len(stable)
         else ""
     )

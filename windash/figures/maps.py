@@ -56,7 +56,7 @@ def map_chart(curve: PowerCurve, quantity: Quantity, palette: Palette, doubtful:
         if quantity == "diffusion":
             heatmap["customdata"] = field.diffusion[index, columns, rows].T
         own = points[points["state"] == state]
-        traces = [heatmap, _dots(own[curve.condition.key], own[curve.signal.key], own, INK, 4.5)]
+        traces = [heatmap, _dots(own[curve.condition.key], own[curve.signal.key], own, INK, 5)]
         plots.append(Panel(palette.name(state), traces, palette.colour(state)))
     columns, rows = _extent(values[0], 1)
     x = axis(curve.condition.title, range=_ends(field.condition_nodes[columns]), zeroline=False)
@@ -116,7 +116,7 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
             "drift-slice",
             f"Drift{where}",
             f"Above zero the {signal} rises, below zero it falls. It settles where a line crosses "
-            "zero downwards.",
+            "zero downwards. Bands span two standard errors.",
             figure(drifts, axis(curve.signal.title), drift_axis),
             width="half",
             height=330,
@@ -171,6 +171,7 @@ def _ends(nodes: Floats) -> list[float]:
 def _dots(x: Any, y: Any, points: pd.DataFrame, colour: str, size: float) -> dict[str, Any]:
     symbols = np.where(points["stable"], "circle", "circle-open")
     symbols = np.where(points["significant"], symbols, "x-thin-open")
-    marker = {"color": colour, "size": size, "symbol": symbols.tolist()}
+    marker: dict[str, Any] = {"color": colour, "size": size, "symbol": symbols.tolist()}
+    marker["line"] = {"color": "white", "width": np.where(symbols == "circle", 0.6, 1.2)}
     options = {"mode": "markers", "marker": marker, "showlegend": False, "hoverinfo": "skip"}
     return line(x, y, "Fixed points", colour, **options)  # type: ignore[arg-type]

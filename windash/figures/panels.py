@@ -76,4 +76,7 @@ def _heading(plot: Panel, x_ref: str, y_ref: str) -> list[dict[str, Any]]:
     title = {**place, "text": plot.title, "font": {"color": INK, "weight": 600}}
     if plot.colour == INK:
         return [title]
-    return [{**place, "text": "●", "font": {"color": plot.colour}}, {**title, "xshift": 16}]
+    return [
+        {**place, "text": "●", "font": {"color": plot.colour}},
+        {**title, "text": f"\u2003\u2009{plot.title}"},
+    ]

@@ -108,7 +108,7 @@ def _states(analysis: Analysis, palette: Palette) -> Iterator[Block]:
     yield centroids.centroid_chart(found, epochs(analysis).labels, palette)
     if limits.methods:
         yield range_table(limits, palette)
-    yield from remarks("state-notes", "Notes", [*found.notes, *limits.notes])
+    yield from remarks("state-notes", "Notes", palette.named([*found.notes, *limits.notes]))
 
 
 def _curve(analysis: Analysis, palette: Palette, warranted: pd.DataFrame | None) -> Iterator[Block]:
@@ -123,7 +123,7 @@ def _curve(analysis: Analysis, palette: Palette, warranted: pd.DataFrame | None)
         yield curves.curve_chart(curve, palette, binned=binned, warranted=warranted)
         yield map_chart(curve, "drift", palette, doubtful=False)
         yield curves.settling_charts(curve, palette)[0]
-    yield from remarks("curve-notes", "Notes", curve.notes)
+    yield from remarks("curve-notes", "Notes", palette.named(curve.notes))
 
 
 def _switches(analysis: Analysis, palette: Palette) -> Iterator[Block]:
@@ -139,7 +139,7 @@ def _jumps(analysis: Analysis, palette: Palette) -> Iterator[Block]:
         if chart := if_possible(restlessness_chart, analysis):
             yield chart
         yield jump_share_chart(found, palette)
-    yield from remarks("jump-notes", "Notes", found.notes)
+    yield from remarks("jump-notes", "Notes", palette.named(found.notes))
 
 
 def _settings(analysis: Analysis) -> Table:

@@ -24,7 +24,7 @@ def scatter_chart(
     for index, state in enumerate(palette.states[1:], start=1):
         own, colour = points[points["state"] == state], palette.colour(state)
         x, y = own[samples.condition.key], own[samples.signal.key]
-        marker = {"color": translucent(colour, 0.55), "size": 4}
+        marker = {"color": translucent(colour, 0.6), "size": 5}
         name = palette.name(state)
         traces.append(line(x, y, name, colour, mode="markers", marker=marker, hoverinfo="name"))
         traces[-1]["showlegend"] = False  # its dots are too small and pale for a key

@@ -1,5 +1,6 @@
 """The colours and the few building parts that make every figure look the same."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,9 @@ STATE_COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7"),
     *("#d55e00", "#56b4e9", "#5b3a8e", "#7d7a1e"),
 )
+
+
+_NUMBERED = re.compile(r"^State (\d)\b")
 
 
 def _scale(*colours: str) -> list[list[Any]]:
@@ -41,6 +45,10 @@ class Palette:
 
     def name(self, state: int | str) -> str:
         return "All data" if state in ("all", 0) else self.names[int(state) - 1]
+
+    def named(self, lines: Sequence[str]) -> list[str]:
+        """Notes of a study, with each state's name in place of its number."""
+        return [_NUMBERED.sub(lambda found: f"“{self.name(found[1])}”", line) for line in lines]
 
     def colour(self, state: int | str) -> str:
         return INK if state in ("all", 0) else STATE_COLOURS[int(state) - 1]

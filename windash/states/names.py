@@ -101,7 +101,10 @@ class Namer:
 
         wind = _known(self._means, "wind_speed", members)
         if len(wind):
-            low, high = np.quantile(wind, [0.1, 0.9])
+            running = members & ~np.isin(self._regimes, STANDSTILL)
+            typical = running if regime and regime not in STANDSTILL else members
+            winds = _known(self._means, "wind_speed", typical)
+            low, high = np.quantile(winds if len(winds) else wind, [0.1, 0.9])
             span = f"{low:.1f}" if high - low < 0.1 else f"{low:.1f} to {high:.1f}"
             sentence += f", mostly at {span} m/s"
         others = [r for r, words in _WORDS.items() if words[2] and r != regime]

@@ -67,7 +67,7 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         groups = _panel(view, page)
         slots = {
             "nav": shell.navigation(page),
-            "context": shell.context(view),
+            "context": shell.context(view, page),
             "heading": shell.heading(view, page, section),
             "alert": result.alert,
             "tour": tour_card(view),

@@ -69,7 +69,7 @@ def heading(view: View, page: Page, current: Section) -> list[Component | None]:
     return [title, intro, html.Nav(tabs, className="section-tabs") if len(tabs) > 1 else None]
 
 
-def context(view: View) -> list[Component | None]:
+def context(view: View, page: Page) -> list[Component | None]:
     """The buttons at the right of the top bar."""
     if view.text("present"):
         return [ui.link("Leave presentation", Link(params={"present": None}), "button quiet")]
@@ -78,12 +78,11 @@ def context(view: View) -> list[Component | None]:
         action=f"{view.config.url_prefix}sign-out",
         method="post",
     )
-    with_data = [
-        ui.link("Present", Link(params={"present": 1}), "button quiet"),
-        ui.link("Download report", Link(params={"download": "report.html"}), "button"),
-    ]
+    present = ui.link("Present", Link(params={"present": 1}), "button quiet")
+    report = ui.link("Download report", Link(params={"download": "report.html"}), "button")
     return [
-        *(with_data if view.text("dataset") else with_data[: bool(view.text("fleet"))]),
+        present if view.text("dataset") or view.text("fleet") else None,
+        report if view.text("dataset") and page.slug != "fleet" else None,
         sign_out if view.config.password else None,
     ]
 

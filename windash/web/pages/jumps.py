@@ -48,7 +48,7 @@ def _profiles(view: View, result: Jumps, quantities: Sequence[str]) -> Content:
 def _summary(view: View, result: Jumps) -> Content:
     yield charts.jump_share_chart(result, view.palette)
     yield from _profiles(view, result, _OF_JUMPS)
-    yield from remarks("jump-notes", "Notes", result.notes)
+    yield from remarks("jump-notes", "Notes", view.palette.named(result.notes))
 
 
 def _balance(view: View, result: Jumps) -> Content:

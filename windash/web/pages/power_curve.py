@@ -78,7 +78,7 @@ def _curve(view: View) -> Content:
         else:
             text = "No two states have significantly different stable points."
             yield from remarks("state-gaps", "Gaps between states", [text])
-    yield from remarks("curve-notes", "Notes", curve.notes)
+    yield from remarks("curve-notes", "Notes", view.palette.named(curve.notes))
 
 
 @_with_dynamics
@@ -108,7 +108,7 @@ def _settling(view: View, curve: PowerCurve) -> Content:
         yield points_table(curve, view.palette, doubtful)
     else:
         yield from curves.settling_charts(curve, view.palette, doubtful)
-    yield from remarks("curve-notes", "Notes", curve.notes)
+    yield from remarks("curve-notes", "Notes", view.palette.named(curve.notes))
 
 
 @_with_dynamics

@@ -38,7 +38,7 @@ def _states(view: View) -> Content:
         yield scatter_chart(scatter(on_wind), palette, outlines=outlines(on_wind))
     yield epochs.dropped_table(found)
     yield _names_form(view, found)
-    yield from remarks("state-notes", "Notes", found.notes)
+    yield from remarks("state-notes", "Notes", palette.named(found.notes))
 
 
 def _when(view: View) -> Content:
