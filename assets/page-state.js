@@ -100,7 +100,7 @@
   };
 
   document.addEventListener("click", (event) => {
-    if (event.target.id !== "job-cancel") return;
+    if (event.target.id !== "job-cancel" || !running) return;
     stopShowingJob();
     windash.tell("Cancelled.", { label: "Start again", run: () => windash.go({}) });
   });

@@ -15,6 +15,7 @@
   }
 
   let current = null; // the address of the upload under way
+  let isCancelled = false;
   let waiting = 0;
   let queue = Promise.resolve();
 
@@ -49,6 +50,7 @@
   async function persist(action, onRetry) {
     const deadline = Date.now() + PATIENCE_MS;
     for (let wait = 250; Date.now() < deadline; wait = Math.min(2 * wait, 4000)) {
+      if (isCancelled) throw new Refusal("The upload was cancelled.");
       const answer = await action();
       if (answer) return answer;
       await onRetry();
@@ -113,6 +115,7 @@
 
   async function upload(files) {
     const name = files.length === 1 ? files[0].name : `${files.length} files`;
+    isCancelled = false;
     try {
       const done = await send(files, name).catch((error) => {
         if (error.status !== 404) throw error;
@@ -142,6 +145,7 @@
   });
   document.addEventListener("click", (event) => {
     if (event.target.closest?.("#upload-button")) picker.click();
+    if (event.target.id === "job-cancel") isCancelled = true;
   });
 
   // Other drop targets, such as a dcc.Upload, mark the events that they handle.

@@ -1,11 +1,10 @@
-"""Both estimators against simulated truth: python -m benchmarks.estimators [--runs N] [--speed]
+"""Both estimators against simulated truth: python -m benchmarks.estimators [--runs N]
 
 Prints the tables of docs/estimators.md, and exits with 1 if `refined` misses a target.
 """
 
 import argparse
 import sys
-import time
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ import pandas as pd
 
 from benchmarks import processes
 from benchmarks.processes import LEVEL, SAMPLINGS, STEP_S, WELLS
-from windash.langevin import estimate, warm_up
+from windash.langevin import estimate
 from windash.langevin.gaps import GAP_TOLERANCE, state_gaps
 from windash.langevin.smoothing import centred_mean
 
@@ -130,31 +129,6 @@ def two_states(_runs, misses):
             }
 
 
-def speed():
-    from windash.demo import simulate_turbine
-
-    year = simulate_turbine(365, seed=1)
-    power, wind = year["power"].to_numpy(), year["wind_speed"].to_numpy()
-    means = wind[: len(wind) // 180 * 180].reshape(-1, 180).mean(axis=1)
-    labels = np.resize(np.repeat(1 + np.digitize(means, [4, 7, 10, 13]), 180), len(wind))
-    warm_up()
-    run = partial(estimate, power, step_s=STEP_S, labels=labels.astype(np.int8), bandwidth=100)
-    cases = {
-        "published, no intervals": {"estimator": "published", "intervals": False},
-        "published": {"estimator": "published"},
-        "refined": {"driver": wind},
-        "refined, Gaussian kernel": {"driver": wind, "kernel": "gaussian"},
-    }
-    for case, options in cases.items():
-        condition, timings = centred_mean(wind, 6) if "driver" in options else wind, []
-        for _ in range(3):
-            start = time.perf_counter(), time.process_time()
-            run(condition, condition_bandwidth=1, **options)
-            timings.append((time.perf_counter() - start[0], time.process_time() - start[1]))
-        wall, cpu = np.min(timings, axis=0)
-        yield {"Turbine-year, 5 states": case, "Wall": f"{wall:.2f} s", "CPU": f"{cpu:.2f} s"}
-
-
 def print_table(rows):
     for number, row in enumerate(rows):
         if not number:
@@ -166,11 +140,7 @@ def print_table(rows):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=200, help="seeded runs per case")
-    parser.add_argument("--speed", action="store_true", help="time the estimators instead")
     arguments, misses = parser.parse_args(), []
-    if arguments.speed:
-        print_table(speed())
-        return
     for table in relaxation, curved, two_states:
         print_table(table(arguments.runs, misses))
     if misses:

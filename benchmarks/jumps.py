@@ -1,10 +1,9 @@
-"""Accuracy and speed of the jump estimator and the power model: `python -m benchmarks.jumps`.
+"""Accuracy of the jump estimator and the power model: `python -m benchmarks.jumps`.
 
-All data here are simulated. `accuracy`, `false_alarms`, `round_trip` or `speed` runs one part.
+All data here are simulated. `accuracy`, `false_alarms` or `round_trip` runs one part.
 """
 
 import sys
-import time
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,10 @@ from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother
 from windash.scada import ReadOptions
 from windash.settings import Settings
-from windash.studies.jumps import jumps
 from windash.studies.loading import open_analysis
 from windash.studies.model import build_model
 from windash.studies.power_model import PowerModel, power_model
 from windash.studies.simulation import simulate, simulation_check
-from windash.studies.states import states
 
 SEEDS = range(8)
 QUANTITIES = ("jump_rate", "jump_variance", "diffusion")
@@ -100,20 +97,7 @@ def _at_typical(fitted, part):
     return np.interp(part.typical_power, powers, np.array(part.total_diffusion, float))
 
 
-def speed():
-    short, year = demo(2), demo(365)
-    for analysis in (short, year):  # the first loads the compiled code
-        states(analysis)
-        model = build_model(analysis, power_model(analysis))
-        for study in (power_model, jumps, simulation_check, lambda a, m=model: simulate(m, a)):
-            start = time.process_time()
-            study(analysis)
-            if analysis is year:
-                name = study.__name__.replace("<lambda>", "simulate")
-                print(f"{name:18}{time.process_time() - start:.2f} s of CPU for a year at 10 s")
-
-
 if __name__ == "__main__":
-    for part in (accuracy, false_alarms, round_trip, speed):
+    for part in (accuracy, false_alarms, round_trip):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

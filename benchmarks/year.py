@@ -4,6 +4,7 @@ The parts are command, sums, tenfold and browser; the default is all. It prints 
 docs/performance.md, needs about 3 GB of temporary disk space, and runs on Linux.
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -48,7 +49,7 @@ def command(year):
 
 
 def sums(year):
-    data = series(windash.load(year, variables=VARIABLES, estimator="published"))
+    data = series(windash.load(year, variables=VARIABLES), smooth_wind=False)
     arrays = data.signal_values, data.condition_values
 
     def seconds(work, repeats):
@@ -64,7 +65,8 @@ def sums(year):
     for name, options in {
         "`published`, the same": {"estimator": "published", "intervals": False},
         "`published`, with intervals": {"estimator": "published"},
-        "`refined`, with intervals": {},
+        "`refined`, with intervals": {"driver": data.driver},
+        "`refined`, Gaussian kernel": {"driver": data.driver, "kernel": "gaussian"},
     }.items():
         options |= {"bandwidth": 100, "condition_bandwidth": 1}
         ours = seconds(lambda o=options: estimate(*arrays, data.step_s, data.labels, **o), 5)
@@ -87,6 +89,7 @@ def main(parts):
         year = Path(folder) / "year.csv"
         write_demo(year, 365)
         print(f"{year.stat().st_size / 1e6:.0f} MB of CSV, {os.cpu_count()} cores")
+        compileall.compile_dir(Path(windash.__file__).parent, quiet=1)  # as installing does
         analyze(year)  # compiles the kernels, as the first run after installing does
         for part in parts or known:
             known[part](year)

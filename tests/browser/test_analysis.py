@@ -76,6 +76,19 @@ def test_upload_change_the_settings_and_check_the_plotted_numbers(tab, record):
     assert picture.path().read_bytes().startswith(b"\x89PNG")
 
 
+def test_an_upload_can_be_cancelled_and_leaves_no_dataset(tab, record):
+    before = tab.open().page.locator("#datasets .rows > div").count()
+    held = []
+    tab.page.route("**/uploads/*/0/0", lambda route: held.append(route))
+    with tab.page.expect_request("**/uploads/*/0/0"), tab.page.expect_file_chooser() as chooser:
+        tab.page.click("#upload-button")
+        chooser.value.set_files(record)
+    tab.page.click("#job-cancel")
+    held[0].continue_()
+    assert "cancelled" in tab.text(".toast")
+    assert tab.open().page.locator("#datasets .rows > div").count() == before
+
+
 def test_an_invalid_setting_is_marked_and_the_results_look_stale(tab, record):
     tab.open().upload(record).click("States", "#nav").enter("Epoch length", "soon")
     assert "not a duration" in tab.page.get_attribute("[data-param=epoch]", "data-error")

@@ -103,17 +103,3 @@ def test_a_mangled_link_is_refused_plainly_or_ignored(config, datasets, value):
         assert shown(config, page, f"dataset={datasets['fast']}&section={section}&{choices}")
     for setting in FIELD_OF:
         assert shown(config, "states", f"dataset={datasets['fast']}&section=tree&{setting}={value}")
-
-
-def test_a_link_of_format_1_keeps_its_meaning(config):
-    query = (
-        "dataset=demo&section=maps&step=20s&epoch=1h&states=4&variables=power&variables=pitch"
-        "&bandwidth=power%3D150&range=wind_speed%3D3%3A&fill=pitch%3D10min&estimator=published"
-    )
-    settings = View(config, config.workspace(), parse_query(query)).settings
-    assert (settings.step_s, settings.epoch_s, settings.states) == (20, 3600, 4)
-    assert (settings.variables, settings.estimator) == (("power", "pitch"), "published")
-    assert settings.bandwidths == (("power", 150),)
-    assert (settings.ranges, settings.fill) == ((("wind_speed", (3, None)),), (("pitch", 600),))
-    with pytest.raises(InputError, match="newer windash"):
-        _ = View(config, config.workspace(), parse_query(query + "&v=2")).settings

@@ -171,6 +171,7 @@ def state_key(analysis: Analysis, state: int) -> str:
     """Names one state of one clustering. Stored with the dataset, so it must never change."""
     found = states(analysis)
     chosen = {name: getattr(analysis.settings, name) for name in RECORD_FIELDS}
-    identity = [analysis.source.name, found.variables, found.epoch_s, analysis.settings.constant]
+    rule = analysis.settings.constant
+    identity = [analysis.source.name, found.variables, float(found.epoch_s), rule]
     text = json.dumps([identity, {k: v for k, v in chosen.items() if v}], default=str)
     return f"{hashlib.sha256(text.encode()).hexdigest()[:16]}/{found.count}/{state}"

@@ -1,24 +1,13 @@
-"""States and their dynamics on simulated records: time taken, and how well hysteresis is judged.
-
-python -m benchmarks.states speed [DAYS]
-python -m benchmarks.states hysteresis [SEEDS]
-"""
+"""How well hysteresis is judged on simulated records: `python -m benchmarks.hysteresis [SEEDS]`"""
 
 import sys
-import time
 
 import numpy as np
 
 from tests.states.controllers import busiest, judge, persistent_wind, run_controller, squally_wind
 from windash import demo
-from windash.langevin import peak
 from windash.scada import read_export
-from windash.states import warm_up
-from windash.states.silhouettes import silhouettes
-from windash.states.tree import bisect
 from windash.studies.analysis import Analysis
-from windash.studies.dynamics import state_dynamics
-from windash.studies.states import epochs, states
 from windash.studies.switches import switches
 
 
@@ -27,31 +16,6 @@ def simulated(days: int, seed: int = 0, dead_band: float = 2.0) -> Analysis:
     return Analysis(
         read_export(demo.simulate_turbine(days, seed=seed, turbine=turbine)).turbine(None)
     )
-
-
-def speed(days: int = 365) -> None:
-    warm_up()
-    peak.warm_up()
-    state_dynamics(simulated(3))
-    analysis = simulated(days)
-    for key in analysis.source.channels:
-        analysis.record[key]
-
-    def timed(name, work):
-        start = time.process_time()
-        result = work()
-        print(f"{name:36}{time.process_time() - start:6.2f} s of CPU")
-        return result
-
-    found = timed("matrices", lambda: epochs(analysis))
-    points = found.correlations[found.kept]
-    tree = timed(f"tree of {len(points):,} epochs", lambda: bisect(points))
-    timed("silhouettes", lambda: silhouettes(points, tree))
-    states(analysis)
-    for against in ("wind_speed", "time"):
-        for drift in ("mean", "peak"):
-            chosen = analysis.using(against=against, drift=drift)
-            timed(f"{drift} drift against {against}", lambda chosen=chosen: state_dynamics(chosen))
 
 
 def hysteresis(seeds: int = 100) -> None:
@@ -97,4 +61,4 @@ def hysteresis(seeds: int = 100) -> None:
 
 
 if __name__ == "__main__":
-    {"speed": speed, "hysteresis": hysteresis}[sys.argv[1]](*map(int, sys.argv[2:]))
+    hysteresis(*map(int, sys.argv[1:]))
