@@ -44,6 +44,8 @@
     }
   }
 
+  document.addEventListener("windash-slots", () => invalid.setting && markInvalid());
+
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.windash = {
     showState(state) {
@@ -55,6 +57,7 @@
       document.documentElement.classList.toggle("presenting", state.present);
       invalid = { setting: state.invalid, reason: state.reason };
       markInvalid();
+      windash.isHolding = state.held;
       document.body.dataset.drawn = state.job || state.download ? "" : state.href;
       if (state.job) {
         const same = running?.page === state.job.page && running.query === state.job.query;
@@ -104,32 +107,6 @@
     stopShowingJob();
     windash.tell("Cancelled.", { label: "Start again", run: () => windash.go({}) });
   });
-
-  // A slot that is sent again is built anew. Give back the focus, and reopen what was unfolded.
-  const unfolded = new Set();
-  let focused = null;
-  document.addEventListener(
-    "toggle",
-    ({ target }) => unfolded[target.open ? "add" : "delete"](target.dataset.fold),
-    true,
-  );
-  const FOCUSABLE = "a, input, select, summary, button";
-  document.addEventListener("focusin", ({ target }) => {
-    const slot = target.closest("#nav, #context, #heading, #tour, [id^=panel-], .slot");
-    focused = slot && { id: slot.id, index: [...slot.querySelectorAll(FOCUSABLE)].indexOf(target) };
-  });
-  document.addEventListener("pointerdown", () => (focused = null));
-  new MutationObserver((changes) => {
-    if (changes.every(({ target }) => target instanceof SVGElement)) return;
-    for (const fold of document.querySelectorAll("details[data-fold]:not([open])")) {
-      if (unfolded.has(fold.dataset.fold) && !fold.restored) fold.open = true;
-    }
-    for (const fold of document.querySelectorAll("details[data-fold]")) fold.restored = true;
-    if (invalid.setting) markInvalid();
-    if (focused && document.activeElement === document.body) {
-      byId(focused.id)?.querySelectorAll(FOCUSABLE)[focused.index]?.focus({ preventScroll: true });
-    }
-  }).observe(document.documentElement, { childList: true, subtree: true });
 
   document.addEventListener("keydown", ({ key }) => {
     const presenting = document.documentElement.classList.contains("presenting");

@@ -34,7 +34,7 @@ from windash.studies.results import Results, results
 from windash.studies.switches import Switches
 from windash.studies.switches import switches as find_switches
 from windash.studies.warranted import MAX_BYTES, read_warranted_curve
-from windash.studies.writing import write_files
+from windash.studies.writing import refuse_overwriting, write_files
 
 FilePath = str | os.PathLike[str]
 
@@ -151,6 +151,8 @@ def report(
     """Write one self-contained HTML page. `warranted` is a CSV of wind speed and power."""
     from windash.figures.report import report as compose
 
+    given = [*(data if isinstance(data, list | tuple) else [data]), warranted]
+    refuse_overwriting(Path(out), (path for path in given if isinstance(path, str | os.PathLike)))
     curve = None if warranted is None else _warranted_curve(Path(warranted))
     page = compose(load(data, **options), title, warranted=curve).html()
     write_files(Path(out).parent, {Path(out).name: page})

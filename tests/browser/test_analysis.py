@@ -98,6 +98,17 @@ def test_an_invalid_setting_is_marked_and_the_results_look_stale(tab, record):
     assert tab.page.evaluate("document.activeElement.closest('label').dataset.param") == "epoch"
 
 
+def test_typing_goes_on_while_the_page_is_drawn_for_the_box_before(tab, record):
+    tab.open().upload(record).click("Power curve", "#nav")
+    tab.page.get_by_label("Power bandwidth").fill("150")
+    tab.page.keyboard.press("Tab")
+    tab.page.keyboard.type("0.")
+    tab.settle().page.keyboard.type("75")
+    tab.page.keyboard.press("Enter")
+    assert tab.settle().page.url.endswith("bandwidth=power%3D150&bandwidth=wind_speed%3D0.75")
+    assert tab.page.get_by_label("Wind speed bandwidth").input_value() == "0.75"
+
+
 def test_names_stay_text_and_datasets_can_be_renamed_and_deleted(tab, record):
     tab.open().upload(record).click("States", "#nav").enter("Name of state 1", NASTY)
     tab.page.wait_for_selector(f"#state-tiles >> text={NASTY}")

@@ -94,6 +94,24 @@ def test_the_report_keeps_a_title_as_text_and_says_that_it_is_simulated(record, 
     assert "Simulated data" in page and f"windash {windash.__version__}" in page
 
 
+def test_a_report_never_replaces_its_input_or_hides_a_mistyped_channel(record, tmp_path, capsys):
+    before = record.read_bytes()
+    assert exit_code("report", record, "--out", record) == 2
+    with pytest.raises(windash.InputError, match="one of the inputs"):
+        windash.report(str(record), record)
+    assert record.read_bytes() == before
+    assert exit_code("report", record, "--out", tmp_path / "r.html", "--signal", "powr") == 2
+    assert "no column 'powr'" in capsys.readouterr().err
+
+
+def test_one_set_of_flags_serves_every_command(record, tmp_path, capsys):
+    flags = ("--states", "2", "--lags", "2", "--bandwidth", "wind_speed=0.8")
+    assert exit_code("inspect", record, *flags) == 0
+    assert "does not use --states, --lags, --bandwidth." in capsys.readouterr().err
+    assert exit_code("dynamics", record, "--out", tmp_path, *flags) == 0
+    assert json.loads((tmp_path / "dynamics.json").read_text())["against_bandwidth"] == 0.8
+
+
 def test_the_python_api_sorts_and_simulates_with_a_saved_model(record, tmp_path):
     analysis = windash.load(record)
     results = windash.analyze(analysis)

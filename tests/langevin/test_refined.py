@@ -7,6 +7,7 @@ import pytest
 from benchmarks import processes
 from benchmarks.estimators import covered, fit, gaps_of, stable_point
 from benchmarks.processes import LEVEL, SAMPLINGS, WELLS
+from windash.langevin import estimate
 from windash.langevin.blocks import deal_blocks
 from windash.langevin.grid import Axis
 from windash.langevin.regression import Regression
@@ -30,7 +31,7 @@ def test_the_regression_and_its_replicates_are_weighted_least_squares():
     local = regression.replicates(regression.gather(groups, 50)[2])
 
     x, c = power[:-2] - x0, (mean[:-2] - c0) / 0.8
-    gusts = [wind[1:-1] - mean[:-2], wind[2:] - mean[:-2]]
+    gusts = [wind[:-2] - mean[:-2], wind[1:-1] - mean[:-2], wind[2:] - mean[:-2]]
     design = np.column_stack([np.ones(len(x)), x, c, c**2, *gusts])
     steps = np.column_stack([power[1:-1] - power[:-2], power[2:] - power[:-2]])
     weight = np.maximum(1 - (x / 200) ** 2, 0) * np.maximum(1 - c**2, 0)
@@ -39,12 +40,30 @@ def test_the_regression_and_its_replicates_are_weighted_least_squares():
         for run in left_out:
             used[run] = False
         weighted = design[used].T * weight[used] / weight[used].sum()
-        ridge = np.diag([0, 0, 0, (0.25**2 / 2) ** 2, 0, 0])
+        ridge = np.diag([0, 0, 0, (0.25**2 / 2) ** 2, 0, 0, 0])
         beta = np.linalg.solve(weighted @ design[used] + ridge, weighted @ steps[used])
         variance = np.average((steps - design @ beta)[used, 0] ** 2, weights=weight[used])
         found = [of[replicate, 0] for of in local]
         assert found[:3] == pytest.approx([beta[0, 0], *(1 + beta[1])], rel=1e-5)
         assert found[3] == pytest.approx(variance, rel=1e-3)
+
+
+def test_power_that_follows_the_wind_at_once_keeps_its_own_diffusion():
+    random = np.random.default_rng(0)
+    wind = 8 + processes.ornstein_uhlenbeck(random, 15 * processes.DAY, 720)
+    power = processes.curve(wind) + 20 * processes.ornstein_uhlenbeck(random, len(wind), 5)
+    options = {"bandwidth": 100, "condition_bandwidth": 1, "driver": wind}
+    points = estimate(power, centred_mean(wind, 6), 10, **options).fixed_points
+    points = points.query("significant and 7 <= condition <= 9")
+    assert points["diffusion"].median() == pytest.approx(20**2 / 50, rel=0.1)
+    assert points["relaxation_time_s"].median() == pytest.approx(50, rel=0.1)
+
+
+def test_a_wind_that_never_blew_gets_no_point():
+    wind = np.repeat([6.0, 8.0, 10.0], processes.DAY)
+    noise = 50 * processes.ornstein_uhlenbeck(np.random.default_rng(0), len(wind), 5)
+    field = estimate(processes.curve(wind) + noise, wind, 10, bandwidth=100, condition_bandwidth=1)
+    assert set(field.fixed_points["condition"]) == {6, 8, 10}
 
 
 @pytest.mark.parametrize("sampling", SAMPLINGS)

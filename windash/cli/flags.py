@@ -14,7 +14,7 @@ import typer
 from pydantic.fields import FieldInfo
 
 from windash.scada.options import ReadOptions
-from windash.settings import REPEATABLE, Settings
+from windash.settings import LANGEVIN_FIELDS, REPEATABLE, Settings
 
 if TYPE_CHECKING:
     from windash.studies.analysis import Analysis
@@ -82,13 +82,20 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def shared_flags(fields: Sequence[str]) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the reading flags and those of the `Settings` `fields`, as `flags`."""
+    """Give a command the reading flags and those of the `Settings` `fields`, as `flags`.
+
+    It takes the other shared flags too, with a note, so that a script can pass one set to all.
+    """
     chosen = {name: Settings.model_fields[name] for name in dict.fromkeys(("turbine", *fields))}
-    added = [_parameter(name, info) for name, info in (chosen | ReadOptions.model_fields).items()]
+    idle = {name: Settings.model_fields[name] for name in LANGEVIN_FIELDS if name not in chosen}
+    every = chosen | ReadOptions.model_fields | idle
+    added = [_parameter(name, info, hidden=name in idle) for name, info in every.items()]
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
         def with_flags(**given: Any) -> None:
+            if unused := [_flag(name, idle[name]) for name in _take(given, idle)]:
+                print_notes([f"This command does not use {', '.join(unused)}."])
             settings, reading = _take(given, chosen), _take(given, ReadOptions.model_fields)
             command(**given, flags=Flags(Settings.of(**settings), ReadOptions.of(**reading)))
 
@@ -100,18 +107,25 @@ def shared_flags(fields: Sequence[str]) -> Callable[[Callable[..., None]], Calla
     return decorate
 
 
-def _parameter(name: str, info: FieldInfo) -> inspect.Parameter:
-    flag, metavar = _MAPPINGS.get(name, (info.alias or name, "VALUE"))
+def _flag(name: str, info: FieldInfo) -> str:
+    return "--" + (_MAPPINGS[name][0] if name in _MAPPINGS else info.alias or name).replace(
+        "_", "-"
+    )
+
+
+def _parameter(name: str, info: FieldInfo, hidden: bool) -> inspect.Parameter:
+    metavar = _MAPPINGS[name][1] if name in _MAPPINGS else "VALUE"
     if get_origin(info.annotation) is Literal:
         metavar = "|".join(get_args(info.annotation))
-    kind: Any = list[str] if name in _MAPPINGS or flag in REPEATABLE else str
+    kind: Any = list[str] if name in _MAPPINGS or (info.alias or name) in REPEATABLE else str
     if info.annotation is bool:
         kind = bool
     option = typer.Option(
-        "--" + flag.replace("_", "-"),
+        _flag(name, info),
         help=info.description,
         metavar=None if kind is bool else metavar,
         show_default=False,
+        hidden=hidden,
     )
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(

@@ -24,13 +24,17 @@ def gaps_table(curve: PowerCurve, palette: Palette) -> Table:
             "gap_high": gaps["gap_high"].where(rising, -gaps["gap_low"]),
         }
     )
-    headings = ["Settles higher", "Settles lower", f"From ({curve.condition.unit})", "To"]
-    headings += [f"Gap ({unit})", "95% interval from", "To"]
+    headings = [
+        "Settles higher",
+        "Settles lower",
+        *(f"{end} ({curve.condition.unit})" for end in ("From", "To")),
+    ]
+    headings += [f"Gap ({unit})", "At least", "At most"]
     return Table(
         "state-gaps",
         "Where two states settle at different levels",
         f"Each row is a range of {curve.condition.label.lower()} with a significant gap between "
-        "two states' stable points. The gap is given where it is best known.",
+        "two states' stable points, given where it is best known, with its 95% interval.",
         table,
         dict(zip(table.columns, headings, strict=True)),
         {"from": "g", "to": "g"},

@@ -16,6 +16,7 @@ from windash.figures.style import ACCENT, MUTED, Palette, axis, figure, rule, tr
 from windash.scada.record import ROLES
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.flags import ENERGY, FEWEST_TO_FLAG
+from windash.studies.fleet.wording import TOO_LITTLE_DATA
 
 # A link to a page of the turbine in this row of `Fleet.turbines`.
 Opener = Callable[[Any, str], Link | None]
@@ -31,10 +32,12 @@ def headline(fleet: Fleet) -> Tiles:
     if len(changes) >= FEWEST_TO_FLAG:
         named = ", ".join(fleet.flagged[:3]) + ("…" if len(fleet.flagged) > 3 else "")
         colour = FLAGGED_COLOUR if fleet.flagged else None
+        unsure = int(table["verdict"].str.lower().eq(TOO_LITTLE_DATA).sum())
+        all_clear = f"Too little data to judge {unsure:,}" if unsure else "No turbine stands out"
         lowest = changes.idxmin()
         spread = changes.abs().median()
         tiles += [
-            Tile("Flagged", f"{len(fleet.flagged):,}", named or "No turbine stands out", colour),
+            Tile("Flagged", f"{len(fleet.flagged):,}", named or all_clear, colour),
             Tile("Lowest energy", f"{show(changes[lowest], '+z.1f')}%", table["turbine"][lowest]),
             Tile("Spread", f"±{spread:.2f}%", "Holds half the turbines"),
         ]

@@ -9,6 +9,7 @@ from windash.figures.curves import reference_lines
 from windash.figures.epochs import timeline_chart
 from windash.figures.scatter import scatter_chart
 from windash.figures.style import ACCENT, FAINT, MUTED, Palette, axis, band, figure, line
+from windash.scada.account import DATES_INVENTED
 from windash.settings import format_duration, format_span
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.binned_curve import binned_curve
@@ -31,6 +32,8 @@ def overview_blocks(
     analysis = plain_analysis(analysis)
     found, made = states(analysis), if_possible(production, analysis)
     yield _headlines(quality(analysis), made)
+    if any(DATES_INVENTED in note for note in analysis.source.notes):
+        yield Notes("invented-dates", "", [Note(DATES_INVENTED, "warning")])
     notes = [_note(finding) for finding in findings(analysis, palette.names)]
     notes += [
         Note(

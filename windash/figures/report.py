@@ -11,7 +11,7 @@ import pandas as pd
 
 from windash import __version__
 from windash.base import InputError, shipped
-from windash.figures import centroids, curves, switches
+from windash.figures import centroids, compare, curves, switches
 from windash.figures.blocks import Block, Chart, Link, Table, remarks
 from windash.figures.boundaries import range_table
 from windash.figures.export import GRAPH_CONFIG, drawable
@@ -25,10 +25,12 @@ from windash.settings import FIELD_OF, format_duration
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.binned_curve import binned_curve
 from windash.studies.boundaries import boundaries
+from windash.studies.findings import compare_halves
 from windash.studies.jumps import jumps
 from windash.studies.power_curve import power_curve
 from windash.studies.quality import quality
 from windash.studies.results import settings_used
+from windash.studies.series import PRESETS, channels_of
 from windash.studies.states import epochs, states
 from windash.studies.switches import switches as find_switches
 
@@ -77,9 +79,12 @@ def report(
     warranted: pd.DataFrame | None = None,
 ) -> Report:
     """A chapter that the data do not allow says why."""
+    if (analysis.settings.signal, analysis.settings.condition) != PRESETS["Power curve"]:
+        channels_of(analysis)  # a channel that was asked for must exist
     palette = palette or Palette(states(analysis).names)
     chapters: dict[str, tuple[str, Callable[[], Iterable[Block]]]] = {
         "overview": ("Overview", lambda: overview_blocks(analysis, palette, warranted)),
+        "compare": ("Has its output changed?", lambda: _change(analysis)),
         "states": ("States", lambda: _states(analysis, palette)),
         "power-curve": ("Power curve", lambda: _curve(analysis, palette, warranted)),
         "dynamics": ("Switches between states", lambda: _switches(analysis, palette)),
@@ -101,6 +106,12 @@ def _or_reason(key: str, build: Callable[[], Iterable[Block]]) -> list[Block]:
         return list(build())
     except InputError as error:
         return remarks(f"{key}-missing", "Left out", [str(error)])
+
+
+def _change(analysis: Analysis) -> list[Block]:
+    halves = compare_halves(analysis)
+    charts = (compare.findings_notes, compare.gap_chart, compare.energy_trend_chart)
+    return [chart(halves) for chart in charts]
 
 
 def _states(analysis: Analysis, palette: Palette) -> Iterator[Block]:

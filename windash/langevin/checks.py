@@ -102,7 +102,9 @@ def check_moments(increments: Floats, expected: Floats, step_s: float) -> Check:
     if offset > max(_NOISE_SHARE, margin):
         verdict = f"About {offset:.0%} of the variance of one step is sensor noise or fast jitter."
         return Check("failed", verdict, table)
-    verdict = "The changes grow steadily with the lag: no sign of sensor noise or slow sampling."
+    verdict = (
+        "The changes grow steadily with the lag: no sign of much sensor noise or slow sampling."
+    )
     if -offset > np.maximum(_NOISE_SHARE, margin):
         verdict += " The first lag is smooth, as interval averages and inertia make it."
     return Check("passed", verdict, table)

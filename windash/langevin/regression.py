@@ -1,7 +1,7 @@
 """Weighted least squares of the increments around each node, from kernel sums.
 
-The regressors are x − x₀, c − c₀, (c − c₀)² and, given a driver u, its next two values less c.
-At the node all of them are 0, so the intercept is the mean increment in a steady condition.
+The regressors are x − x₀, c − c₀, (c − c₀)² and, given a driver u, its present and next two values
+less c. At the node all are 0, so the intercept is the mean increment in a steady condition.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from windash.langevin.sums import Smoother, Term
 _CONSTANT = 1e-4  # in node spacings: a spread below this is none
 _LEAST_SPREAD = 0.6  # in node spacings
 _MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
+_CONDITION_REACH = 3  # standard deviations of the samples' condition
 _NODES_AT_ONCE = 500  # their arrays stay in the processor's cache
 
 
@@ -31,7 +32,8 @@ class _Variable(NamedTuple):
 
 _ONE, _X, _C, _CC = _Variable(), _Variable("", 1), _Variable("", 0, 1), _Variable("", 0, 2)
 _STEP_1, _STEP_2 = _Variable("step 1"), _Variable("step 2")
-_GUSTS = _Variable("gust 1"), _Variable("gust 2")
+GUST_LAGS = (0, 1, 2)
+_GUSTS = tuple(_Variable(f"gust {lag}") for lag in GUST_LAGS)
 
 
 class LocalFit(NamedTuple):
@@ -75,8 +77,9 @@ class Regression:
         counts = smoother.effective_samples(*weights)
         supported = counts >= min_samples
         by_group = smoother.sums_by_group(samples, self._columns, self.terms, groups, supported)
-        remoteness = self.footing(by_group.sum(axis=1))[0]
+        remoteness = self.footing(totals := by_group.sum(axis=1))[0]
         near = counts[supported] / (1 + remoteness**2) >= _MIN_SHARE_AT_NODE * min_samples
+        near &= self._is_among_conditions(totals)
         supported[supported] = near
         return supported, counts[supported], by_group.compress(near, axis=2)
 
@@ -157,6 +160,14 @@ class Regression:
         squared = squared + x**2 / (np.maximum(variance, 0) + floor)
         return np.sqrt(squared), np.sqrt(np.maximum(covariance[_X, _X], 0))
 
+    def _is_among_conditions(self, sums: Floats) -> Bools:
+        """False where the samples only come near the node's condition: a wind that never blew."""
+        if not self.controls:
+            return np.ones(sums.shape[1:], bool)
+        at_node, covariance = self._centred(sums, [_C])
+        reach = _CONDITION_REACH * np.sqrt(np.maximum(covariance[_C, _C], 0))
+        return np.abs(at_node[_C]) <= reach + self.smoother.condition.resolution * _LEAST_SPREAD
+
     def _centred(
         self, sums: Floats, variables: list[_Variable]
     ) -> tuple[dict[_Variable, Floats], dict[tuple[_Variable, _Variable], Floats]]:
@@ -174,7 +185,8 @@ class Regression:
         with np.errstate(invalid="ignore"):
             for lag in (1, 2):
                 series[f"step {lag}"] = samples.increments(run, lag)
-                if samples.driver is not None and samples.condition is not None:
+            if samples.driver is not None and samples.condition is not None:
+                for lag in GUST_LAGS:
                     gust = ahead(samples.driver, run, lag) - samples.condition[run]
                     series[f"gust {lag}"] = gust * (1 / self.smoother.condition.bandwidth)
         return series, np.logical_and.reduce([np.isfinite(values) for values in series.values()])

@@ -9,7 +9,7 @@ import numpy as np
 from windash.base import Bools, Floats, Ints
 from windash.langevin.field import MIN_SAMPLES, Estimator
 from windash.langevin.published import fit_published
-from windash.langevin.regression import Regression
+from windash.langevin.regression import GUST_LAGS, Regression
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother
 
@@ -40,7 +40,7 @@ class Forecast:
                 supported, _, sums = regression.gather(groups, MIN_SAMPLES)
                 steady = regression.replicates(sums)
                 maps = [steady.variance, steady.intercept]
-                for gusts in [(1, 0), (0, 1)] if samples.driver is not None else []:
+                for gusts in np.eye(len(GUST_LAGS)).tolist() if samples.driver is not None else []:
                     maps.append(regression.replicates(sums, gusts).intercept - steady.intercept)
         table = np.stack(maps, axis=-1)
         table = np.pad(table, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)  # row −1
@@ -63,7 +63,7 @@ class Forecast:
             values += (c_share * x_share)[:, None] * self.maps[replicate, self.rows[state, c, x]]
         variance, mean, *responses = values.T
         if samples.driver is not None and samples.condition is not None and not steady:
-            for lag, response in enumerate(responses, 1):
+            for lag, response in zip(GUST_LAGS, responses, strict=False):
                 gust = samples.driver[index + lag] - samples.condition[index]
                 mean = mean + response * gust / condition_axis.bandwidth
         return mean, variance

@@ -19,6 +19,8 @@ from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE
 from windash.scada.turbine import Turbine
 from windash.scada.units import UNITS
 
+DATES_INVENTED = "The file counts days and has no dates; day 1 is shown as 2000-01-01."
+
 
 def layout_of(table_layout: Layout, plans: list[Plan]) -> Layout:
     """A table's format, with the roles and units that these plans found."""
@@ -48,9 +50,7 @@ def describe_layout(
     elif zone and not first.clock.format.startswith("unix"):
         gathered.notes.append("Times are in UTC.")
     if first.clock.format == "day-number":
-        gathered.notes.append(
-            "The file counts days and has no dates; day 1 is shown as 2000-01-01."
-        )
+        gathered.notes.append(DATES_INVENTED)
     return replace(
         layout_of(first.table.layout, plans),
         files=tuple(file.table.name for file in gathered.files),

@@ -107,6 +107,8 @@ class Turbine:
                 f"No {ROLES[name].label.lower()} column was found. "
                 f"Name it with --column {name}=NAME. {columns}"
             )
+        if name in self.header:
+            raise InputError(f"The column '{name}' was not read as a channel of numbers.")
         raise InputError(f"There is no column '{name}'. {columns}")
 
     def to_record(self, settings: Settings) -> Record:

@@ -153,6 +153,7 @@ def _choose_variables(
     if len(keys) < 2:
         columns = ", ".join(c.column for c in source.channels.values() if c.column) or "none"
         causes = notes if "power" in counts else ["No power column was found.", *notes]
+        causes = [*causes, "Fill it forward, or choose a longer step."] if notes else causes
         advice = (
             "States need at least two of power, current, rotor speed, generator speed, wind speed "
             f"and pitch, and the data have {len(keys)}. Assign the columns' roles, or choose the "

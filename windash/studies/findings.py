@@ -14,7 +14,7 @@ from windash.states.hysteresis import Estimate
 from windash.states.regimes import WORKING_WIND_M_S
 from windash.studies.analysis import Analysis
 from windash.studies.boundaries import POOR_REASSIGNED_SHARE, boundaries
-from windash.studies.compare import compare, halfway
+from windash.studies.compare import Comparison, compare, halfway
 from windash.studies.compare.findings import day_text
 from windash.studies.jumps import is_vague, jumps
 from windash.studies.operation import restlessness, stops
@@ -61,9 +61,14 @@ def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Fin
     return sorted(found, key=lambda finding: order.get(finding.tone, 2))
 
 
+def compare_halves(analysis: Analysis) -> Comparison:
+    """The energy of the record's later half against that of the earlier."""
+    analysis, split = plain_analysis(analysis), halfway(analysis)
+    return compare(analysis.using(end=split), analysis.using(start=split), energy_only=True)
+
+
 def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
-    split = halfway(analysis)
-    comparison = compare(analysis.using(end=split), analysis.using(start=split), energy_only=True)
+    split, comparison = halfway(analysis), compare_halves(analysis)
     energy, evidence = comparison.energy.percent, ("compare", "")
     made = (
         f"From {day_text(split)} on it made {_less_or_more(energy.value)} energy in the same wind "

@@ -1,6 +1,7 @@
 """Results as files that scripts and spreadsheets can both read."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,11 @@ def json_bytes(value: Any) -> bytes:
     """Indented JSON, with `null` for a number that is missing."""
     options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
     return orjson.dumps(value, default=str, option=options) + b"\n"
+
+
+def refuse_overwriting(out: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
+    if out.resolve() in {Path(path).resolve() for path in inputs}:
+        raise InputError(f"{out} is one of the inputs. Choose another file to write.")
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -56,8 +56,15 @@ def _chart(chart: Chart, presenting: bool) -> Component:
     label = f"Download the picture of {chart.title}"
     picture = attributes(data_picture=chart.id, aria_label=label)
     tools = [html.Button("PNG", className="tool", **picture), _numbers(chart)]
-    least = {"minHeight": round(chart.height * (1.25 if presenting else 1))}
+    least = {"minHeight": _height(chart, presenting)}
     return _framed(chart, html.Div(className="plot", style=least, **behaviour), tools)
+
+
+def _height(chart: Chart, presenting: bool) -> str:
+    """In a presentation, a figure grows by a quarter on a screen that has the room."""
+    return (
+        f"max({chart.height}px, {chart.height / 8.6:.1f}vh)" if presenting else f"{chart.height}px"
+    )
 
 
 def _plain_table(table: Table) -> Component:

@@ -15,7 +15,7 @@ from dash.development.base_component import Component
 
 from windash.base import InputError
 from windash.figures.blocks import Link
-from windash.settings import SettingError
+from windash.settings import FIELD_OF, SettingError
 from windash.store import Workspace
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
@@ -51,8 +51,9 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         Input("job-outcome", "data"),
         Input("redraw", "data"),
         State("drawn", "data"),
+        State("typing-in", "data"),
     )
-    def draw(href: str | None, outcome: Any, _: Any, drawn: Any) -> list[Any]:
+    def draw(href: str | None, outcome: Any, _: Any, drawn: Any, typing_in: Any) -> list[Any]:
         path, _, query = (href or "").partition("#")[0].partition("?")
         page = all_pages().get(path.rpartition("/")[2], all_pages()["data"])
         view = View(config, workspace, parse_query(query))
@@ -76,10 +77,23 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         }
         digests = {slot: _digest(content) for slot, content in slots.items()}
         changed = {slot for slot in slots if digests[slot] != shown.get(slot)}
-        state = {"title": page.title, "href": href, "query": query, "stale": result.cards is None}
+        # A slot that is sent is built anew, which would lose what is being typed in it.
+        held = [slot for slot in changed if slot == typing_in and shown.get("place") == place]
+        changed.difference_update(held)
+        state = {
+            "held": bool(held),
+            "title": page.title,
+            "href": href,
+            "query": query,
+            "stale": result.cards is None,
+        }
         state |= {"panel": bool(groups), "present": bool(view.text("present")), **result.state}
         updates = [slots[slot] if slot in changed else no_update for slot in _SLOTS]
-        return [*updates, {**shown, **digests, "place": place}, state]
+        return [
+            *updates,
+            {**shown, **{slot: digests[slot] for slot in changed}, "place": place},
+            state,
+        ]
 
 
 def _result(view: View, page: Page, section: Section, query: str, ended: Any) -> _Result:
@@ -107,7 +121,10 @@ def _result(view: View, page: Page, section: Section, query: str, ended: Any) ->
         return _Result(
             [],
             message(
-                "This cannot be shown", in_words_of_form(str(error)), *_remedies(view), tone="bad"
+                "This cannot be shown",
+                in_words_of_form(str(error)),
+                *_remedies(view, str(error)),
+                tone="bad",
             ),
         )
     except Exception:
@@ -128,12 +145,17 @@ def _is_outcome_of(outcome: Any, request: dict[str, Any]) -> bool:
     return isinstance(ended, dict) and ended | {"nonce": None} == request | {"nonce": None}
 
 
-def _remedies(view: View) -> list[Link]:
+def _remedies(view: View, reason: str) -> list[Link]:
     try:
         dataset = view.dataset
     except (InputError, NotReady):
         return [Link("data", {"dataset": None}, "Choose data")]
-    return [Link("data", {"dataset": dataset.id, "section": "import"}, "Check the import")]
+    remedies = []
+    if changed := [name for name in FIELD_OF if name in view.params]:
+        remedies.append(Link(params=dict.fromkeys(changed), label="Use the default settings"))
+    if dataset.status != "ready" or "column" in reason:
+        remedies.append(Link("data", {"section": "import"}, "Check the import"))
+    return remedies
 
 
 def _panel(view: View, page: Page) -> list[Component]:

@@ -55,7 +55,7 @@ def state_settings(view: View) -> Component:
     asked = [name for text in view.params.get("variables", []) for name in _listed(text, channels)]
     chosen = list(found.variables) if found else asked
     counts = {str(count): str(count) for count in range(2, 9)}
-    epoch = format_duration(found.epoch_s) if found else "30 min"
+    epoch = format_duration(found.epoch_s) if found else "automatic"
     options = {key: channel.label for key, channel in channels.items()}
     in_view = sum(key in ROLES and key != "torque" for key in channels)
     return ui.group(

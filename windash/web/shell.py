@@ -14,7 +14,7 @@ CARD_SLOTS = 14
 PANEL_SLOTS = 9
 _STORES = (
     *("job-request", "job-progress", "job-outcome", "upload-status"),
-    *("drawn", "redraw", "remark", "page-state"),
+    *("drawn", "typing-in", "redraw", "remark", "page-state"),
 )
 
 

@@ -2,7 +2,7 @@ from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
 from windash.settings import DYNAMICS_FIELDS
 
 
-@shared_flags(DYNAMICS_FIELDS)
+@shared_flags((*DYNAMICS_FIELDS, "bandwidths"))
 def command(files: Files, out: OutFolder, flags: Flags) -> None:
     """How the turbine moves between its states, and the test for hysteresis.
 
@@ -13,7 +13,11 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
     from windash.studies.switches import switches
     from windash.studies.writing import csv_files, json_bytes, write_files
 
-    analysis = flags.open(files)
+    settings = flags.settings
+    analysis = flags.open(files).using(
+        distance_bandwidth=settings.distance_bandwidth or settings.bandwidth("distance"),
+        against_bandwidth=settings.against_bandwidth or settings.bandwidth(settings.against),
+    )
     found, dynamics, switched = states(analysis), state_dynamics(analysis), switches(analysis)
     notes = [*analysis.record.notes, *found.notes, *dynamics.notes, *switched.notes]
     findings = switched.findings(found.names)

@@ -31,7 +31,7 @@ Cache = Annotated[
 ]
 
 
-@shared_flags([name for name in LANGEVIN_FIELDS if name not in ("signal", "condition")])
+@shared_flags(LANGEVIN_FIELDS)
 def command(
     files: Farm,
     out: OutFolder,
@@ -45,7 +45,6 @@ def command(
     from windash.store.results import NoRoom, ResultCache
     from windash.store.scratch import Scratch
     from windash.studies.fleet import fleet
-    from windash.studies.fleet.result import FILES
 
     own = (cache or out) / ".windash-fleet"
     scratch = Scratch(own / "scratch")
@@ -65,7 +64,6 @@ def command(
                 workers=workers,
                 cache=ResultCache(own / "results-1", _CACHE_BYTES),
                 scratch=folder,
-                skip=[out / name for name in FILES],
                 progress=StageLog(),
             )
     except NoRoom:

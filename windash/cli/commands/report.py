@@ -21,5 +21,7 @@ def command(
 ) -> None:
     """Write the findings, figures, data quality and settings as one HTML file."""
     from windash import api
+    from windash.studies.writing import refuse_overwriting
 
+    refuse_overwriting(out, files)
     api.report(flags.open(files), out, title=title, warranted=warranted)

@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 import typer
 
-from windash.base import InputError
 from windash.cli.flags import Files, Flags, OutFile, print_notes, shared_flags
 
 
@@ -24,9 +23,9 @@ def command(
     from windash.studies.model import Model
     from windash.studies.power_model import PowerModel
     from windash.studies.simulation import simulate, write_series
+    from windash.studies.writing import refuse_overwriting
 
-    if out.resolve() in {path.resolve() for path in (model, *files)}:
-        raise InputError(f"{out} is one of the inputs. Choose another file for --out.")
+    refuse_overwriting(out, (model, *files))
     saved = Model.load(model)
     PowerModel.read(saved.power_model)  # refuse before a long file is read
     if by == "matrix":  # the reader keeps a column without a role only if the settings name it

@@ -3,13 +3,18 @@
 import hashlib
 import os
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from windash.base import InputError
 from windash.scada import Export
 
+# What a run writes.
+FILES = (
+    *("fleet.csv", "fleet_states.csv", "fleet_boundaries.csv", "fleet_densities.csv"),
+    *("fleet_curves.csv", "fleet.json"),
+)
 _SUFFIX = re.compile(r"(\.(csv|tsv|txt|dat|gz|zip|parquet|pq|xlsx|xlsm))+$", re.IGNORECASE)
 _HIDDEN = (".", "__MACOSX", "~$")
 
@@ -68,19 +73,17 @@ def stored_turbines(export: Export, folder: Path, origin: str, dataset: str = ""
     return [Stored(folder, name, its.fingerprint, origin, dataset) for name, its in readings]
 
 
-def find_files(
-    paths: Iterable[str | os.PathLike[str]], join: bool = False, skip: Collection[Path] = ()
-) -> list[Files]:
+def find_files(paths: Iterable[str | os.PathLike[str]], join: bool = False) -> list[Files]:
     """Each file by itself, or with `join` those of each folder together.
 
-    Folders are searched at any depth, leaving out what is in `skip`.
+    Folders are searched at any depth, leaving out the results of earlier runs.
     """
-    given, skipped = [Path(path).absolute() for path in paths], {path.resolve() for path in skip}
+    given = [Path(path).absolute() for path in paths]
     if given and not any(path.exists() for path in given):
         raise InputError(f"There is no file {_printable(given[0])}.")
     found: dict[Path, Path] = {}
     for path in given:
-        for file in _inside(path, skipped) if path.is_dir() else [path]:
+        for file in _inside(path) if path.is_dir() else [path]:
             found.setdefault(file.resolve(), file.parent.resolve() / file.name)
     if not found:
         raise InputError("There are no data files: CSV or other text, Parquet, .xlsx, .gz or .zip.")
@@ -99,14 +102,14 @@ def natural_order(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())
 
 
-def _inside(folder: Path, skipped: set[Path]) -> list[Path]:
+def _inside(folder: Path) -> list[Path]:
     files = (
         file
         for file in folder.rglob("*")
         if _SUFFIX.search(file.name)
         and not any(part.startswith(_HIDDEN) for part in file.relative_to(folder).parts)
         and not file.is_dir()
-        and file.resolve() not in skipped
+        and not (file.name in FILES and file.with_name("fleet.json").exists())
     )
     return sorted(files, key=lambda file: (natural_order(str(file)), file))
 

@@ -8,15 +8,12 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats
+from windash.studies.fleet.inputs import FILES
 from windash.studies.fleet.pooling import Pool
 from windash.studies.fleet.summary import WINDS
 from windash.studies.writing import csv_bytes, json_bytes, labelled, write_files
 
 FORMAT_VERSION = 1
-FILES = (
-    *("fleet.csv", "fleet_states.csv", "fleet_boundaries.csv", "fleet_densities.csv"),
-    *("fleet_curves.csv", "fleet.json"),
-)
 _OF_THE_DASHBOARD = ["name", "dataset"]
 
 

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -31,15 +31,14 @@ def fleet(
     workers: int | None = None,
     cache: Results | None = None,
     scratch: str | os.PathLike[str] | None = None,
-    skip: Collection[Path] = (),
     progress: Progress = no_progress,
 ) -> Fleet:
     """Analyse every turbine in files, folders or a DataFrame, and rank them against their median.
 
     Tasks run in `workers` local processes, or on the Dask cluster at `scheduler`. Finished turbines
     are kept in `cache` and taken from it. Data with several turbines are unpacked in `scratch`,
-    which a cluster must see; by default it is the temporary folder. Files in `skip` are not taken
-    from folders. A bad turbine raises nothing: it gets a row with its error.
+    which a cluster must see; by default it is the temporary folder.
+    A bad turbine raises nothing: it gets a row with its error.
     """
     if settings.turbine:
         raise InputError("A fleet takes every turbine in its files, so do not name one.")
@@ -59,7 +58,7 @@ def fleet(
             paths = [data] if isinstance(data, str | os.PathLike) else data
             if not all(isinstance(path, str | os.PathLike) for path in paths):
                 raise InputError("Give a path, a list of paths or a pandas DataFrame.")
-            inputs += find_files(paths, reading.several_files == "join", skip)
+            inputs += find_files(paths, reading.several_files == "join")
         return fleet_of(inputs, settings, reading, own, scheduler, workers, cache, progress)
 
 

@@ -15,6 +15,7 @@ from windash.studies.fleet.pooling import Match
 from windash.studies.fleet.summary import TurbineSummary
 
 FAILED = "Failed"
+TOO_LITTLE_DATA = "too little data"
 _SMALL_FLEET = 6
 _OTHER_TYPE_PERCENT = 15
 _VAGUE_PERCENT = 3  # with a wider margin, finding no difference says little
@@ -34,7 +35,7 @@ def verdicts(energy: Ranking, relaxation: Ranking) -> list[str]:
     cases = {
         "not compared": ~energy.known,
         "within the spread": energy.large & energy.beyond_chance,
-        "too little data": energy.margins > _VAGUE_PERCENT,
+        TOO_LITTLE_DATA: energy.margins > _VAGUE_PERCENT,
         "could be the season": notable & energy.beyond_chance,
         "could be chance": notable,
     }
@@ -110,7 +111,8 @@ def on_ranking(labels: Sequence[str], energy: Energy) -> Iterator[str]:
         )
     if far := np.flatnonzero(np.abs(ranking.values) > _OTHER_TYPE_PERCENT).tolist():
         yield (
-            f"More than {_OTHER_TYPE_PERCENT}% from the median: {_some(labels, far)}. Check the "
+            f"These turbines are more than {_OTHER_TYPE_PERCENT}% from the median: "
+            f"{_some(labels, far)}. Check the "
             "units, and that all turbines are of one type. Analyse each type by itself."
         )
     if (alone := energy.unshared > 0.25).any():

@@ -93,6 +93,7 @@ def in_words_of_form(text: str) -> str:
             return "the server's WINDASH_SIZE_LIMIT"
         return f"“{_LABELS[name]}”" if name in _LABELS else flag[0]
 
+    text = text.replace(" (--variables)", "")
     return re.sub(r"--([a-z-]+)(?: (\w+)=(NAME|UNIT|none))?", control, text)
 
 

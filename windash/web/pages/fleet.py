@@ -25,6 +25,7 @@ from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
+from windash.web.pages.data_form import in_words_of_form
 from windash.web.view import View
 
 _DEMO = Link("", {"dataset": "demo-farm", "fleet": None}, "Open the demo farm")
@@ -177,7 +178,7 @@ def _ranking(view: View, overlays: Overlays) -> Content:
         yield figures.ranking_chart(overlays)
         yield overlays.trend()
     yield figures.ranking_table(fleet, opener)
-    yield from remarks("fleet-notes", "Notes", fleet.notes)
+    yield from remarks("fleet-notes", "Notes", [*map(in_words_of_form, fleet.notes)])
 
 
 def _overlaid(charts: Callable[[Overlays], list[Chart]]) -> Callable[[View, Overlays], Content]:
@@ -200,7 +201,7 @@ def _notes(view: View, overlays: Overlays) -> Content:
     rows = [row for row in fleet.turbines.itertuples() if row.notes or row.error]
     notes = [
         Note(
-            row.error or row.notes,
+            in_words_of_form(row.error or row.notes),
             "bad" if row.error else "plain",
             opener(row, "overview"),
             row.turbine,
@@ -209,7 +210,7 @@ def _notes(view: View, overlays: Overlays) -> Content:
     ]
     if len(rows) > _MOST_NOTES:
         notes.append(Note("The CSV of the ranking's table has the notes on all turbines."))
-    yield from remarks("fleet-notes", "On the fleet", fleet.notes)
+    yield from remarks("fleet-notes", "On the fleet", [*map(in_words_of_form, fleet.notes)])
     yield Notes("turbine-notes", "On single turbines", notes or [Note("There are none.")])
 
 

@@ -14,9 +14,13 @@ _SETTINGS = [name for name in FIELD_OF if name != "turbine"]
 
 
 def _overview(view: View) -> Content:
-    changed = [name.replace("_", " ") for name in _SETTINGS if name in view.params]
+    changed = [
+        f"{name.replace('_', ' ')} {', '.join(view.params[name])}"
+        for name in _SETTINGS
+        if name in view.params
+    ]
     reset = Link(params=dict.fromkeys(_SETTINGS), label="Use the defaults")
-    hint = ui.hint(f"With your own {', '.join(changed)}.", reset) if changed else None
+    hint = ui.hint(f"With your own settings: {'; '.join(changed)}.", reset) if changed else None
     choice = panel.turbine_choice(view)
     if choice is not None or hint is not None:
         yield ui.toolbar(choice, hint)
