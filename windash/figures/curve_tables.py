@@ -49,6 +49,9 @@ def points_table(curve: PowerCurve, palette: Palette, doubtful: bool) -> Table:
     columns = {"state": "State", key: curve.signal.title}
     columns |= {f"{key}_low": "95% interval from", f"{key}_high": "To", "stable": "Stable"}
     columns |= {"significant": "Significant", "relaxation_time_s": "Relaxation time (s)"}
-    caption = f"A stable point is a {curve.signal.label.lower()} that the controller prefers."
+    caption = (
+        "A stable point with a narrow interval and a short relaxation time is a level that the "
+        "controller prefers. A vague or slow one only reflects the usual wind."
+    )
     digits = dict.fromkeys((key, f"{key}_low", f"{key}_high"), ".4g")
     return Table("fixed-points", "Fixed points", caption, table, columns, digits)

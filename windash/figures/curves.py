@@ -136,7 +136,7 @@ def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False)
             "slope",
             "Slope of the drift",
             "The further below zero, the harder the pull back to the stable point.",
-            axis("Slope (1/s)", rangemode="tozero"),
+            axis("Slope (1/s)", range=[1.5 * np.nanmin([*timed["slope"], -1e-6]), 0]),
             "half",
         ),
         chart(

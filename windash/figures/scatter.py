@@ -7,6 +7,7 @@ import numpy as np
 
 from windash.figures.blocks import Chart, Width
 from windash.figures.style import Palette, axis, figure, line, translucent
+from windash.scada.record import Channel
 from windash.studies.scatter import OUTLINE_LEVEL, Outlines, Scatter
 
 
@@ -48,6 +49,24 @@ def scatter_chart(
         points,
         width,
         height=420,
+    )
+
+
+def levels_chart(found: Outlines, signal: Channel, palette: Palette) -> Chart:
+    """For a signal with no condition: how its time is spread over its levels."""
+    shares = 100 * found.density[:, 0] / found.density[0, 0].sum()
+    traces = [
+        line(found.signal_nodes, shares[index], palette.name(state), palette.colour(state))
+        for index, state in enumerate(palette.states)
+    ]
+    width = f"{found.signal_nodes[1] - found.signal_nodes[0]:.3g} {signal.unit}".strip()
+    return Chart(
+        "levels",
+        f"Time spent at each {signal.label.lower()}",
+        "A sharp peak is a level that the controller holds. Trust a valley of the potential only "
+        "where there is a peak here: starts and stops can dig one that is only passed through.",
+        figure(traces, axis(signal.title), axis(f"Share of the time (% per {width})")),
+        height=280,
     )
 
 

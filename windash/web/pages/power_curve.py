@@ -12,12 +12,14 @@ from windash.figures.bandwidths import scores_chart
 from windash.figures.blocks import Link, remarks
 from windash.figures.checks import checks_blocks
 from windash.figures.curve_tables import gaps_table, points_table
+from windash.figures.scatter import levels_chart
 from windash.figures.simulation import simulation_blocks
 from windash.studies.bandwidths import suggest_bandwidths
 from windash.studies.binned_curve import binned_curve
 from windash.studies.checks import model_checks
 from windash.studies.power_curve import PowerCurve, power_curve
 from windash.studies.power_model import why_no_power_model
+from windash.studies.scatter import outlines
 from windash.studies.simulation_check import simulation_check
 from windash.web import controls as ui
 from windash.web import panel
@@ -58,6 +60,7 @@ def _curve(view: View) -> Content:
     if curve.condition is None:
         yield ui.toolbar(choice)
         yield from maps.slice_charts(curve, 0, palette, doubtful)
+        yield levels_chart(outlines(view.analysis), curve.signal, palette)
         yield points_table(curve, palette, doubtful)
     else:
         other = "published" if curve.estimator == "refined" else "refined"
