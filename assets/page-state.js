@@ -3,9 +3,11 @@
   "use strict";
   const windash = (window.windash = window.windash || {});
   const byId = (id) => document.getElementById(id);
+  const setText = (id, text) => byId(id).textContent === text || (byId(id).textContent = text);
   const setProps = (id, props) => dash_clientside.set_props(id, props);
   const flag = (name, on) => document.body.classList.toggle(name, Boolean(on));
   let running = null;
+  let started = 0;
   let invalid = {};
 
   windash.tell = function (text, action) {
@@ -23,7 +25,9 @@
   };
 
   function showStage(stage, done) {
-    byId("job-stage").textContent = `${stage}…`;
+    const seconds = running ? Math.floor((Date.now() - started) / 1000) : 0;
+    setText("job-stage", `${stage}…`);
+    setText("job-time", seconds ? `${seconds} s` : "");
     if (done == null) byId("job-bar").removeAttribute("value");
     else byId("job-bar").value = done;
   }
@@ -74,7 +78,7 @@
       }
     },
     showRequest(request) {
-      running = request;
+      [running, started] = [request, Date.now()];
       flag("working", request);
       if (request?.action) showStage("Starting");
     },

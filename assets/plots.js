@@ -3,7 +3,7 @@
 (function () {
   "use strict";
   const windash = (window.windash = window.windash || {});
-  const MOST_KEPT = 60;
+  const MOST_KEPT = 100;
   const shown = new Map(); // by holder: the graph's element, its figure and its size
   const kept = new Map(); // by figure: graphs that have left the page, oldest first
   let isBusy = false;

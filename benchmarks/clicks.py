@@ -21,13 +21,13 @@ _TIMED = """change => new Promise((resolve, reject) => {
         if (document.body.dataset.drawn !== location.href
             || document.querySelector('[data-dash-is-loading]')
             || ![...document.querySelectorAll('.plot')].filter(inView).every(windash.isDrawn)) {
-            return requestAnimationFrame(check);
+            return setTimeout(check, 10);
         }
         const bytes = performance.getEntriesByType('resource').map(r => r.decodedBodySize);
         const sent = bytes.reduce((a, b) => a + b, 0);
-        setTimeout(() => resolve([(performance.now() - start) / 1e3, sent]));
+        requestAnimationFrame(() => resolve([(performance.now() - start) / 1e3, sent]));
     };
-    requestAnimationFrame(check);
+    setTimeout(check, 10);
 })"""
 
 

@@ -9,7 +9,13 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# Without a graphics card, emulating one takes far longer than drawing in software.
+FLAGS = [
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
 
 
 def installed_path():
@@ -20,7 +26,7 @@ def installed_path():
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=installed_path(), args=QUIET)
+    return playwright.chromium.launch(executable_path=installed_path(), args=FLAGS)
 
 
 def install():

@@ -30,6 +30,8 @@ WIND_AXIS = axis("Wind speed (m/s)")
 _SECTIONS = {"energy": "differences"}  # other topics have a section of their own name
 _TONES: dict[str, Tone] = {"change": "warning", "steady": "plain", "caution": "plain"}
 
+_MOST_DAYS = 125  # more dots only hide the weeks
+
 
 def verdict_tiles(comparison: Comparison) -> Tiles:
     energy, onset = comparison.energy, comparison.onset
@@ -149,8 +151,8 @@ def energy_trend_chart(comparison: Comparison) -> Chart:
         series,
         "compare-trend",
         "Energy for the same wind, week by week",
-        "Each week against the reference's power curve, with its 95% interval; the faint dots are "
-        "single days.",
+        "Each week against the reference's power curve, with its 95% interval; up to four months, "
+        "faint dots show single days.",
         "Energy against the reference (%)",
     )
 
@@ -192,6 +194,7 @@ def _trend_chart(
             for table in (comparison.daily, comparison.weekly)
         )
         if not weeks.empty:
+            days = days if len(days) <= _MOST_DAYS else days.iloc[:0]
             traces += _trend_traces(days, weeks.sort_values("first_day"), name, colour)
             tables.append(weeks)
     shapes, labels = [rule(y=0)], []
@@ -206,7 +209,7 @@ def _trend_chart(
     return Chart(
         id,
         title,
-        f"{caption} Click a day to start the test period there.",
+        f"{caption} Click a point to start the test period there.",
         figure(traces, x_axis, axis(y_title), shapes=shapes, annotations=labels, showlegend=True),
         pd.concat(tables) if tables else comparison.weekly.iloc[:0],
         click=Click({"test_from": "customdata"}),

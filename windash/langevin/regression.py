@@ -94,7 +94,11 @@ class Regression:
 
     def _usable(self, run: slice) -> Floats:
         """One column: 1 for the samples that have all that the regression needs."""
-        return self._series(run)[1][None].astype(np.float64)
+        samples, reach = self.samples, slice(run.start, run.stop + 2)
+        known = np.isfinite(ahead(samples.signal, reach, 0))
+        if samples.driver is not None:
+            known &= np.isfinite(ahead(samples.driver, reach, 0))
+        return (known[:-2] & known[1:-1] & known[2:])[None].astype(np.float64)
 
     def _columns(self, run: slice) -> Floats:
         series, usable = self._series(run)

@@ -17,7 +17,7 @@ from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples
 
-_CHUNK = 8192  # samples; the columns of one chunk stay in the processor's cache
+_CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cache
 _FIRST_SLOTS = 2048
 _MAX_CELLS = 2_000_000
 _THREADS_FROM = 200_000  # samples

@@ -26,6 +26,7 @@ def layout(url_prefix: str) -> Component:
         [
             html.Span(id="job-stage", role="status"),
             html.Progress(id="job-bar", max=1, **ui.attributes(aria_label="Progress")),
+            html.Span(id="job-time"),
             html.Button("Cancel", id="job-cancel", className="button quiet"),
         ],
         id="job",
