@@ -2,6 +2,7 @@ import errno
 import os
 import pickle
 import shutil
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
@@ -12,7 +13,7 @@ import pytest
 from tests.store.samples import mean_power, write_export
 from windash.base import InputError
 from windash.store import Workspace
-from windash.store.cache import BytesDisk
+from windash.store.cache import BytesDisk, MendingCache
 from windash.store.results import NoRoom
 
 LARGE = np.arange(10_000.0)  # 80 kB, so it gets a file of its own
@@ -74,6 +75,18 @@ def test_a_pickle_in_the_cache_is_never_loaded(workspace):
     with mock.patch.object(pickle, "load") as load:
         assert workspace.results.get("key") is None
     load.assert_not_called()
+
+
+def test_a_busy_cache_is_waited_for_and_not_emptied(tmp_path):
+    cache, refusals = MendingCache(tmp_path / "cache"), iter(range(5))
+    cache.run(lambda opened: opened.set("key", b"kept"))
+
+    def read(opened):
+        if next(refusals, None) is not None:
+            raise sqlite3.OperationalError("database is locked")
+        return opened.get("key")
+
+    assert cache.run(read) == b"kept"
 
 
 def test_threads_do_not_lose_each_others_results(workspace):

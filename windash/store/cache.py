@@ -3,6 +3,7 @@
 import io
 import logging
 import shutil
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from filelock import FileLock
 from windash.store.files import DiskFull, is_disk_full, private_folder
 
 T = TypeVar("T")
+_PATIENCE_S = 30
 log = logging.getLogger(__name__)
 
 
@@ -72,7 +74,7 @@ class MendingCache:
     def _open(self) -> diskcache.Cache:
         self._cache = diskcache.Cache(
             str(private_folder(self.folder)),
-            timeout=30,
+            timeout=_PATIENCE_S,
             disk=BytesDisk,
             sqlite_journal_mode="persist",  # survives a kill, and is cheap to open
             sqlite_synchronous=0,  # a power cut may cost the cache, which holds nothing of value
@@ -84,16 +86,22 @@ class MendingCache:
     def _attempt(
         self, connect: Callable[[], diskcache.Cache], operation: Callable[[diskcache.Cache], T]
     ) -> T:
-        try:
-            cache = connect()
+        deadline = time.monotonic() + _PATIENCE_S
+        while True:
             try:
-                return operation(cache)
-            finally:
-                cache.close()
-        except Exception as error:
-            if is_disk_full(error) or self._has_no_room():
-                raise DiskFull from error
-            raise _Damaged from error
+                cache = connect()
+                try:
+                    return operation(cache)
+                finally:
+                    cache.close()
+            except Exception as error:
+                # Busy is not damaged: diskcache does not wait for a lock in all its statements.
+                if "database is locked" in str(error) and time.monotonic() < deadline:
+                    time.sleep(0.005)
+                    continue
+                if is_disk_full(error) or self._has_no_room():
+                    raise DiskFull from error
+                raise _Damaged from error
 
     def _has_no_room(self) -> bool:
         """SQLite and diskcache report some failed writes without their cause."""
