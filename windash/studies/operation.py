@@ -32,9 +32,7 @@ class Production:
     energy_mwh: float
     producing_share: float  # of the time
     mean_wind_m_s: float  # NaN without a wind speed
-    by_state: (
-        pd.DataFrame
-    )  # state (0 for none, then STANDING), hours, time_share, energy_mwh, energy_share
+    by_state: pd.DataFrame  # state (0 for none, or STANDING), hours, energy_mwh and their shares
 
 
 @dataclass(frozen=True)

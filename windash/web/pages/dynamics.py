@@ -10,7 +10,7 @@ from windash.base import InputError
 from windash.figures import dynamics as maps
 from windash.figures import dynamics_slices as slices
 from windash.figures import switches as switching
-from windash.figures.blocks import Link, remarks
+from windash.figures.blocks import Link, Width, remarks
 from windash.figures.dynamics import Viewpoint
 from windash.settings import format_duration
 from windash.studies.analysis import Analysis
@@ -35,12 +35,7 @@ def _against_wind(view: View) -> Content:
     dynamics = state_dynamics(_analysis(view, "wind_speed"))
     state, choice = _reference(view)
     yield ui.toolbar(choice, _drift_choice(view))
-    if point := _wind_viewpoint(view, dynamics, state):
-        yield maps.map_chart(point, "drift", "half")
-        yield maps.map_chart(point, "potential", "half")
-        yield from _behind_the_point(view, point)
-    else:
-        yield _unsupported()
+    yield from _maps_and_slices(view, _wind_viewpoint(view, dynamics, state), "half")
     yield from remarks("dynamics-notes", "Notes", dynamics.notes)
 
 
@@ -80,12 +75,7 @@ def _against_time(view: View) -> Content:
     moment = view.moment("moment")
     at = (moment - dynamics.start) / pd.Timedelta(hours=1) if moment is not None else math.nan
     at = at if hours[0] <= at <= hours[1] else hours.mean()
-    if point := _viewpoint(view, dynamics, state, window, at):
-        yield maps.map_chart(point, "drift", "full")
-        yield maps.map_chart(point, "potential", "full")
-        yield from _behind_the_point(view, point)
-    else:
-        yield _unsupported()
+    yield from _maps_and_slices(view, _viewpoint(view, dynamics, state, window, at), "full")
     yield from remarks("dynamics-notes", "Notes", dynamics.notes)
 
 
@@ -150,7 +140,12 @@ def _viewpoint(
     return Viewpoint(dynamics, view.palette, state, window, node, distance)
 
 
-def _behind_the_point(view: View, point: Viewpoint) -> Content:
+def _maps_and_slices(view: View, point: Viewpoint | None, width: Width) -> Content:
+    if point is None:
+        yield _unsupported()
+        return
+    yield maps.map_chart(point, "drift", width)
+    yield maps.map_chart(point, "potential", width)
     found = states(view.analysis)
     increments = increments_at(found, point.dynamics, point.state, point.node, point.distance)
     yield from slices.increments_block(point, increments, view.settings.min_epochs)
