@@ -35,7 +35,10 @@
 
   async function drawAnew(graph, box) {
     const { data, layout, config } = JSON.parse(graph.figure);
-    await Plotly.newPlot(graph.element, data, { ...layout, ...box }, config);
+    const margin = windash.margins({ data, layout }, box.width);
+    await Plotly.newPlot(graph.element, windash.withoutDots(data), { ...layout, ...box, margin }, config);
+    windash.drawDots(graph.element);
+    graph.element.on("plotly_afterplot", () => windash.drawDots(graph.element));
     graph.element.on("plotly_restyle", () => (graph.isTouched = true));
     graph.element.on("plotly_relayout", (change) => (graph.isTouched ||= !change.width));
     graph.element.dispatchEvent(new Event("windash-plot", { bubbles: true }));
@@ -76,13 +79,34 @@
     }
   }
 
+  // Plotly's first figure takes three times as long as later ones. A page without any can pay that.
+  async function rehearse() {
+    if (document.querySelector(".plot") || document.body.dataset.drawn !== location.href) return;
+    const [x, y] = [["2000-01-01", "2000-01-02"], [1, 2]];
+    const data = [
+      { x, y, mode: "lines+markers", fill: "toself", error_y: { array: y } },
+      { x, y, type: "bar" },
+      { x, y, z: [y, y], type: "heatmap", xgap: 1, xaxis: "x2", yaxis: "y2" },
+    ];
+    const layout = { xaxis2: { matches: "x" }, annotations: [{ text: "a" }], shapes: [{}] };
+    const element = document.body.appendChild(document.createElement("div"));
+    Object.assign(element.style, { position: "fixed", visibility: "hidden" });
+    await Plotly.newPlot(element, data, layout);
+    Plotly.purge(element);
+    element.remove();
+  }
+
   const soon = () => isBusy || setTimeout(drawWaiting);
   const sizes = new ResizeObserver(soon);
   const changes = { childList: true, subtree: true, attributeFilter: ["data-figure"] };
   new MutationObserver(soon).observe(document.documentElement, changes);
 
+  function onload() {
+    soon();
+    setTimeout(rehearse, 500);
+  }
   const dash = JSON.parse(document.getElementById("_dash-config").textContent);
   const library = "_dash-component-suites/plotly/package_data/plotly.min.js";
-  const script = { src: dash.requests_pathname_prefix + library, onload: soon };
+  const script = { src: dash.requests_pathname_prefix + library, onload };
   document.head.append(Object.assign(document.createElement("script"), script));
 })();

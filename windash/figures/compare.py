@@ -3,8 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from windash.base import Bools
 from windash.figures.blocks import Chart, Click, Link, Note, Notes, Tile, Tiles, Tone, show
 from windash.figures.style import (
     ACCENT,
@@ -30,6 +33,7 @@ WIND_AXIS = axis("Wind speed (m/s)")
 _SECTIONS = {"energy": "differences"}  # other topics have a section of their own name
 _TONES: dict[str, Tone] = {"change": "warning", "steady": "plain", "caution": "plain"}
 
+_NOON = np.timedelta64(12, "h")
 _MOST_DAYS = 125  # more dots only hide the weeks
 
 
@@ -129,16 +133,18 @@ def gap_chart(comparison: Comparison) -> Chart:
     )
 
 
-def error_bars(values: pd.Series, low: pd.Series, high: pd.Series, colour: str) -> dict[str, Any]:
-    lengths = {"array": (high - values).to_numpy(), "arrayminus": (values - low).to_numpy()}
+def error_bars(values: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> dict[str, Any]:
+    middle = np.asarray(values)
+    lengths = {"array": np.asarray(high) - middle, "arrayminus": middle - np.asarray(low)}
     return {**lengths, "color": colour, "thickness": 1.25, "width": 3}
 
 
-def readable_range(values: pd.Series, low: pd.Series, high: pd.Series) -> list[float]:
+def readable_range(values: ArrayLike, low: ArrayLike, high: ArrayLike) -> list[float]:
     """Around the values and zero, so that a few huge intervals cannot flatten the rest."""
-    reach = 3 * (high - low).fillna(0).median()
-    bottom = min(values.min(), low.clip(lower=values - reach).fillna(0).min(), 0)
-    top = max(values.max(), high.clip(upper=values + reach).fillna(0).max(), 0)
+    middle, lows, highs = (np.asarray(part, float) for part in (values, low, high))
+    reach = 3 * np.median(np.where(np.isnan(highs - lows), 0, highs - lows))
+    bottom = np.nanmin([*middle, *np.maximum(lows, middle - reach), 0])
+    top = np.nanmax([*middle, *np.minimum(highs, middle + reach), 0])
     margin = max(0.06 * (top - bottom), 1e-6)
     return [float(bottom - margin), float(top + margin)]
 
@@ -184,19 +190,19 @@ def _trend_chart(
     # Periods that share dates would be drawn on top of each other.
     apart = reference.last_day <= test.first_day or test.last_day <= reference.first_day
     traces, tables = [], []
+
+    def rows(table: pd.DataFrame, measure: str, state: str) -> Bools:
+        chosen = (table["measure"].array == measure) & (table["state"].array == state)
+        return chosen if apart else chosen & (table["period"].array == "test")
+
     for measure, state, name, colour in series:
-        days, weeks = (
-            table[
-                (table["measure"] == measure)
-                & (table["state"] == state)
-                & ((table["period"] == "test") | apart)
-            ]
-            for table in (comparison.daily, comparison.weekly)
-        )
-        if not weeks.empty:
-            days = days if len(days) <= _MOST_DAYS else days.iloc[:0]
-            traces += _trend_traces(days, weeks.sort_values("first_day"), name, colour)
-            tables.append(weeks)
+        weeks = comparison.weekly[rows(comparison.weekly, measure, state)]
+        if weeks.empty:
+            continue
+        if (days := rows(comparison.daily, measure, state)).sum() <= _MOST_DAYS:
+            traces.append(_day_dots(comparison.daily[days], name, colour))
+        traces.append(_week_line(weeks.sort_values("first_day"), name, colour))
+        tables.append(weeks)
     shapes, labels = [rule(y=0)], []
     if apart:
         end = reference.last_day + pd.Timedelta(days=1)
@@ -211,37 +217,38 @@ def _trend_chart(
         title,
         f"{caption} Click a point to start the test period there.",
         figure(traces, x_axis, axis(y_title), shapes=shapes, annotations=labels, showlegend=True),
-        pd.concat(tables) if tables else comparison.weekly.iloc[:0],
+        lambda: pd.concat(tables) if tables else comparison.weekly.iloc[:0],
         click=Click({"test_from": "customdata"}),
     )
 
 
-def _trend_traces(days: pd.DataFrame, weeks: pd.DataFrame, name: str, colour: str) -> list[dict]:
-    middle = weeks["first_day"] + (weeks["last_day"] - weeks["first_day"]) / 2
-    noon = pd.Timedelta(hours=12)
-    return [
-        line(
-            days["day"] + noon,
-            days["percent"],
-            name,
-            colour,
-            mode="markers",
-            marker={"color": translucent(colour, 0.3), "size": 5},
-            showlegend=False,
-            customdata=days["day"].dt.strftime("%Y-%m-%d").tolist(),
-            hovertemplate="%{customdata}: %{y:+.1f}%",
-        ),
-        line(
-            middle + noon,
-            weeks["percent"],
-            name,
-            colour,
-            mode="lines+markers",
-            error_y=error_bars(weeks["percent"], weeks["low"], weeks["high"], colour),
-            customdata=weeks["first_day"].dt.strftime("%Y-%m-%d").tolist(),
-            hovertemplate="Week from %{customdata}: %{y:+.1f}%",
-        ),
-    ]
+def _day_dots(days: pd.DataFrame, name: str, colour: str) -> dict[str, Any]:
+    dates = days["day"].to_numpy()
+    return line(
+        dates + _NOON,
+        days["percent"],
+        name,
+        colour,
+        mode="markers",
+        marker={"color": translucent(colour, 0.3), "size": 5},
+        showlegend=False,
+        customdata=np.datetime_as_string(dates, "D"),
+        hovertemplate="%{customdata}: %{y:+.1f}%",
+    )
+
+
+def _week_line(weeks: pd.DataFrame, name: str, colour: str) -> dict[str, Any]:
+    first, last = weeks["first_day"].to_numpy(), weeks["last_day"].to_numpy()
+    return line(
+        first + (last - first) / 2 + _NOON,
+        weeks["percent"],
+        name,
+        colour,
+        mode="lines+markers",
+        error_y=error_bars(weeks["percent"], weeks["low"], weeks["high"], colour),
+        customdata=np.datetime_as_string(first, "D"),
+        hovertemplate="Week from %{customdata}: %{y:+.1f}%",
+    )
 
 
 def _span(start: pd.Timestamp, end: pd.Timestamp, colour: str) -> dict[str, Any]:

@@ -48,12 +48,14 @@ _CAPTIONS = {
 def by_wind_charts(comparison: Comparison, state: str) -> list[Chart]:
     """Test against reference at each wind speed, for each quantity that both have."""
     points, palette = comparison.points, Palette(comparison.state_names)
-    charts = []
+    points, charts = points[points["state"] == state], []
+    winds = points["wind_speed"]
+    x_axis = {**WIND_AXIS, "range": [winds.min() - 1, winds.max() + 1]}
     for quantity, caption in _CAPTIONS.items():
-        rows = points[(points["quantity"] == quantity) & (points["state"] == state)]
+        rows = points[points["quantity"] == quantity]
         if len(rows) < (1 if quantity == "stable_point" else 2):
             continue
-        values, low, high = (rows[f"percent{end}"] for end in ("", "_low", "_high"))
+        values, low, high = (rows[f"percent{end}"].to_numpy() for end in ("", "_low", "_high"))
         y_axis = axis("Test against reference (%)", range=readable_range(values, low, high))
         same, hover = 0, "%{y:+.1f}%"
         if quantity != "stable_point":  # these can differ many times over
@@ -68,11 +70,12 @@ def by_wind_charts(comparison: Comparison, state: str) -> list[Chart]:
             palette.colour(state),
             mode="markers",
             error_y=error_bars(values, low, high, palette.colour(state)),
-            customdata=[f"{show(r.reference)} → {show(r.test)}" for r in rows.itertuples()],
+            customdata=[
+                f"{show(before)} → {show(after)}"
+                for before, after in zip(rows["reference"], rows["test"], strict=True)
+            ],
             hovertemplate=hover + " at %{x} m/s (%{customdata})<extra></extra>",
         )
-        winds = points["wind_speed"][points["state"] == state]
-        x_axis = {**WIND_AXIS, "range": [winds.min() - 1, winds.max() + 1]}
         charts.append(
             Chart(
                 f"compare-{quantity}",

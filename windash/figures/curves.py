@@ -46,7 +46,8 @@ def curve_chart(
     """`other` is the same curve by the other estimator. Needs a curve with a condition."""
     assert curve.condition is not None
     points, y = shown_points(curve, doubtful), curve.signal.key
-    traces = _stable_lines(curve, points[points["significant"]], y, palette)
+    by_state = _stable_branches(curve, points[points["significant"]], palette)
+    traces = _stable_lines(curve, by_state, y, palette)
     traces += _marks(curve, points, palette)
     if other is not None:
         traces += _overlay(other, doubtful, palette)
@@ -112,13 +113,14 @@ def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False)
         else ""
     )
     signal, x_axis = curve.signal.label.lower(), axis(curve.condition.title)
+    by_state = _stable_branches(curve, timed, palette)
 
     def chart(column: str, title: str, text: str, y_axis: dict[str, Any], width: Width) -> Chart:
         return Chart(
             column.replace("_", "-"),
             title,
             f"{text} Bands are 95% intervals.{left_out}",
-            figure(_stable_lines(curve, timed, column, palette), x_axis, y_axis),
+            figure(_stable_lines(curve, by_state, column, palette), x_axis, y_axis),
             stable,
             width,
             click=_SEE_SLICE,
@@ -171,20 +173,27 @@ def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
     return points.select_dtypes("number").reset_index(drop=True).reindex(order)
 
 
+def _stable_branches(
+    curve: PowerCurve, points: pd.DataFrame, palette: Palette
+) -> dict[str, pd.DataFrame]:
+    """By state, with all data last, so that its thin line lies on top."""
+    stable = dict(list(points[points["stable"]].groupby("state")))
+    return {s: branches(curve, stable[s]) for s in (*palette.states[1:], "all") if s in stable}
+
+
 def _stable_lines(
-    curve: PowerCurve, points: pd.DataFrame, column: str, palette: Palette
+    curve: PowerCurve, by_state: dict[str, pd.DataFrame], column: str, palette: Palette
 ) -> list[Trace]:
     assert curve.condition is not None
     bands, lines = [], []
-    for state in (*palette.states[1:], "all"):
-        own = points[points["stable"] & (points["state"] == state)]
-        if own.empty:
-            continue
-        rows, name, colour = branches(curve, own), palette.name(state), palette.colour(state)
-        x, low, high = rows[curve.condition.key], rows[f"{column}_low"], rows[f"{column}_high"]
-        open_end = low.notna() & (column == "relaxation_time_s")
-        top = high.fillna(rows[column][open_end] * _OFF_THE_CHART)
-        bands.append(band(x, low, top, name, colour))
+    for state, rows in by_state.items():
+        name, colour = palette.name(state), palette.colour(state)
+        x, y, low, high = (
+            rows[key].to_numpy()
+            for key in (curve.condition.key, column, f"{column}_low", f"{column}_high")
+        )
+        open_end = np.isnan(high) & (column == "relaxation_time_s")
+        bands.append(band(x, low, np.where(open_end, y * _OFF_THE_CHART, high), name, colour))
         style: Trace = {
             "mode": "lines+markers",
             "marker": {"size": 3 if state == "all" else 6, "color": colour},
@@ -193,7 +202,7 @@ def _stable_lines(
             "hovertemplate": f"%{{y:,.4~r}} at %{{x}} {curve.condition.unit}<br>95%: "
             "%{customdata[0]:,.4~r} to %{customdata[1]:,.4~r}<extra>%{fullData.name}</extra>",
         }
-        lines.append(line(x, rows[column], name, colour, **style))
+        lines.append(line(x, y, name, colour, **style))
     return [*bands, *lines]
 
 

@@ -126,7 +126,7 @@ def map_chart(view: Viewpoint, quantity: Literal["drift", "potential"], width: W
         f"{quantity.capitalize()} against {'time' if timed else 'wind speed'}",
         reading[quantity],
         figure(traces, x, y, shapes=view.centroid_rules("y"), **(_ALIGNED if timed else {})),
-        dynamics.table(view.state, view.window),
+        lambda: dynamics.table(view.state, view.window),
         width,
         310 if timed else 400,
         Click({"moment" if timed else "at": "x", "distance": "y"}),

@@ -1,6 +1,7 @@
 """A chart on its way out: as JSON for plotly.js, and as a table of its numbers."""
 
 import base64
+import math
 import re
 from typing import Any
 
@@ -72,10 +73,9 @@ def _plain(value: Any) -> Any:
         if array.dtype.kind == "M":  # as text: plotly.js shifts numbers into the browser's zone
             texts = np.asarray(np.datetime_as_string(array, "s"), object)
             return np.where(np.isnat(array), np.array(None), texts).tolist()
-        is_plain = array.dtype.kind in "iub" or (
-            array.dtype.kind == "f" and np.isfinite(array).all()
-        )
-        return array.tolist() if is_plain else _plain(array.tolist())
-    if isinstance(value, float) and not np.isfinite(value):
+        if array.dtype.kind == "f":
+            return np.where(np.isfinite(array), array, np.array(None)).tolist()
+        return array.tolist() if array.dtype.kind in "iub" else _plain(array.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
         return None
     return None if value is pd.NA or value is pd.NaT else value

@@ -97,16 +97,17 @@ def profile_chart(
     along, about = _along(result), QUANTITIES[quantity]
     name, colour = palette.name(state), palette.colour(state)
     rows, traces = _rows(result, state), []
+    whole = rows if state == "all" else _rows(result, "all")
 
     def drawn(of: pd.DataFrame, label: str, hue: str, dash: str = "solid") -> dict[str, Any]:
-        values = of[quantity].where(of[quantity] > 0)
+        values = np.where(of[quantity].to_numpy() > 0, of[quantity], np.nan)
         hover = f"%{{y:.3~g}} at %{{x}} {along.unit}"
         return line(
             of[along.key], values, label, hue, dash, mode="lines+markers", hovertemplate=hover
         )
 
     if state != "all":
-        traces.append(drawn(_rows(result, "all"), palette.name("all"), FAINT))
+        traces.append(drawn(whole, palette.name("all"), FAINT))
     if other is not None:
         traces.append(drawn(_rows(other, state), f"{name}, {other.estimator}", MUTED, "dot"))
     own = drawn(rows, name, colour)
@@ -115,7 +116,7 @@ def profile_chart(
     own["error_y"] = _bars(pd.Series(own["y"], rows.index), low, rows[f"{quantity}_high"], colour)
     traces.append(own)
 
-    known = _rows(result, "all")[along.key]
+    known = whole[along.key]
     margin = (known.max() - known.min()) / 40 or 1
     x = axis(along.title, range=[known.min() - margin, known.max() + margin], zeroline=False)
     layout: dict[str, Any] = {"showlegend": len(traces) > 1}
@@ -230,8 +231,11 @@ def _rows(result: Jumps, state: str) -> pd.DataFrame:
     if result.condition is None:
         table, nodes = result.nodes, result.signal_nodes
     key, own = _along(result).key, table[table["state"] == state]
-    spanned = nodes[(nodes >= own[key].min()) & (nodes <= own[key].max())]
-    return own.set_index(key).reindex(pd.Index(spanned, name=key)).reset_index()
+    present = own[key].to_numpy()
+    spanned = nodes[
+        (nodes >= present.min(initial=np.inf)) & (nodes <= present.max(initial=-np.inf))
+    ]
+    return own.set_axis(present).reindex(spanned).assign(**{key: spanned}).reset_index(drop=True)
 
 
 def _title(quantity: str, signal: Channel) -> str:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from windash.base import Floats
 from windash.figures.blocks import Chart, Click
@@ -56,7 +57,7 @@ def map_chart(curve: PowerCurve, quantity: Quantity, palette: Palette, doubtful:
         if quantity == "diffusion":
             heatmap["customdata"] = field.diffusion[index, columns, rows].T
         own = points[points["state"] == state]
-        traces = [heatmap, _dots(own[curve.condition.key], own[curve.signal.key], own, INK, 5)]
+        traces = [heatmap, *_dots(own[curve.condition.key], own[curve.signal.key], own, INK, 5)]
         plots.append(Panel(palette.name(state), traces, palette.colour(state)))
     columns, rows = _extent(values[0], 1)
     x = axis(curve.condition.title, range=_ends(field.condition_nodes[columns]), zeroline=False)
@@ -98,16 +99,16 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
         drift, potential = field.drift[index, column, rows], field.potential[index, column, rows]
         margin = 1.96 * field.drift_se[index, column, rows]
         own = points[points["state"] == state]
-        levels, group = own[curve.signal.key], {"legendgroup": name}
+        levels = own[curve.signal.key]
         stroke = {"line": {"color": colour, "width": 1.25 if state == "all" else 2.5}}
         drifts += [
             band(x, drift - margin, drift + margin, name, colour),
             line(x, drift, name, colour, **stroke),  # type: ignore[arg-type]
-            _dots(levels, np.zeros(len(own)), own, colour, 10) | group,
+            *_dots(levels, np.zeros(len(own)), own, colour, 10, legendgroup=name),
         ]
         potentials += [
             line(x, potential, name, colour, **stroke),  # type: ignore[arg-type]
-            _dots(levels, np.interp(levels, x, potential), own, colour, 10) | group,
+            *_dots(levels, np.interp(levels, x, potential), own, colour, 10, legendgroup=name),
         ]
     drift_axis = axis(f"Drift ({rate_unit(curve.signal)})", zerolinecolor=INK)
     potential_axis = axis(f"Potential ({rate_unit(curve.signal, squared=True)})")
@@ -168,10 +169,17 @@ def _ends(nodes: Floats) -> list[float]:
     return [float(nodes[0]), float(nodes[-1])]
 
 
-def _dots(x: Any, y: Any, points: pd.DataFrame, colour: str, size: float) -> dict[str, Any]:
+def _dots(
+    x: ArrayLike, y: ArrayLike, points: pd.DataFrame, colour: str, size: float, **options: Any
+) -> list[dict[str, Any]]:
+    """A trace for each kind of fixed point that there is."""
     symbols = np.where(points["stable"], "circle", "circle-open")
     symbols = np.where(points["significant"], symbols, "x-thin-open")
-    marker: dict[str, Any] = {"color": colour, "size": size, "symbol": symbols.tolist()}
-    marker["line"] = {"color": "white", "width": np.where(symbols == "circle", 0.6, 1.2)}
-    options = {"mode": "markers", "marker": marker, "showlegend": False, "hoverinfo": "skip"}
-    return line(x, y, "Fixed points", colour, **options)  # type: ignore[arg-type]
+    options |= {"mode": "markers", "showlegend": False, "hoverinfo": "skip"}
+    traces = []
+    for symbol in np.unique(symbols).tolist():
+        rim = {"color": "white", "width": 0.6 if symbol == "circle" else 1.2}
+        marker = {"color": colour, "size": size, "symbol": symbol, "line": rim}
+        at = np.asarray(x)[symbols == symbol], np.asarray(y)[symbols == symbol]
+        traces.append(line(*at, "Fixed points", colour, marker=marker, **options))
+    return traces

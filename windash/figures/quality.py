@@ -57,9 +57,8 @@ def coverage_calendar(found: Quality) -> Chart:
     months, row = np.unique(days.to_numpy().astype("M8[M]"), return_inverse=True)
     shares = np.full((len(months), 31), np.nan)
     shares[row, days.dt.day - 1] = 100 * found.days.coverage
-    spans: list[list[Any]] = [[None] * 31 for _ in months]
-    for index, day in zip(row, days, strict=True):
-        spans[index][day.day - 1] = [f"{d:%Y-%m-%d}" for d in (day, day + pd.Timedelta("1D"))]
+    dates = months.astype("M8[D]")[:, None] + np.arange(31)
+    spans = np.stack([dates, dates + 1], axis=-1).astype(str)
     cells = {
         "type": "heatmap",
         "name": "Coverage",

@@ -72,12 +72,16 @@ def levels_chart(found: Outlines, signal: Channel, palette: Palette) -> Chart:
 
 def _outline(outlines: Outlines, index: int, name: str, colour: str) -> dict[str, Any]:
     # The sums fall off like a Gaussian, so their logarithm interpolates into a smooth line.
-    level = float(np.log(OUTLINE_LEVEL))
+    level, density = float(np.log(OUTLINE_LEVEL)), outlines.density[index]
+    columns, rows = (
+        slice(max(inside.min() - 2, 0), inside.max() + 3)
+        for inside in np.nonzero(density > OUTLINE_LEVEL)
+    )
     return {
         "type": "contour",
-        "x": outlines.condition_nodes,
-        "y": outlines.signal_nodes,
-        "z": np.log(np.maximum(outlines.density[index].T, 1e-3)),
+        "x": outlines.condition_nodes[columns],
+        "y": outlines.signal_nodes[rows],
+        "z": np.log(np.maximum(density[columns, rows].T, 1e-3)),
         "contours": {"start": level, "end": level, "size": 1, "coloring": "none"},
         "line": {"color": colour, "width": 1.5},
         "name": name,

@@ -150,6 +150,7 @@ def template(font_size: int) -> dict[str, Any]:
         "showline": True,
         "automargin": True,
         "ticks": "",
+        "ticklabeloverflow": "allow",  # the margins make room, and checking costs a layout a label
         "ticklabelstandoff": 4,
         "exponentformat": "power",
         "minexponent": 6,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from windash.figures.blocks import Chart, Click
 from windash.figures.centroids import BARE_AXIS, CORRELATION_AXIS
-from windash.figures.style import FAINT, Palette, colourbar
+from windash.figures.style import FAINT, Palette, colourbar, line
 from windash.studies.states import Clustering, Solution
 
 
@@ -16,7 +16,9 @@ def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Pa
     """Drawn on one pair of axes, in units of one cell, so that lines can join the rows."""
     size = len(labels)
     pitch, row_height = size + round(size * 0.8), size * 1.85
-    traces, shapes, counts = [], [], []
+    traces, shapes = [], []
+    counts: list[tuple[float, float, str]] = []
+    forks: list[tuple[float, float]] = []
     centres = {0: 0.0}  # of the row above, by state
     for depth, solution in enumerate(tree.solutions):
         top, above = depth * row_height, centres
@@ -27,15 +29,15 @@ def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Pa
         traces.append(_row(solution, order, labels, pitch, top))
         for state, centre in centres.items():
             text = f"{solution.counts[state - 1]:,}" + " outliers" * solution.outliers[state - 1]
-            counts.append({"x": centre, "y": top + size, "text": text, "yanchor": "top"})
+            counts.append((centre, top + size * 1.04, text))
             if depth:
                 parent = above[solution.parents[state - 1]]
-                ends = {"x0": parent, "y0": top - size * 0.45, "x1": centre, "y1": top - 0.2}
-                shapes.append({"type": "line", **ends, "line": {"color": FAINT, "width": 1.5}})
+                forks += [(parent, top - size * 0.45), (centre, top - 0.2), (np.nan, np.nan)]
             if solution.count == chosen:
                 box = {"x0": centre - size / 2, "x1": centre + size / 2, "y0": top}
                 outline = {"color": palette.colour(state), "width": 4}
                 shapes.append({"type": "rect", **box, "y1": top + size, "line": outline})
+    traces += _forks_and_counts(forks, counts)
     depths = len(tree.solutions)
     y = {
         **BARE_AXIS,
@@ -53,7 +55,7 @@ def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Pa
         "xaxis": BARE_AXIS | x,
         "yaxis": y,
         "shapes": shapes,
-        "annotations": [{**count, "showarrow": False} for count in counts],
+        "showlegend": False,
         "coloraxis": CORRELATION_AXIS | {"colorbar": colourbar("Correlation", len=0.4)},
         "margin": {"b": 8},
     }
@@ -68,6 +70,20 @@ def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Pa
         height=max(260, 104 * depths),
         click=Click({"states": "meta"}),
     )
+
+
+def _forks_and_counts(
+    forks: list[tuple[float, float]], counts: list[tuple[float, float, str]]
+) -> list[dict[str, Any]]:
+    """As traces, which draw several times faster than shapes and annotations."""
+    x, y, texts = zip(*counts, strict=True)
+    stroke = {"color": FAINT, "width": 1.5}
+    below = {"mode": "text", "text": texts, "textposition": "bottom center", "hoverinfo": "skip"}
+    fork_x, fork_y = np.reshape(forks, (-1, 2)).T
+    return [
+        line(fork_x, fork_y, "Splits", FAINT, line=stroke, hoverinfo="skip"),
+        line(x, y, "Epochs", FAINT) | below,
+    ]
 
 
 def _row(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -41,6 +42,11 @@ class Dataset:
         """The imported readings, mapped from disk."""
         if self.import_folder is None:
             raise InputError(self.error or f"'{self.name}' has not been imported yet.")
+        return self._export
+
+    @cached_property
+    def _export(self) -> Export:
+        assert self.import_folder is not None
         return open_export(self.import_folder)
 
 

@@ -6,6 +6,7 @@ from windash.base import shipped
 from windash.web import shell
 from windash.web.downloads import register_downloads
 from windash.web.drawing import register_drawing
+from windash.web.index_page import Windash
 from windash.web.jobs import create_manager, register_jobs
 from windash.web.page import all_pages
 from windash.web.server import ServerConfig, create_server
@@ -17,7 +18,7 @@ def create_app(config: ServerConfig | None = None) -> Dash:
     workspace = config.workspace()
     server = create_server(config, workspace)
     register_downloads(server, config, workspace)
-    app = Dash(
+    app = Windash(
         __name__,
         server=server,  # type: ignore[arg-type]
         url_base_pathname=config.url_prefix,
@@ -27,7 +28,6 @@ def create_app(config: ServerConfig | None = None) -> Dash:
         update_title=None,
         enable_mcp=False,
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = shell.layout(config.url_prefix)
     register_jobs(app, config, workspace)
     register_drawing(app, config, workspace)

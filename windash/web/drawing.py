@@ -24,6 +24,7 @@ from windash.web.cards import card, message
 from windash.web.downloads import BUNDLES
 from windash.web.page import Page, Section, all_pages, job_request
 from windash.web.pages.data_form import in_words_of_form
+from windash.web.plain import for_dash
 from windash.web.server import ServerConfig
 from windash.web.tour import tour_card
 from windash.web.view import View, parse_query
@@ -75,6 +76,7 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
             **_spread(_PANEL, groups),
             **(_spread(_CARDS, result.cards) if result.cards is not None else {}),
         }
+        slots = {slot: for_dash(content) for slot, content in slots.items()}
         digests = {slot: _digest(content) for slot, content in slots.items()}
         changed = {slot for slot in slots if digests[slot] != shown.get(slot)}
         # A slot that is sent is built anew, which would lose what is being typed in it.
@@ -177,7 +179,4 @@ def _spread(slots: list[str], contents: list[Component]) -> dict[str, Any]:
 
 def _digest(content: Any) -> str:
     options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
-    text = orjson.dumps(
-        content, default=lambda component: component.to_plotly_json(), option=options
-    )
-    return hashlib.sha256(text).hexdigest()[:16]
+    return hashlib.sha256(orjson.dumps(content, option=options)).hexdigest()[:16]

@@ -44,6 +44,7 @@ class View:
     params: dict[str, list[str]]
     may_compute: bool = False
     progress: Progress = no_progress
+    _datasets: dict[str, Dataset] = field(default_factory=dict, repr=False)
     _analyses: dict[tuple[str, str | None], Analysis] = field(default_factory=dict, repr=False)
 
     def text(self, name: str, default: str = "") -> str:
@@ -75,16 +76,20 @@ class View:
         }
         return Settings.of(**values)
 
-    @cached_property
+    @property
     def dataset(self) -> Dataset:
         """The dataset in the URL, imported or not."""
         return self.find_dataset(self.text("dataset"))
 
     def find_dataset(self, dataset_id: str) -> Dataset:
         """A dataset by id. A demo is simulated when it is first asked for."""
-        if dataset_id in DEMO_IDS:
-            return demo_dataset(self.workspace, dataset_id, self.may_compute, self.progress)
-        return self.workspace.dataset(dataset_id)
+        if dataset_id not in self._datasets:
+            self._datasets[dataset_id] = (
+                demo_dataset(self.workspace, dataset_id, self.may_compute, self.progress)
+                if dataset_id in DEMO_IDS
+                else self.workspace.dataset(dataset_id)
+            )
+        return self._datasets[dataset_id]
 
     def ready_dataset(self, dataset_id: str) -> Dataset:
         """A dataset by id, imported first if it has only been uploaded."""
@@ -92,6 +97,7 @@ class View:
         if dataset.status == "uploaded":
             if not self.may_compute:
                 raise NotReady("Reading the file")
+            del self._datasets[dataset_id]  # changed by the import, also by one that fails
             dataset = self.workspace.import_dataset(dataset.id, progress=self.progress)
         if dataset.status != "ready":
             raise InputError(dataset.error or "This dataset could not be read.")
