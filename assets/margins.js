@@ -27,7 +27,7 @@
     const axis = layout.yaxis ?? {};
     if (axis.showticklabels === false) return 0;
     const labels = widest(wordsOn(axis, valuesOf(data, "y")) ?? [LONGEST_NUMBER]);
-    return labels + 12 + (axis.title ? 1.3 * em + 12 : 0);
+    return labels + 14 + (axis.title ? 1.3 * em + 12 : 0);
   }
 
   function bottom({ data, layout }, em) {
@@ -47,7 +47,7 @@
   function right(figure, em) {
     const { data, layout } = figure;
     const scales = [layout.coloraxis, ...data].filter((s) => s?.colorbar && s.showscale !== false);
-    const labels = scales.flatMap(({ colorbar }) => colorbar.ticktext ?? [LONGEST_NUMBER]);
+    const labels = scales.flatMap(({ colorbar }) => [LONGEST_NUMBER, ...(colorbar.ticktext ?? [])]);
     return scales.length ? widest(labels) + 1.3 * em + 50 : (hasDates(figure) ? 3 : 2) * em;
   }
 

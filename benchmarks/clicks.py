@@ -10,24 +10,25 @@ from tests.browser.chromium import launch
 from tests.browser.dashboard import Tab, serving
 from windash.web.page import all_pages
 
-# Resolves at the first frame after every figure in view has been drawn for the new URL.
+# Resolves once the first frame is painted in which every figure in view is drawn for the new URL.
 _TIMED = """change => new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error('The page was not drawn')), 60000);
     const start = performance.now();
     performance.clearResourceTimings();
     windash.go(change);
     const inView = plot => plot.getBoundingClientRect().top < innerHeight;
-    const check = () => {
-        if (document.body.dataset.drawn !== location.href
-            || document.querySelector('[data-dash-is-loading]')
-            || ![...document.querySelectorAll('.plot')].filter(inView).every(windash.isDrawn)) {
-            return setTimeout(check, 10);
-        }
+    const painted = new MessageChannel();
+    painted.port1.onmessage = () => {
         const bytes = performance.getEntriesByType('resource').map(r => r.decodedBodySize);
-        const sent = bytes.reduce((a, b) => a + b, 0);
-        requestAnimationFrame(() => resolve([(performance.now() - start) / 1e3, sent]));
+        resolve([(performance.now() - start) / 1e3, bytes.reduce((a, b) => a + b, 0)]);
     };
-    setTimeout(check, 10);
+    const check = () => {
+        const isDrawn = document.body.dataset.drawn === location.href
+            && !document.querySelector('[data-dash-is-loading]')
+            && [...document.querySelectorAll('.plot')].filter(inView).every(windash.isDrawn);
+        isDrawn ? painted.port2.postMessage(0) : requestAnimationFrame(check);
+    };
+    requestAnimationFrame(check);
 })"""
 
 

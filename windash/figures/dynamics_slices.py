@@ -126,7 +126,15 @@ def potential_row(views: Sequence[Viewpoint], nodes: Sequence[int]) -> Chart:
         "Read from left to right, as the wind rises. If one valley slides across, the change is "
         "gradual. If a second opens beside the first, the range is bistable. Dots mark the valleys "
         "of the peak drift, in the colour of the state that rests there.",
-        panels(plots, x, y, most_columns=len(plots), showlegend=True, legend={"y": 1.1}),
+        panels(
+            plots,
+            x,
+            y,
+            most_columns=len(plots),
+            showlegend=True,
+            legend={"y": 1.1},
+            margin={"t": 66},
+        ),
         pd.concat(tables, ignore_index=True),
         height=330,
     )

@@ -1,7 +1,5 @@
 """Data quality: headline figures, the coverage calendar, and what is missing or suspect."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 

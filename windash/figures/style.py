@@ -176,4 +176,5 @@ def template(font_size: int) -> dict[str, Any]:
         "xaxis": axis_style,
         "yaxis": axis_style,
     }
-    return {"layout": layout}
+    # With a size given, Plotly does not measure every cell's text to find one.
+    return {"layout": layout, "data": {"heatmap": [{"textfont": {"size": font_size}}]}}

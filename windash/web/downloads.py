@@ -13,7 +13,8 @@ from windash.store import Workspace
 from windash.studies.analysis import NotReady
 from windash.studies.bundle import table_makers, zipped
 from windash.studies.writing import csv_bytes, labelled
-from windash.web.page import all_pages
+from windash.web.kept_cards import forget_cards
+from windash.web.page import Content, Page, all_pages
 from windash.web.server import ServerConfig
 from windash.web.view import View, parse_query
 
@@ -56,13 +57,21 @@ def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace
 
 
 def _card_numbers(view: View, page: str, card: str) -> bytes:
-    blocks = all_pages()[page].section(view).build(view) if page in all_pages() else ()
-    for block in blocks:
+    for block in _blocks(view, all_pages()[page]) if page in all_pages() else ():
         if isinstance(block, Chart | Table) and block.id == card:
             table = numbers(block) if isinstance(block, Chart) else block.table
             simulated = view.shows_its_dataset and view.dataset.simulated
             return csv_bytes(labelled(table, simulated))
     raise InputError("There is no such figure.")
+
+
+def _blocks(view: View, page: Page) -> Content:
+    section = page.section(view)
+    try:
+        yield from section.build(view)
+    except NotReady:
+        forget_cards(view, page, section)
+        raise
 
 
 def _file_stem(name: str) -> str:

@@ -9,7 +9,6 @@ import logging
 from dataclasses import dataclass, field
 from typing import Any
 
-import orjson
 from dash import Dash, Input, Output, State, ctx, no_update
 from dash.development.base_component import Component
 
@@ -20,11 +19,13 @@ from windash.store import Workspace
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
 from windash.web import panel, shell
-from windash.web.cards import card, message
+from windash.web.cards import message
 from windash.web.downloads import BUNDLES
+from windash.web.jobs import jobs
+from windash.web.kept_cards import section_cards
 from windash.web.page import Page, Section, all_pages, job_request
 from windash.web.pages.data_form import in_words_of_form
-from windash.web.plain import for_dash
+from windash.web.plain import as_json, for_dash
 from windash.web.server import ServerConfig
 from windash.web.tour import tour_card
 from windash.web.view import View, parse_query
@@ -38,9 +39,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass
 class _Result:
-    cards: list[Component] | None = None  # None leaves the earlier ones, looking stale
+    cards: list[Any] | None = None  # None leaves the earlier ones, looking stale
     alert: Component | None = None
     state: dict[str, Any] = field(default_factory=dict)  # for `assets/page-state.js`
+    is_complete: bool = False
 
 
 def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> None:
@@ -66,6 +68,11 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         place = f"{page.slug}/{section.slug}/{view.text('dataset')}"
         if result.cards is None and shown.get("place") != place:
             result.cards = []
+        if config.look_ahead and section.needs_dataset and result.is_complete:
+            settings = view.sticky_query
+            if shown.get("ahead") != settings:
+                shown["ahead"] = settings
+                jobs(app.server).wish({"ahead": True, "page": page.slug, "query": settings})
         groups = _panel(view, page)
         slots = {
             "nav": shell.navigation(page),
@@ -108,8 +115,7 @@ def _result(view: View, page: Page, section: Section, query: str, ended: Any) ->
         if prepare := BUNDLES.get(view.text("download")):
             prepare(view)  # the browser now fetches it, and asks for the page without `download`
             return _Result(None, None, {"download": view.text("download"), "stale": False})
-        presenting = bool(view.text("present"))
-        return _Result([card(block, presenting) for block in section.build(view)], fault)
+        return _Result(section_cards(view, page, section), fault, is_complete=True)
     except NotReady as missing:
         request = job_request(page.slug, query)
         if not _is_outcome_of(ended, request):
@@ -178,5 +184,4 @@ def _spread(slots: list[str], contents: list[Component]) -> dict[str, Any]:
 
 
 def _digest(content: Any) -> str:
-    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
-    return hashlib.sha256(orjson.dumps(content, option=options)).hexdigest()[:16]
+    return hashlib.sha256(as_json(content)).hexdigest()[:16]

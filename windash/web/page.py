@@ -26,7 +26,9 @@ Controls = Callable[[View], Sequence[Component]]
 class Section:
     """`build` runs in a web request, and again in a job whenever it meets an uncached stage.
 
-    `register` adds the section's own callbacks. `actions` are jobs that they can start.
+    One that `needs_dataset` may depend only on the URL and on datasets from `view`, because its
+    cards are kept. `register` adds the section's own callbacks. `actions` are jobs that they can
+    start. Idle time goes to a `slow` one last.
     """
 
     slug: str
@@ -35,6 +37,7 @@ class Section:
     needs_dataset: bool = True
     register: Callable[[Dash, Workspace], None] | None = None
     actions: Mapping[str, Callable[[View, Any], None]] = field(default_factory=dict)
+    slow: bool = False
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ Dash watches every component at every update, which made a page of 300 take a te
 
 from typing import Any
 
+import orjson
 from dash import dcc
 from dash.development.base_component import Component
 
@@ -13,9 +14,14 @@ _NOT_PROPS = {"available_properties", "available_wildcard_properties"}
 
 
 def for_dash(content: Any) -> Any:
-    """Plain are HTML and text boxes, unless they have a pattern-matching id or hold one."""
+    """HTML and text boxes are plain, unless they have a pattern-matching id or hold one."""
     node, is_plain = _node(content)
     return _wrapped(node) if is_plain else node
+
+
+def as_json(content: Any) -> bytes:
+    """The text of what `for_dash` gave."""
+    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS)
 
 
 def _node(item: Any) -> tuple[Any, bool]:
@@ -25,7 +31,7 @@ def _node(item: Any) -> tuple[Any, bool]:
             return [node for node, _ in nodes], True
         return [_wrapped(node) if is_plain else node for node, is_plain in nodes], False
     if not isinstance(item, Component):
-        return item, True
+        return item, not isinstance(item, dict)  # a dict has been through here already
     props = {k: v for k, v in vars(item).items() if k[0] != "_" and k not in _NOT_PROPS}
     is_plain = item._namespace == "dash_html_components" or isinstance(item, dcc.Input)
     is_plain = is_plain and not isinstance(props.get("id"), dict)

@@ -1,5 +1,7 @@
-"""What a background job does: build a section once, so that its stages are in the cache."""
+"""What a background job does: build a section once, so that it and its stages are in the cache."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from windash import demo, langevin, states
@@ -7,7 +9,8 @@ from windash.base import InputError, Progress
 from windash.langevin import jumps, peak, simulate
 from windash.store import Workspace
 from windash.web.downloads import BUNDLES
-from windash.web.page import all_pages
+from windash.web.kept_cards import section_cards
+from windash.web.page import Page, all_pages
 from windash.web.server import ServerConfig
 from windash.web.view import View, parse_query
 
@@ -19,6 +22,9 @@ def run(config: ServerConfig, workspace: Workspace, request: Any, progress: Prog
         raise InputError("There is no such page.")
     view = View(config, workspace, parse_query(str(request.get("query", ""))), True, progress)
     section = page.section(view)
+    if request.get("ahead"):
+        _look_ahead(view, page)
+        return
     if "action" in request:
         action = section.actions.get(str(request["action"]))
         if action is None:
@@ -27,7 +33,16 @@ def run(config: ServerConfig, workspace: Workspace, request: Any, progress: Prog
         return
     if prepare := BUNDLES.get(view.text("download")):
         prepare(view)
-    list(section.build(view))
+    section_cards(view, page, section)
+
+
+def _look_ahead(view: View, current: Page) -> None:
+    """Build every section of the dataset, those of the current page first."""
+    places = [(p, s) for p in all_pages().values() for s in p.sections if s.needs_dataset]
+    for page, section in sorted(places, key=lambda at: (at[1].slow, at[0] is not current)):
+        with suppress(InputError):
+            params = view.params | {"section": [section.slug]}
+            section_cards(replace(view, params=params), page, section)
 
 
 def warm_up() -> None:

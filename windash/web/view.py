@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlencode
 
 import pandas as pd
 
@@ -44,7 +44,7 @@ class View:
     params: dict[str, list[str]]
     may_compute: bool = False
     progress: Progress = no_progress
-    _datasets: dict[str, Dataset] = field(default_factory=dict, repr=False)
+    datasets_seen: dict[str, Dataset] = field(default_factory=dict, repr=False)
     _analyses: dict[tuple[str, str | None], Analysis] = field(default_factory=dict, repr=False)
 
     def text(self, name: str, default: str = "") -> str:
@@ -65,6 +65,11 @@ class View:
         value = pd.to_datetime(self.text(name), errors="coerce", format="ISO8601", utc=True)
         return None if pd.isna(value) else value.tz_localize(None)
 
+    @property
+    def sticky_query(self) -> str:
+        """What another page's URL would keep of this one."""
+        return urlencode({name: self.params[name] for name in STICKY if name in self.params}, True)
+
     @cached_property
     def settings(self) -> Settings:
         if self.text("v", str(LINK_VERSION)) != str(LINK_VERSION):
@@ -83,13 +88,13 @@ class View:
 
     def find_dataset(self, dataset_id: str) -> Dataset:
         """A dataset by id. A demo is simulated when it is first asked for."""
-        if dataset_id not in self._datasets:
-            self._datasets[dataset_id] = (
+        if dataset_id not in self.datasets_seen:
+            self.datasets_seen[dataset_id] = (
                 demo_dataset(self.workspace, dataset_id, self.may_compute, self.progress)
                 if dataset_id in DEMO_IDS
                 else self.workspace.dataset(dataset_id)
             )
-        return self._datasets[dataset_id]
+        return self.datasets_seen[dataset_id]
 
     def ready_dataset(self, dataset_id: str) -> Dataset:
         """A dataset by id, imported first if it has only been uploaded."""
@@ -97,8 +102,9 @@ class View:
         if dataset.status == "uploaded":
             if not self.may_compute:
                 raise NotReady("Reading the file")
-            del self._datasets[dataset_id]  # changed by the import, also by one that fails
-            dataset = self.workspace.import_dataset(dataset.id, progress=self.progress)
+            del self.datasets_seen[dataset_id]  # changed by the import, also by one that fails
+            self.workspace.import_dataset(dataset.id, progress=self.progress)
+            dataset = self.find_dataset(dataset_id)
         if dataset.status != "ready":
             raise InputError(dataset.error or "This dataset could not be read.")
         return dataset

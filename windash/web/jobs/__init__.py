@@ -2,9 +2,10 @@
 
 A tab's request becomes a ticket on the `board`, which all web workers share through diskcache.
 One `dispatcher` process starts the queued jobs, each in a process of its own (`runner`), and
-writes their progress and outcome to the board. The `manager` shows the board to Dash.
+writes their progress and outcome to the board. The `manager` shows the board to Dash. While
+no job runs, the dispatcher works `ahead`.
 """
 
-from windash.web.jobs.manager import create_manager, register_jobs, start_jobs
+from windash.web.jobs.manager import create_manager, jobs, register_jobs, start_jobs
 
-__all__ = ["create_manager", "register_jobs", "start_jobs"]
+__all__ = ["create_manager", "jobs", "register_jobs", "start_jobs"]

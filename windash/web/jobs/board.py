@@ -17,6 +17,7 @@ from windash.store.files import DISK_FULL, new_id
 T = TypeVar("T")
 
 MAX_QUEUED = 100
+MAX_WISHES = 4
 _UNWATCHED_AFTER_S = 300  # browsers let a hidden tab poll only once a minute
 _HANDOVER_S = 0.1  # a tab that repeats its request withdraws one ticket just before the next
 
@@ -57,6 +58,10 @@ class Queue(BaseModel):
 
     jobs: dict[str, Job] = {}
     tickets: dict[str, Ticket] = {}
+    wishes: list[dict[str, Any]] = []  # requests for idle time, until the dispatcher takes them
+
+    def wish(self, request: dict[str, Any]) -> None:
+        self.wishes = [*(wish for wish in self.wishes if wish != request), request][-MAX_WISHES:]
 
     def submit(self, ticket_id: str, request: dict[str, Any]) -> None:
         """Join an identical job that has not ended, or queue a new one."""

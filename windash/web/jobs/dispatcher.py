@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 
 from windash.settings import format_duration
 from windash.store.files import DiskFull, age_s, entries, is_held
+from windash.web.jobs.ahead import LookAhead
 from windash.web.jobs.board import DIED, Board, Outcome, Queue
 from windash.web.jobs.plan import Plan
 from windash.web.jobs.runner import Runner, warm_up
@@ -36,7 +37,9 @@ class Dispatcher:
         self._workspace = plan.config.workspace()
         self._running: dict[str, Runner] = {}
         self._ended: dict[str, Outcome] = {}  # until the board has taken note
+        self._finished: list[Runner] = []  # buried after that, since freeing memory takes time
         self._spare: Runner | None = None
+        self._ahead = LookAhead(plan)
 
     def serve(self) -> None:
         with suppress(DiskFull):
@@ -55,6 +58,9 @@ class Dispatcher:
                 if self._collect() or stamp != self._board.stamp():
                     stamp = self._board.stamp()
                     self._step()
+                while self._finished:
+                    self._finished.pop().stop()
+                self._ahead.step(is_busy=bool(self._running))
                 if looked - swept > _SWEEP_S:
                     swept = looked
                     self._sweep()
@@ -63,11 +69,12 @@ class Dispatcher:
                 else:
                     time.sleep(_GLANCE_S)
         finally:
-            for runner in filter(None, (*self._running.values(), self._spare)):
+            self._ahead.stop()
+            for runner in filter(None, (*self._running.values(), *self._finished, self._spare)):
                 runner.stop()
 
     def _collect(self) -> bool:
-        """Hear the running jobs, and bury those that are over. Returns whether any was."""
+        """Hear the running jobs. Returns whether any is over."""
         timeout_s, count = self._plan.config.job_timeout, len(self._running)
         for job_id, runner in list(self._running.items()):
             if runner.listen():
@@ -80,8 +87,11 @@ class Dispatcher:
             else:
                 continue
             self._ended[job_id] = outcome
-            self._running.pop(job_id).stop()
-            if runner.outcome is None:
+            del self._running[job_id]
+            if runner.outcome:
+                self._finished.append(runner)
+            else:
+                runner.stop()
                 log.error("A job was killed or ran out of time")
                 self._workspace.clear_interrupted_work()
         return len(self._running) < count
@@ -107,6 +117,8 @@ class Dispatcher:
         for job_id, outcome in self._ended.items():
             queue.end(job_id, outcome)
         queue.prune()
+        self._ahead.add(queue.wishes)
+        queue.wishes = []
         for job_id in queue.in_state("running"):
             if job_id not in self._running:
                 queue.end(job_id, DIED)

@@ -63,6 +63,12 @@ class JobManager(DiskcacheManager):
             status = "failed" if isinstance(error, DiskFull) else "refused"
             return _handle(key, {"request": request, "status": status, "message": str(error)})
 
+    def wish(self, request: dict[str, Any]) -> None:
+        """Have a request run when the server is idle. Nobody hears of its outcome."""
+        self.supervisor.start()
+        with suppress(DiskFull):
+            self.board.change(lambda queue: queue.wish(request))
+
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:
         """Dash asks for this first in each poll, so this is where a poll waits."""
         self.supervisor.start()
@@ -186,8 +192,12 @@ def register_jobs(app: Dash, config: ServerConfig, workspace: Workspace) -> None
         """Dash needs a function to register. `JobManager` runs `tasks.run` in its place."""
 
 
+def jobs(server: Flask) -> JobManager:
+    return server.extensions["windash.jobs"]
+
+
 def start_jobs(server: Flask) -> Supervisor:
     """Start importing and compiling in the background, so that the first job need not wait."""
-    supervisor = server.extensions["windash.jobs"].supervisor
+    supervisor = jobs(server).supervisor
     supervisor.start()
     return supervisor

@@ -14,7 +14,7 @@ from windash.web.server.config import ServerConfig
 # macOS's system libraries do not survive a fork, and Windows has none.
 DEFAULT_START_METHOD: Literal["fork", "spawn"] = "fork" if sys.platform == "linux" else "spawn"
 # Taken on import, so that the workers that gunicorn forks later agree with the earlier ones.
-_CODE_DIGEST = hashlib.sha256(
+CODE_DIGEST = hashlib.sha256(
     b"".join(path.read_bytes() for path in sorted(Path(windash.__file__).parent.rglob("*.py")))
 ).digest()
 
@@ -36,7 +36,7 @@ class Plan(BaseModel):
         """Servers with other settings or other code, as during an upgrade, get their own queue."""
         config = config.model_copy(update={"data_dir": workspace.path})
         digest = hashlib.sha256(f"{config.model_dump_json()} {tasks} {start_method}".encode())
-        digest.update(_CODE_DIGEST)
+        digest.update(CODE_DIGEST)
         folder = workspace.path / "jobs" / digest.hexdigest()[:16]
         return cls(config=config, folder=folder, tasks=tasks, start_method=start_method)
 

@@ -24,6 +24,7 @@ from windash.web.jobs.plan import Plan
 
 log = logging.getLogger(__name__)
 
+_NICENESS = 15
 _UNEXPECTED = (
     "This could not be computed because of a fault in windash. The server's log has the details."
 )
@@ -33,11 +34,13 @@ _NO_MEMORY = "The server has too little memory for this. Choose a shorter period
 class Runner:
     """The dispatcher's end. The process starts ahead of its job, so that it is ready at once."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, yielding: bool = False) -> None:
+        """A `yielding` process leaves the processor to any other that wants it."""
         context: Any = multiprocessing.get_context(plan.start_method)
         self.connection, theirs = context.Pipe()
         # Not a daemon: those may not have children.
-        self.process = context.Process(target=_serve, args=(plan.model_dump_json(), theirs))
+        arguments = plan.model_dump_json(), theirs, yielding
+        self.process = context.Process(target=_serve, args=arguments)
         self.process.start()
         theirs.close()
         self.started = math.inf
@@ -63,9 +66,13 @@ class Runner:
             return True
         return self.outcome is not None or not alive
 
-    def stop(self) -> None:
+    def kill(self) -> None:
         _kill_family(self.process.pid, self.process.is_alive())
         self.process.kill()
+
+    def stop(self) -> None:
+        """Kill it and wait until it is gone."""
+        self.kill()
         self.process.join()
         self.process.close()
         self.connection.close()
@@ -78,11 +85,13 @@ def warm_up(plan: Plan) -> None:
         log.exception("Warming up failed; the first job will be slow")
 
 
-def _serve(plan_json: str, connection: Connection) -> None:
+def _serve(plan_json: str, connection: Connection, yielding: bool) -> None:
     plan = Plan.model_validate_json(plan_json)
     if sys.platform != "win32":
-        os.setpgid(0, 0)
+        os.setsid()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if yielding:
+        _lower_priority()
     with suppress(OSError):  # when memory runs out, Linux should kill a job and spare the server
         Path("/proc/self/oom_score_adj").write_text("500")
     threading.Thread(target=_die_with_dispatcher, daemon=True).start()
@@ -105,6 +114,13 @@ def _serve(plan_json: str, connection: Connection) -> None:
             outcome = _explain(error)
         with sending:
             connection.send(outcome)
+
+
+def _lower_priority() -> None:
+    with suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", _NICENESS))
+    with suppress(OSError):  # Linux may share the processor among sessions first
+        Path("/proc/self/autogroup").write_text(str(_NICENESS))
 
 
 def _explain(error: Exception) -> Outcome:

@@ -174,7 +174,7 @@ PAGE = Page(
         Section("settling", "Settling", _settling),
         Section("checks", "Model checks", _checks),
         Section("simulation", "Simulation", _simulation),
-        Section("bandwidths", "Bandwidths", _bandwidths),
+        Section("bandwidths", "Bandwidths", _bandwidths, slow=True),
     ],
     _controls,
 )

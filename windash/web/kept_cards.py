@@ -1,0 +1,63 @@
+"""A section's cards, ready to send. Building them takes longer than the rest of a request."""
+
+import hashlib
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import orjson
+
+from windash.base import InputError
+from windash.store.results import NoRoom
+from windash.web.cards import card
+from windash.web.jobs.plan import CODE_DIGEST
+from windash.web.page import Page, Section
+from windash.web.plain import as_json, for_dash
+from windash.web.view import View
+
+
+def section_cards(view: View, page: Page, section: Section) -> list[Any]:
+    """As JSON for Dash. They are kept until a dataset that the section looked at changes."""
+    if not section.needs_dataset:
+        return _built(view, section)
+    key = _key(view, page, section)
+    if kept := view.workspace.results.get(key):
+        datasets, text = kept
+        if _described(view, datasets) == datasets:
+            return orjson.loads(text)
+    cards = _built(view, section)
+    if datasets := _described(view, list(view.datasets_seen)):
+        _keep(view, key, (datasets, as_json(cards)))
+    return cards
+
+
+def forget_cards(view: View, page: Page, section: Section) -> None:
+    """So that the page asks for its stages again."""
+    _keep(view, _key(view, page, section), ())
+
+
+def _built(view: View, section: Section) -> list[Any]:
+    presenting = bool(view.text("present"))
+    return [for_dash(card(block, presenting)) for block in section.build(view)]
+
+
+def _key(view: View, page: Page, section: Section) -> str:
+    params = sorted((view.params | {"section": [section.slug]}).items())
+    return hashlib.sha256(CODE_DIGEST + repr((page.slug, params)).encode()).hexdigest()
+
+
+def _described(view: View, names: Iterable[str]) -> dict[str, str] | None:
+    """All that is known of these datasets, unless one is gone or cannot be read."""
+    try:
+        datasets = {name: view.find_dataset(name) for name in names}
+        for dataset in datasets.values():
+            dataset.export()
+    except InputError:
+        return None
+    return {name: repr(dataset) for name, dataset in datasets.items()}
+
+
+def _keep(view: View, key: str, value: Any) -> None:
+    owners = [dataset.id for dataset in view.datasets_seen.values()]
+    with suppress(NoRoom):
+        view.workspace.results_for(*owners).set(key, value)
