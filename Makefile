@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark requirements
+.PHONY: run kernels test lint benchmark requirements
 
 run: .venv/installed
 	$(BIN)/windash
 
-test: .venv/installed-dev
+# Compiles once, where each of the tests' many processes would.
+kernels: .venv/installed-dev
+	$(BIN)/python -c "from windash.web.tasks import warm_up; warm_up()"
+
+test: kernels
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -16,6 +16,9 @@
   windash.withoutDots = (data) =>
     data.map((t) => (hasLikeDots(t) ? { ...t, marker: { ...t.marker, maxdisplayed: 1 } } : t));
 
+  windash.withDots = (data) =>
+    data.map((t) => (t.marker?.maxdisplayed ? { ...t, marker: { ...t.marker, maxdisplayed: 0 } } : t));
+
   function outlines(points, { xaxis, yaxis }, count) {
     const layers = Array(count).fill("");
     points.forEach((point, index) => {

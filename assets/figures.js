@@ -61,7 +61,7 @@
     const title = { text, x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 14 } };
     const layout = { ...graph.layout, title, margin: { ...graph.layout.margin, t: 84 } };
     const size = { width: Math.max(graph.clientWidth, 720), height: graph.clientHeight + 60 };
-    const url = await Plotly.toImage({ data: graph.data, layout }, { ...size, scale: 2 });
+    const url = await Plotly.toImage({ data: windash.withDots(graph.data), layout }, { ...size, scale: 2 });
     save(url, `${name}.png`);
   }
 

@@ -27,7 +27,7 @@
     const axis = layout.yaxis ?? {};
     if (axis.showticklabels === false) return 0;
     const labels = widest(wordsOn(axis, valuesOf(data, "y")) ?? [LONGEST_NUMBER]);
-    return labels + 14 + (axis.title ? 1.3 * em + 12 : 0);
+    return labels + (axis.title ? 1.3 * em + 24 : 22);
   }
 
   function bottom({ data, layout }, em) {

@@ -1,5 +1,6 @@
 """The few names that every layer shares."""
 
+import gc
 from collections.abc import Callable
 from pathlib import Path
 
@@ -26,3 +27,8 @@ def shipped(folder: str) -> Path:
     """`assets` or `data`: inside the package when installed, beside it in a checkout."""
     package = Path(__file__).resolve().parent
     return package / folder if (package / folder).is_dir() else package.parent / folder
+
+
+def collect_rarely() -> None:
+    """For a process of ours: its libraries make a million lasting objects, slow to look through."""
+    gc.set_threshold(200_000)

@@ -20,13 +20,14 @@ _SETTLED = """() => document.body.dataset.drawn === location.href
 
 
 @contextlib.contextmanager
-def serving(data_dir):
+def serving(data_dir, look_ahead=False):
     """Yields the address of `windash serve`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "windash", "serve", "--no-browser", "--port", str(port)]
     environment = {k: v for k, v in os.environ.items() if not k.startswith("WINDASH_")}
+    environment["WINDASH_LOOK_AHEAD"] = str(look_ahead)
     server = subprocess.Popen([*command, "--data-dir", str(data_dir)], cwd=ROOT, env=environment)
     try:
         url = f"http://127.0.0.1:{port}/"

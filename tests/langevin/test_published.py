@@ -179,8 +179,8 @@ def test_nothing_compiles_after_the_warm_up():
         options = {"bandwidth": 100, "condition_bandwidth": 1, "kernel": kernel}
         estimate(power, wind.astype(np.float32), 10, labels, driver=wind, **options)
         estimate(power[::2], None, 20, bandwidth=100, kernel=kernel, estimator="published")
-    loops = _compiled.locate, _compiled.assign_slots, _compiled.accumulate, _compiled.spread
-    assert [len(loop.signatures) for loop in loops] == [1] * 4
+    loops = [loop for loop in vars(_compiled).values() if hasattr(loop, "signatures")]
+    assert [len(loop.signatures) for loop in loops] == [1] * 8
 
 
 @pytest.mark.parametrize("weights", [[0.5, 1, 1, 1, 1, 1, 0.5], [1, 1, 1], [0.25, 1, 0.25]])

@@ -30,6 +30,7 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def server(folder):
     settings = {"password": PASSWORD, "trusted_proxies": "127.0.0.1", "workers": 3}
+    settings["look_ahead"] = False  # the tests tell jobs apart by counting processes
     with deployment.gunicorn(folder, "/windash/", **settings) as running:
         yield running
 

@@ -136,6 +136,31 @@ def test_another_tab_cannot_cancel_with_a_copied_handle(site):
     assert owner.outcome()["status"] == "done"
 
 
+def test_a_wish_runs_at_low_priority_gives_way_to_a_job_and_then_starts_again(site):
+    site.managers[0].wish({"name": "ahead", "hold": True})
+    ((first, _),) = until(lambda: site.runs("ahead"))
+    assert psutil.Process(first).nice() != psutil.Process().nice()
+    urgent = site.hold("urgent")
+    until(lambda: is_gone(first), 20)
+    site.release("ahead")
+    assert [urgent.poll() for _ in range(3)] == [None] * 3
+    assert len(site.runs("ahead")) == 1
+    site.release("urgent")
+    assert urgent.outcome()["status"] == "done"
+    until(lambda: site.workspace.results.get("ahead") == "finished", 20)
+
+
+def test_a_wish_that_fails_is_dropped_and_the_older_one_runs(site):
+    busy = site.hold("busy")
+    site.managers[0].wish({"name": "older wish"})
+    site.managers[1].wish({"name": "refuse", "ahead": True})
+    refusals = len(site.runs("refuse"))
+    site.release("busy")
+    busy.outcome()
+    until(lambda: site.workspace.results.get("older wish") == "finished", 20)
+    assert len(site.runs("refuse")) == refusals + 1
+
+
 def test_a_killed_job_is_reported_and_cleared_up_after(site):
     tab = site.hold("killed", child=True)
     ((job, _, child),) = site.runs("killed")

@@ -9,7 +9,7 @@ import sys
 import typer
 
 from windash import __version__
-from windash.base import InputError
+from windash.base import InputError, collect_rarely
 from windash.cli import commands
 
 BAD_INPUT = 2
@@ -33,8 +33,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit. Bad input exits 2 with one plain message."""
     if arguments is None:  # this process is ours
         arguments = sys.argv[1:]
-        # The libraries make a million lasting objects; looking through them costs a second.
-        gc.set_threshold(200_000)
+        collect_rarely()
         atexit.register(gc.freeze)
     if arguments == ["--version"]:
         print(f"windash {__version__}")

@@ -1,46 +1,12 @@
 """The inner loops of the kernel sums. `sums.py` calls each with one signature only."""
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 
 from windash.base import Floats, Ints
-
-LANES = 8  # columns that are summed side by side
+from windash.langevin._vectors import LANES, add_to, load, plus_scaled, zeros
 
 _compile = njit(cache=True, nogil=True, error_model="numpy")
-
-
-_intrinsic: Any = intrinsic  # its stubs do not drop the first argument, as the compiler does
-
-
-@_intrinsic
-def _add_scaled(_: Any, target: Any, at: Any, weight: Any, source: Any, start: Any) -> Any:
-    """target.flat[at : at + LANES] += weight · source.flat[start : start + LANES], unchecked.
-
-    Written as one vector operation, because LLVM leaves loops this short scalar: 5 times slower.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = ir.VectorType(ir.DoubleType(), LANES)
-
-        def address(array: int) -> Any:
-            data = context.make_array(signature.args[array])(
-                context, builder, arguments[array]
-            ).data
-            return builder.bitcast(builder.gep(data, [arguments[array + 1]]), vector.as_pointer())
-
-        weights = ir.Constant(vector, None)
-        for lane in range(LANES):
-            weights = builder.insert_element(weights, arguments[2], ir.IntType(32)(lane))
-        product = builder.fmul(weights, builder.load(address(3), align=8), flags=["contract"])
-        total = builder.fadd(builder.load(address(0), align=8), product, flags=["contract"])
-        builder.store(total, address(0), align=8)
-
-    return types.void(target, types.intp, types.float64, source, types.intp), generate
 
 
 @_compile
@@ -76,28 +42,66 @@ def assign_slots(labels: Ints, cells: Ints, slots: Ints, used: int, found: Ints)
 
 
 @_compile
-def accumulate(found: Ints, offsets: Floats, values: Floats, columns: Ints, table: Floats) -> None:
-    """table[slot, p, q, k] += uᵖ · vᵠ · values[columns[k]], for the offsets v in c and u in x."""
-    _, x_terms, c_terms, _ = table.shape
-    batch = np.zeros((256, LANES))
-    for first in range(0, len(found), len(batch)):
-        count = min(len(batch), len(found) - first)
+def sort_by_slot(found: Ints, used: int, places: Ints) -> Ints:
+    """Write each sample's place in the order of the slots. Returns where each slot's places end.
+
+    A slot's sums fill many cache lines, so fetching them for one sample costs more than the sums.
+    """
+    ends = np.zeros(used + 1, np.int32)
+    for slot in found:
+        if slot >= 0:
+            ends[np.uint32(slot + 1)] += 1
+    for slot in range(used):
+        ends[slot + 1] += ends[slot]
+    for i in range(len(found)):
+        places[i] = len(found)  # a spare place, for those that have no slot
+        if found[i] >= 0:
+            slot = np.uint32(found[i])
+            places[i] = ends[slot]
+            ends[slot] += 1
+    return ends[:used]
+
+
+@_compile
+def arrange(places: Ints, values: Floats, columns: Ints, rows: Floats) -> None:
+    """rows[places[i], k] = values[columns[k], i]"""
+    for first in range(0, len(places), 64):
         for k in range(len(columns)):
-            for j in range(count):
-                batch[j, k] = values[np.uint64(columns[k]), np.uint64(first + j)]
-        for j in range(count):
-            i = np.uint64(first + j)
-            if found[i] < 0:
-                continue
-            at, v, u = found[i] * x_terms * c_terms * LANES, offsets[0, i], offsets[1, i]
-            u_power = 1.0
+            column = np.uint64(columns[k])
+            for i in range(first, min(first + 64, len(places))):
+                rows[np.uint32(places[np.uint64(i)]), k] = values[column, np.uint64(i)]
+
+
+@_compile
+def fold(offsets: Floats, rows: Floats) -> None:
+    """rows[i, q] = vᵠ · rows[i, 0], for each sample's offset v in c."""
+    for i in range(len(offsets)):
+        value = rows[i, 0]
+        for q in range(1, LANES):
+            value *= offsets[i, 0]
+            rows[i, q] = value
+
+
+@_compile
+def accumulate(ends: Ints, offsets: Floats, rows: Floats, table: Floats) -> None:
+    """table[slot, p, q] += uᵖ · vᵠ · row, for each sample's offsets v in c and u in x."""
+    _, x_terms, c_terms, _ = table.shape
+    start = 0
+    for slot in range(len(ends)):
+        for i in range(start, ends[slot], 2):  # in pairs, which halves the writing
+            j = min(i + 1, ends[slot] - 1)
+            first, second = load(rows, i * LANES), load(rows, j * LANES)
+            v_1, u_1 = offsets[np.uint64(i), 0], offsets[np.uint64(i), 1]
+            v_2, u_2 = offsets[np.uint64(j), 0], offsets[np.uint64(j), 1]
+            at, power_1, power_2 = slot * x_terms * c_terms * LANES, 1.0, 1.0 * (j > i)
             for _ in range(x_terms):
-                weight = u_power
+                weight_1, weight_2 = power_1, power_2
                 for _ in range(c_terms):
-                    _add_scaled(table, at, weight, batch, j * LANES)
-                    weight *= v
-                    at += LANES
-                u_power *= u
+                    both = plus_scaled(plus_scaled(zeros(), weight_1, first), weight_2, second)
+                    add_to(table, at, both)
+                    weight_1, weight_2, at = weight_1 * v_1, weight_2 * v_2, at + LANES
+                power_1, power_2 = power_1 * u_1, power_2 * u_2
+        start = ends[slot]
 
 
 @_compile
@@ -127,24 +131,37 @@ def spread(
                     x = x_reach[x_cell, 0] + offset
                     touched[x] = True
                     for factor in range(factors):
-                        at = (x * factors + factor) * width
-                        for p in range(x_terms):
-                            weight = x_polynomials[x_cell, offset, factor, p]
-                            start = (slot * x_terms + p) * width
-                            for j in range(0, width, LANES):
-                                _add_scaled(line, at + j, weight, table, start + j)
+                        for j in range(0, width, LANES):
+                            total = zeros()
+                            for p in range(x_terms):
+                                cell = load(table, (slot * x_terms + p) * width + j)
+                                weight = x_polynomials[x_cell, offset, factor, p]
+                                total = plus_scaled(total, weight, cell)
+                            add_to(line, (x * factors + factor) * width + j, total)
             for x in range(len(touched)):
                 if not touched[x]:
                     continue
                 for offset in range(c_reach[c_cell, 1] - c_reach[c_cell, 0]):
-                    for owner in range(2 if state else 1):  # all samples, then the state itself
-                        row = rows[owner * state, c_reach[c_cell, 0] + offset, x]
-                        for pair in range(len(pairs) if row >= 0 else 0):
-                            at = (row * len(pairs) + pair) * LANES
-                            start = (x * factors + pairs[pair, 0]) * width
-                            for q in range(c_terms):
-                                weight = c_polynomials[c_cell, offset, np.uint64(pairs[pair, 1]), q]
-                                _add_scaled(sums, at, weight, line, start + q * LANES)
+                    c = c_reach[c_cell, 0] + offset
+                    of_all, own = rows[0, c, x], rows[state, c, x] if state else -1
+                    for pair in range(len(pairs) if max(of_all, own) >= 0 else 0):
+                        total, start = zeros(), (x * factors + pairs[pair, 0]) * width
+                        for q in range(c_terms):
+                            weight = c_polynomials[c_cell, offset, np.uint64(pairs[pair, 1]), q]
+                            total = plus_scaled(total, weight, load(line, start + q * LANES))
+                        if of_all >= 0:
+                            add_to(sums, (of_all * len(pairs) + pair) * LANES, total)
+                        if own >= 0:
+                            add_to(sums, (own * len(pairs) + pair) * LANES, total)
                 touched[x] = False
                 for j in range(line.shape[1]):
                     line[x, j] = 0.0
+
+
+@_compile
+def pick(sums: Floats, pairs: Ints, lanes: Ints, terms: Ints, result: Floats) -> None:
+    """result[terms[k], node] = sums[node, pairs[k], lanes[k]]"""
+    for first in range(0, len(sums), 64):
+        for k in range(len(terms)):
+            for node in range(first, min(first + 64, len(sums))):
+                result[terms[k], node] = sums[node, pairs[k], lanes[k]]

@@ -15,6 +15,7 @@ from windash.langevin.kernels import Kernel
 from windash.langevin.published import fit_published
 from windash.langevin.refined import fit_refined
 from windash.langevin.samples import Samples
+from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
 
 Estimator = Literal["refined", "published"]
@@ -155,3 +156,5 @@ def potential_of(drift: Floats, signal_nodes: Floats) -> Floats:
 def warm_up() -> None:
     """Compile the kernel sums, or load them from numba's cache, ahead of the first request."""
     estimate(np.arange(8.0), None, 1, bandwidth=4, estimator="published", intervals=False)
+    estimate(np.arange(8.0), None, 1, bandwidth=4)
+    centred_mean(np.zeros(3), 2)

@@ -81,7 +81,10 @@ class Regression:
         near = counts[supported] / (1 + remoteness**2) >= _MIN_SHARE_AT_NODE * min_samples
         near &= self._is_among_conditions(totals)
         supported[supported] = near
-        return supported, counts[supported], by_group.compress(near, axis=2)
+        kept = by_group[:, :, : near.sum()]  # in place: a year's sums are 100 MB
+        for term, sums in enumerate(by_group):
+            kept[term] = sums.compress(near, axis=1)
+        return supported, counts[supported], kept
 
     def replicates(self, by_group: Floats, gusts: Sequence[float] = ()) -> LocalFit:
         """The fit with all groups, and without each in turn, as [replicate, node].

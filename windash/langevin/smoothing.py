@@ -1,10 +1,13 @@
 """A moving mean that is centred exactly and does not fill gaps."""
 
+import math
+
 import numpy as np
+from numba import njit
 
 from windash.base import Floats
 
-_CHUNK = 32_768
+_FRESH_SUM_EVERY = 4096  # samples, so that rounding errors cannot pile up
 
 
 def centred_mean(values: Floats, window: float) -> Floats:
@@ -14,25 +17,34 @@ def centred_mean(values: Floats, window: float) -> Floats:
     """
     if window <= 1:
         return values
-    reach = int(np.ceil((window - 1) / 2))
-    end_weight = (window - 1) / 2 - (reach - 1)
-
-    def window_sums(of: Floats) -> Floats:
-        running = np.cumsum(of)
-        inner = running[2 * reach - 1 : -1] - running[: -2 * reach]
-        return inner + end_weight * (of[: -2 * reach] + of[2 * reach :])
-
+    fixed = np.ascontiguousarray(values, np.float64).view()
+    fixed.flags.writeable = False  # as mapped records are: numba then compiles once
     result = np.empty(len(values))
-    for start in range(0, len(values), _CHUNK):
-        stop = min(start + _CHUNK, len(values))
-        part = np.full(stop - start + 2 * reach, np.nan)
-        first, last = max(start - reach, 0), min(stop + reach, len(values))
-        part[first - start + reach : last - start + reach] = values[first:last]
-        missing = ~np.isfinite(part)
-        weights: Floats | float = window
-        if missing.any():
-            part[missing] = 0
-            weights = window_sums(1.0 - missing)
-            weights[(weights < window / 2) | missing[reach:-reach]] = np.nan
-        result[start:stop] = window_sums(part) / weights
+    _slide(fixed, float(window), result)
     return result
+
+
+@njit(cache=True, nogil=True)
+def _sample(values: Floats, index: int) -> tuple[float, float]:
+    """The value and 1, or two zeros where there is none."""
+    value = values[index] if 0 <= index < len(values) else np.nan
+    return (value, 1.0) if math.isfinite(value) else (0.0, 0.0)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _slide(values: Floats, window: float, result: Floats) -> None:
+    reach = math.ceil((window - 1) / 2)
+    end_weight = (window - 1) / 2 - (reach - 1)
+    for start in range(0, len(values), _FRESH_SUM_EVERY):
+        total = count = 0.0  # of the samples between the window's two ends
+        for index in range(max(start - reach + 1, 0), min(start + reach, len(values))):
+            value, known = _sample(values, index)
+            total, count = total + value, count + known
+        before, has_before = _sample(values, start - reach)
+        for i in range(start, min(start + _FRESH_SUM_EVERY, len(values))):
+            after, has_after = _sample(values, i + reach)
+            weight = count + end_weight * (has_before + has_after)
+            is_enough = weight >= window / 2 and math.isfinite(values[i])
+            result[i] = (total + end_weight * (before + after)) / weight if is_enough else np.nan
+            before, has_before = _sample(values, i - reach + 1)
+            total, count = total + (after - before), count + (has_after - has_before)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError, Ints
 from windash.langevin import _compiled
-from windash.langevin._compiled import LANES
+from windash.langevin._vectors import LANES
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples
@@ -70,15 +70,15 @@ class Smoother:
     ) -> Floats:
         """The terms at the `wanted` nodes for each group of runs, as [term, group, node]."""
         summation = _Summation(self, samples, columns, terms, wanted)
-        result = np.empty((len(terms), len(groups), summation.nodes))
+        result = np.empty((len(groups), len(terms), summation.nodes))
 
         def fill(group: int) -> None:
-            summation.over(groups[group], result[:, group])
+            summation.over(groups[group], result[group])
 
         threads = min(os.cpu_count() or 1, 4) if len(samples) >= _THREADS_FROM else 1
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(fill, range(len(groups))))
-        return result
+        return result.swapaxes(0, 1)
 
     def effective_samples(self, weights: Floats, squared_weights: Floats) -> Floats:
         """(Σw)² / Σw², or 0 where no sample has real weight."""
@@ -96,8 +96,8 @@ class _Bundle:
         self, columns: Ints, terms: Sequence[Term], x_cells: Cells, c_cells: Cells
     ) -> None:
         self.columns = columns
-        self.terms = [i for i, term in enumerate(terms) if term.column in columns]
-        own = [terms[i] for i in self.terms]
+        self.terms = np.flatnonzero([term.column in columns for term in terms])
+        own = [terms[i] for i in self.terms.tolist()]
         x_factors = [(term.weight_power, term.signal_power) for term in own]
         c_factors = [(term.weight_power, term.condition_power) for term in own]
         x_distinct, c_distinct = sorted(set(x_factors)), sorted(set(c_factors))
@@ -107,10 +107,21 @@ class _Bundle:
             [[*map(x_distinct.index, x_factors)], [*map(c_distinct.index, c_factors)]]
         )
         self.pairs, self.pair_of_term = np.unique(pairs, axis=0, return_inverse=True)
-        self.lane_of_term = [list(columns).index(term.column) for term in own]
+        self.lane_of_term = np.array([list(columns).index(term.column) for term in own])
+
+        self.x_terms, self.c_terms = self.x_polynomials.shape[3], self.c_polynomials.shape[3]
+        # A single column would leave lanes idle. They take its powers along c instead.
+        self.is_folded = len(columns) == 1 and self.c_terms <= LANES
 
     def table(self, slots: int) -> Floats:
-        return _lanes(slots, self.x_polynomials.shape[3], self.c_polynomials.shape[3])
+        return _lanes(slots, self.x_terms, 1 if self.is_folded else self.c_terms)
+
+    def unfolded(self, table: Floats) -> Floats:
+        if not self.is_folded:
+            return table
+        full = _lanes(len(table), self.x_terms, self.c_terms)
+        full[..., 0] = table[:, :, 0, : self.c_terms]
+        return full
 
 
 class _Summation:
@@ -148,12 +159,15 @@ class _Summation:
             for first in range(0, len(order), LANES)
         ]
         self.column_count = len(degree)
+        self.most_used = 0  # slots, by any group so far: the next will need about as many
 
     def over(self, runs: Sequence[slice], result: Floats) -> None:
         """Write the sums over these runs of samples to result[term, node]."""
         c_reach, x_reach = self.c_cells.reach, self.x_cells.reach
         slots = np.full((len(self.rows), len(c_reach), len(x_reach)), -1, np.int32)
-        tables, used = [bundle.table(min(_FIRST_SLOTS, slots.size)) for bundle in self.bundles], 0
+        room = min(max(_FIRST_SLOTS, self.most_used * 5 // 4), slots.size)
+        tables, used = [bundle.table(room) for bundle in self.bundles], 0
+        rows, sorted_offsets = _lanes(_CHUNK + 1), np.zeros((_CHUNK + 1, 2))
         for run in _chunks(runs):
             cells, offsets = self._locate(run)
             found = np.empty(cells.shape[1], np.int32)
@@ -162,16 +176,25 @@ class _Summation:
             values = _read_only(np.ascontiguousarray(self.columns(run), np.float64))
             if len(values) < self.column_count or values.shape[1:] != found.shape:
                 raise ValueError("The columns do not match the terms and the samples")
+            places = np.empty_like(found)
+            ends = _compiled.sort_by_slot(found, used, places)
+            _compiled.arrange(places, _read_only(offsets), np.arange(2), sorted_offsets)
             for index, bundle in enumerate(self.bundles):
                 if used > len(smaller := tables[index]):
                     tables[index] = bundle.table(2 * used)
                     tables[index][: len(smaller)] = smaller
-                _compiled.accumulate(found, offsets, values, bundle.columns, tables[index])
+                _compiled.arrange(places, values, bundle.columns, rows)
+                if bundle.is_folded:
+                    _compiled.fold(sorted_offsets[: len(places)], rows)
+                _compiled.accumulate(ends, sorted_offsets, rows, tables[index])
+        self.most_used = max(self.most_used, used)
         for bundle, table in zip(self.bundles, tables, strict=True):
             sums = _lanes(self.nodes, len(bundle.pairs))
             axes = c_reach, bundle.c_polynomials, x_reach, bundle.x_polynomials
-            _compiled.spread(table, slots, *axes, bundle.pairs, self.rows, sums)
-            result[bundle.terms] = sums[:, bundle.pair_of_term, bundle.lane_of_term].T
+            _compiled.spread(
+                bundle.unfolded(table[:used]), slots, *axes, bundle.pairs, self.rows, sums
+            )
+            _compiled.pick(sums, bundle.pair_of_term, bundle.lane_of_term, bundle.terms, result)
 
     def _locate(self, run: slice) -> tuple[Ints, Floats]:
         """Each sample's cell and its offset in it, as [condition or signal, sample]."""

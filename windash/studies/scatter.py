@@ -15,7 +15,7 @@ from windash.studies.analysis import Analysis, stage
 from windash.studies.series import Series, series, state_names
 
 OUTLINE_LEVEL = 20  # Wiedemann et al., appendix A
-_POINTS = 3000
+_POINTS = 1000
 _POINTS_PER_STATE = 40  # at least, so that a rare state can be seen
 _BINS = 100
 

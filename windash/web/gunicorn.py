@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from windash.base import InputError
+from windash.base import InputError, collect_rarely
 from windash.web.jobs import start_jobs
 from windash.web.server import ServerConfig
 
@@ -16,6 +16,8 @@ except InputError as _error:
     sys.exit(f"windash: {_error}")
 if _config.password:
     os.environ["WINDASH_PASSWORD"] = _config.password.get_secret_value()  # for the workers
+
+collect_rarely()
 
 wsgi_app = "windash.web.app:create_app()"
 bind = f"[{_config.host.strip('[]')}]" if ":" in _config.host else _config.host

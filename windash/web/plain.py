@@ -35,9 +35,8 @@ def _node(item: Any) -> tuple[Any, bool]:
     props = {k: v for k, v in vars(item).items() if k[0] != "_" and k not in _NOT_PROPS}
     is_plain = item._namespace == "dash_html_components" or isinstance(item, dcc.Input)
     is_plain = is_plain and not isinstance(props.get("id"), dict)
-    if "children" in props:
-        children, are_plain = _node(props["children"])
-        props["children"] = _wrapped(children) if are_plain and not is_plain else children
+    if "children" in props:  # never wrapped here: some components give props to their child
+        props["children"], are_plain = _node(props["children"])
         is_plain = is_plain and are_plain
     return {"namespace": item._namespace, "type": item._type, "props": props}, is_plain
 

@@ -3,6 +3,7 @@
 It has no threads when it forks. It outlives any one web worker, and ends with the last of them.
 """
 
+import gc
 import logging
 import os
 import shutil
@@ -15,6 +16,7 @@ from multiprocessing.connection import wait
 
 from filelock import FileLock, Timeout
 
+from windash.base import collect_rarely
 from windash.settings import format_duration
 from windash.store.files import DiskFull, age_s, entries, is_held
 from windash.web.jobs.ahead import LookAhead
@@ -157,6 +159,7 @@ class Dispatcher:
         if self._plan.start_method == "fork":
             (watcher := threading.Thread(target=watch, daemon=True)).start()
             warm_up(self._plan)
+            gc.freeze()  # or each job would copy all of this process's memory by collecting in it
             warm.set()
             watcher.join()
 
@@ -174,6 +177,7 @@ def main() -> None:
     """Takes its `Plan` on standard input."""
     plan = Plan.model_validate_json(sys.stdin.buffer.read())
     logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s")
+    collect_rarely()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with suppress(Timeout), FileLock(plan.dispatcher_lock, timeout=1):
         Dispatcher(plan).serve()

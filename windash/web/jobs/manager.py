@@ -22,8 +22,8 @@ from windash.web.jobs.supervisor import Supervisor
 from windash.web.server.config import ServerConfig
 
 MAX_REQUEST_BYTES = 100_000
-_POLL_MS = 80
-_HOLD_S = 0.3  # a poll waits this long for the outcome, which then reaches the page at once
+_POLL_MS = 40
+_HOLD_S = 0.4  # a poll waits this long for the outcome, which then reaches the page at once
 _TOUCH_S = 2
 _MAX_HANDLE = 1500  # it travels in a URL
 
