@@ -45,7 +45,7 @@
     if (!focused || focused.element.isConnected || document.activeElement !== document.body) return;
     const heir = document.getElementById(focused.id).querySelectorAll(FOCUSABLE)[focused.index];
     isRestoring = true;
-    heir?.focus({ preventScroll: true });
+    (heir ?? document.getElementById("main")).focus({ preventScroll: true });
     isRestoring = false;
   }
 

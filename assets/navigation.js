@@ -70,6 +70,14 @@
     if (field.param === "status_column") params.status_values = null;
     windash.go({ params }, { replace: event.target.type === "range" });
   });
+  // An arrow key would otherwise choose the next entry, and start its work, before it was seen.
+  document.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    if (!["ArrowDown", "ArrowUp"].includes(key) || !target.matches("[data-param] select")) return;
+    if (!target.showPicker) return;
+    event.preventDefault();
+    target.showPicker();
+  });
   document.addEventListener("input", (event) => {
     const readout = event.target.closest(".slider")?.querySelector("output");
     if (readout) readout.firstChild.nodeValue = `${event.target.value} ${readout.dataset.unit}`;

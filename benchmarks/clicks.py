@@ -1,15 +1,23 @@
 """From a click to the drawn figure, in Chromium. Run through `benchmarks.year`."""
 
+import contextlib
 import statistics
 import time
 from urllib.parse import parse_qs, urlsplit
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 from tests.browser.chromium import launch
 from tests.browser.dashboard import Tab, serving
 from windash.web.page import all_pages
 
+PLACES = [
+    (page.slug, section.slug)
+    for page in all_pages().values()
+    for section in page.sections
+    if page.is_of_one_turbine
+]
 # Resolves once the first frame is painted in which every figure in view is drawn for the new URL.
 _TIMED = """change => new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error('The page was not drawn')), 60000);
@@ -49,40 +57,67 @@ def report(name, runs):
     )
 
 
+def idle_work_s():
+    """Waits until the server has looked ahead, which it does in a process of low priority."""
+
+    def is_working():
+        with contextlib.suppress(psutil.Error):
+            own = psutil.Process()
+            return any(child.nice() > own.nice() + 10 for child in own.children(recursive=True))
+        return True
+
+    start = last_seen = time.perf_counter()
+    while time.perf_counter() - last_seen < 3:
+        time.sleep(0.2)
+        last_seen = time.perf_counter() if is_working() else last_seen
+    return last_seen - start
+
+
+def walk(tab, **params):
+    return {place: timed(tab, place[0], section=place[1], **params) for place in PLACES}
+
+
+def report_walks(name, walks):
+    """Each section counts with its median over the walks: one may meet a hiccup of the machine."""
+    runs = {place: sorted(runs[place] for runs in walks)[len(walks) // 2] for place in PLACES}
+    report(name, runs.values())
+    slow = [f"{'/'.join(place)} {runs[place][0]:.2f}" for place in sorted(runs, key=runs.get)]
+    print(f"of {len(slow)}, the slowest:", ", ".join(slow[-6:]))
+
+
 def measure(year):
-    with sync_playwright() as playwright, serving(year.with_name("workspace")) as url:
+    workspace = year.with_name("workspace")
+    with sync_playwright() as playwright, serving(workspace, look_ahead=True) as url:
         tab = Tab(launch(playwright), url).open("data")
         time.sleep(5)  # reading the page, while the server warms up
         report("Demo click to first results", [timed(tab, "overview", dataset="demo")])
+        idle_work_s()
         tab.open("data")
         start = time.perf_counter()
         tab.upload(year)
         report("Upload the year, to its Overview", [(time.perf_counter() - start, 0)])
         dataset = parse_qs(urlsplit(tab.page.url).query)["dataset"][0]
+        report("From there until every section is ready", [(idle_work_s(), 0)])
 
-        places = [
-            (page.slug, section.slug)
-            for page in all_pages().values()
-            for section in page.sections
-            if page.slug != "fleet"
-        ]
-        first = {place: timed(tab, place[0], section=place[1]) for place in places}
-        report("A section's first visit, with any job that it needs", first.values())
-        tab.open(f"data?dataset={dataset}&section=import")  # a fresh tab, with nothing drawn
-        for name in ("Another page or section", "One that this tab has shown before"):
-            runs = {place: timed(tab, place[0], section=place[1]) for place in places}
-            report(name, runs.values())
-            print("slowest:", *("/".join(place) for place in sorted(runs, key=runs.get)[-4:]))
+        first, again = [], []
+        for _ in range(3):
+            tab.open(f"data?dataset={dataset}&section=import")  # a fresh tab, with nothing drawn
+            time.sleep(2)
+            first.append(walk(tab))
+            again.append(walk(tab))
+        report_walks("Another page or section", first)
+        report_walks("One that this tab has shown before", again)
 
         tab.open(f"power-curve?dataset={dataset}&section=checks")
         report("Another state", [timed(tab, state=state) for state in (1, 2, 3)])
         timed(tab, section="maps")
         report("Another slice", [timed(tab, at=speed) for speed in (5, 7, 9, 11, 13)])
         timed(tab, section="curve")
-        widths = [f"power={width}" for width in (80, 120, 150)]
+        widths = [f"power={width}" for width in (70, 80, 111, 120, 150)]
         report("A new bandwidth", [timed(tab, bandwidth=width) for width in widths])
         report("A setting seen before", [timed(tab, bandwidth=width) for width in widths])
         report("A new epoch length", [timed(tab, epoch=epoch) for epoch in ("20min", "1h", "2h")])
         sets = ["power,rotor_speed,wind_speed", "power,rotor_speed,wind_speed,pitch"]
         report("New variables", [timed(tab, epoch=None, variables=chosen) for chosen in sets])
+        report_walks("A section that is not ready yet", [walk(tab, variables=None, states=4)])
         assert not tab.faults, tab.faults

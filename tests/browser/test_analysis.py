@@ -176,3 +176,14 @@ def test_the_tour_and_the_presentation_mode(tab):
     assert tab.page.evaluate(size) > 1.2 * usual and not tab.page.is_visible("#panel")
     tab.page.hover("#centroids .term >> text=centroid")
     assert "typical pattern" in tab.text("#tip")
+
+
+def test_a_list_waits_for_enter_before_it_changes_the_settings(tab):
+    before = tab.open("states?dataset=demo").page.url
+    tab.page.locator("#panel .chips select").focus()
+    for key in ("ArrowDown", "ArrowDown"):
+        tab.page.keyboard.press(key)
+        tab.page.wait_for_timeout(200)
+        assert tab.page.url == before
+    tab.page.keyboard.press("Enter")
+    tab.page.wait_for_url("**variables=torque*")

@@ -1,5 +1,7 @@
 """The short cuts that make pages quick must not change what the user sees."""
 
+import re
+
 import pytest
 
 from tests.browser.dashboard import Tab, serving
@@ -55,7 +57,7 @@ def test_a_saved_picture_has_all_the_dots(tab):
     with tab.page.expect_download():
         tab.page.locator("#state-by-wind [data-picture]").click()
     readings = sum(len(trace["x"]) for trace in tab.traces("state-by-wind"))
-    assert tab.page.evaluate("asSvg").count('class="point"') == readings > 100
+    assert len(re.findall(r'class="point[" ]', tab.page.evaluate("asSvg"))) == readings > 100
 
 
 @pytest.mark.parametrize("place", ["overview?", "states?", "power-curve?section=maps&"])

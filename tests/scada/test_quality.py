@@ -78,3 +78,13 @@ def test_envelopes_keep_extremes_and_refine_to_samples(settings):
     ).all()
     with pytest.raises(InputError, match="holds no data"):
         signals(data, ["power"], pd.Timestamp("2030-01-01"))
+
+
+def test_a_short_stretch_of_signals_has_the_files_own_step_unless_one_was_chosen():
+    frame = record(9000, step="2s")
+    window = frame.time[1000], frame.time[1100]
+    fine = signals(analysis(frame), ["power"], *window)
+    np.testing.assert_array_equal(fine.envelopes[0].mean, frame.power[1000:1100])
+    chosen = signals(analysis(frame, step="10s"), ["power"], *window)
+    means = frame.power[1000:1100].to_numpy().reshape(-1, 5).mean(axis=1)
+    np.testing.assert_allclose(chosen.envelopes[0].mean, means)

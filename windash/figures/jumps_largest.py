@@ -36,8 +36,7 @@ def largest_table(result: Jumps, state: str, palette: Palette) -> Table:
         "largest-jumps",
         f"The largest jumps in {result.signal.label.lower()}",
         f"The largest changes within {format_duration(result.step_s)}, one for each event. Any "
-        "record has some: look at the time series to tell a stop or a switch from a gust. That "
-        "series is averaged to the step in the side panel, which may soften a jump.",
+        "record has some: look at the time series to tell a stop or a switch from a gust.",
         rows.assign(state=names, remark=remark),
         columns | {"state": "State"} | ({"remark": "Remark"} if any(remark) else {}),
         {"time": "%Y-%m-%d %H:%M:%S"},

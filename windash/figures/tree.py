@@ -29,7 +29,7 @@ def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Pa
         traces.append(_row(solution, order, labels, pitch, top))
         for state, centre in centres.items():
             text = f"{solution.counts[state - 1]:,}" + " outliers" * solution.outliers[state - 1]
-            counts.append((centre, top + size * 1.04, text))
+            counts.append((centre, top + size * 1.09, text))
             if depth:
                 parent = above[solution.parents[state - 1]]
                 forks += [(parent, top - size * 0.45), (centre, top - 0.2), (np.nan, np.nan)]

@@ -12,7 +12,7 @@ from windash.scada.filters import select_rows
 from windash.scada.layout import counted
 from windash.scada.physics import shaft_of, torque_knm
 from windash.scada.record import Record
-from windash.settings import DAY_S, Settings, format_duration
+from windash.settings import DAY_S, SettingError, Settings, format_duration
 
 if TYPE_CHECKING:
     from windash.scada.turbine import Turbine
@@ -27,9 +27,10 @@ def to_record(turbine: "Turbine", settings: Settings) -> Record:
     step_s = settings.step_s or max(DEFAULT_STEP_S, turbine.step_s)
     if step_s < turbine.step_s * 0.999:
         own = format_duration(turbine.step_s)
-        raise InputError(
+        raise SettingError(
             f"A step of {format_duration(step_s)} is finer than the file's own step of {own}. "
-            f"Choose {own} or more."
+            f"Choose {own} or more.",
+            "step",
         )
     rows, keep, left_out = select_rows(turbine, settings)
     limits = {

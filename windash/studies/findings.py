@@ -175,12 +175,11 @@ def _restless(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     if peak["low"] <= table["high"].min():
         return
     at_edge = peak["wind_speed"] == table["wind_speed"].max()
-    text = (
-        f"There it moves by {_round(peak['step_kw'])} kW in {format_span(states(analysis).step_s)} "
-        f"on average (likely {_round(peak['low'])} to {_round(peak['high'])})."
-        + " The record has too little stronger wind to judge."
-        * bool(at_edge)
-    )
+    low, high, step = _round(peak["low"]), _round(peak["high"]), states(analysis).step_s
+    text = f"There it moves by {_round(peak['step_kw'])} kW in {format_span(step)} on average"
+    text += f" (likely {low} to {high})." if low != high else "."
+    if at_edge:
+        text += " The record has too little stronger wind to judge."
     heading = f"Power is most restless near {peak['wind_speed']:g} m/s."
     yield Finding(heading, text, "plain", ("overview", "restlessness"))
 

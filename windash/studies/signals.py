@@ -15,9 +15,8 @@ from windash.studies.analysis import Analysis, stage
 from windash.studies.quality import quality
 
 BINS = 900
-_LIGHT_VALUES = (
-    1_500_000  # a window this small is gridded on the spot, in a few hundredths of a second
-)
+_FINEST_STEP_MS = 10  # that the settings allow
+_LIGHT_VALUES = 1_500_000  # so few are gridded on the spot, in a few hundredths of a second
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,10 @@ def signals(
     start: pd.Timestamp | None = None,
     end: pd.Timestamp | None = None,
 ) -> Signals:
-    """These channels between two moments, filtered and gridded as the analysis sees them."""
+    """These channels between two moments, filtered and gridded as the analysis sees them.
+
+    A stretch short enough to draw in full has the file's own step, unless a step was chosen.
+    """
     whole, keys = quality(analysis), [analysis.source.key_of(name) for name in names]
     step = pd.Timedelta(round(whole.step_s * 1000), "ms")
     start, end = max(start or whole.start, whole.start), min(end or whole.end, whole.end)
@@ -71,10 +73,13 @@ def signals(
     is_separable = not (pd.Timedelta("1D") % step or analysis.settings.fill or "torque" in keys)
     if rows * len(keys) > _LIGHT_VALUES or not is_separable:
         return _from_whole_record(analysis, keys, start, end)
+    settings = analysis.settings
+    own = pd.Timedelta(max(round(analysis.source.step_s * 1000), _FINEST_STEP_MS), "ms")
+    if rows <= BINS and own < step and not (step % own or settings.step_s):
+        settings = settings.replace(step_s=own.total_seconds())
     try:
-        part = analysis.settings.replace(
-            start=max(start, analysis.settings.start or start),
-            end=min(end, analysis.settings.end or end),
+        part = settings.replace(
+            start=max(start, settings.start or start), end=min(end, settings.end or end)
         )
         record = analysis.source.to_record(part)
     except InputError:  # the whole record passed, so this is a gap or was all filtered out

@@ -50,6 +50,7 @@ class Page:
     intro: str
     sections: Sequence[Section]
     controls: Controls | None = None
+    is_of_one_turbine: bool = True
 
     def section(self, view: View) -> Section:
         chosen = view.choice("section", [section.slug for section in self.sections])

@@ -83,7 +83,7 @@ def context(view: View, page: Page) -> list[Component | None]:
     report = ui.link("Download report", Link(params={"download": "report.html"}), "button")
     return [
         present if view.text("dataset") or view.text("fleet") else None,
-        report if view.text("dataset") and page.slug != "fleet" else None,
+        report if view.text("dataset") and page.is_of_one_turbine else None,
         sign_out if view.config.password else None,
     ]
 
@@ -97,6 +97,6 @@ def _dataset_label(view: View, page: Page) -> Component | None:
         return None
     badge = html.Span("Simulated data", className="badge warning") if dataset.simulated else None
     return html.Div(
-        [html.Span(view.title if page.slug != "fleet" else dataset.name), badge],
+        [html.Span(view.title if page.is_of_one_turbine else dataset.name), badge],
         className="dataset-label",
     )

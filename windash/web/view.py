@@ -35,6 +35,12 @@ def parse_query(query: str) -> dict[str, list[str]]:
     return parse_qs(query.removeprefix("?"))
 
 
+class NotImported(NotReady):
+    def __init__(self, dataset_id: str) -> None:
+        super().__init__("Reading the file")
+        self.dataset_id = dataset_id
+
+
 @dataclass(frozen=True)
 class View:
     """In a web request `may_compute` is false: asking for an uncached stage starts a job."""
@@ -101,7 +107,7 @@ class View:
         dataset = self.find_dataset(dataset_id)
         if dataset.status == "uploaded":
             if not self.may_compute:
-                raise NotReady("Reading the file")
+                raise NotImported(dataset.id)
             del self.datasets_seen[dataset_id]  # changed by the import, also by one that fails
             self.workspace.import_dataset(dataset.id, progress=self.progress)
             dataset = self.find_dataset(dataset_id)

@@ -20,7 +20,7 @@ from windash.store import Dataset, Workspace
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
 from windash.web.demos import DEMO_IDS
-from windash.web.page import Content, Section, start_action
+from windash.web.page import Content, Section, job_request, start_action
 from windash.web.pages.data_form import (
     AFRESH,
     PREFIX,
@@ -43,9 +43,18 @@ class _Glimpse:
     problem: str | None
 
 
-def _import(view: View) -> Content:
-    with suppress(InputError):  # a failure is what this section is for
+def import_request(dataset_id: str) -> dict[str, Any]:
+    """One job for every page, so that moving among them does not start the import again."""
+    return job_request("data", f"dataset={dataset_id}&section=import", action="read")
+
+
+def _read(view: View, _: Any = None) -> None:
+    with suppress(InputError):  # the dataset keeps the reason, and each page shows it
         view.ready_dataset(view.text("dataset"))
+
+
+def _import(view: View) -> Content:
+    _read(view)
     dataset = view.find_dataset(view.text("dataset"))
     export = None
     with suppress(InputError):
@@ -223,4 +232,6 @@ def _register(app: Dash, workspace: Workspace) -> None:
             start_action("data", query.removeprefix("?"), "apply", None)
 
 
-SECTION = Section("import", "Import", _import, register=_register, actions={"apply": _apply})
+SECTION = Section(
+    "import", "Import", _import, register=_register, actions={"read": _read, "apply": _apply}
+)

@@ -268,4 +268,5 @@ PAGE = Page(
         _section("notes", "Notes", _notes),
     ],
     _controls,
+    is_of_one_turbine=False,
 )
