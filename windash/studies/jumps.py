@@ -18,7 +18,7 @@ from windash.langevin.sums import Smoother
 from windash.scada.record import Channel, Record
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
-from windash.studies.series import Series, channel_values, series, state_names, too_slow
+from windash.studies.series import Series, channel_values, named, series, state_names, too_slow
 from windash.studies.states import states
 
 JUMP_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name != "lags")
@@ -26,6 +26,7 @@ LARGEST = 20  # per state
 _VAGUE = 10  # the ratio of an interval's ends
 _APART_S = 300  # one event has one entry in the list
 _MANY_HELD = 0.05
+_FOR_SIMULATION = ["drift", "relaxation_rate"]
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,10 @@ def jumps(analysis: Analysis) -> Jumps:
         settings.estimator,
         min_samples=np.inf if slow else MIN_SAMPLES,
     )
+    medians, nodes = (
+        named(table.drop(columns=_FOR_SIMULATION, errors="ignore"), data.signal, data.condition)
+        for table in (field.medians, field.nodes)
+    )
     largest = _largest_steps(data, record)
     return Jumps(
         data.signal,
@@ -109,8 +114,8 @@ def jumps(analysis: Analysis) -> Jumps:
         data.step_s,
         field.signal_nodes,
         field.condition_nodes,
-        _named(field.medians, data),
-        _named(field.nodes, data),
+        medians,
+        nodes,
         largest.iloc[:0] if slow else largest,
         slow,
         (slow,) if slow else (*data.notes, *_remarks(analysis, data, field)),
@@ -254,11 +259,3 @@ def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
             "whether there are jumps."
         )
     return notes
-
-
-def _named(table: pd.DataFrame, data: Series) -> pd.DataFrame:
-    table = table.drop(columns=["drift", "relaxation_rate"], errors="ignore")
-    table["state"] = state_names(table["state"].to_numpy())
-    if data.condition is None:
-        return table.drop(columns="condition").rename(columns={"signal": data.signal.key})
-    return table.rename(columns={"signal": data.signal.key, "condition": data.condition.key})

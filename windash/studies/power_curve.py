@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError
 from windash.langevin import Field, estimate
 from windash.langevin.field import MIN_SAMPLES, Estimator
 from windash.langevin.gaps import GAP_TOLERANCE, state_gaps
 from windash.scada.record import Channel
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
-from windash.studies.series import Series, series, state_names, too_slow
+from windash.studies.series import Series, named, series, too_slow
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class PowerCurve:
                 **{name: getattr(field, name)[nodes] for name in maps},
             }
         )
-        return _named(table, self.signal, self.condition)
+        return named(table, self.signal, self.condition)
 
 
 @stage("Estimating drift and diffusion", uses=LANGEVIN_FIELDS)
@@ -86,8 +85,8 @@ def power_curve(analysis: Analysis) -> PowerCurve:
         settings.estimator,
         data.step_s,
         field,
-        _named(field.fixed_points, data.signal, data.condition),
-        _named(gaps, data.signal, data.condition),
+        named(field.fixed_points, data.signal, data.condition),
+        named(gaps, data.signal, data.condition),
         slow,
         (slow,) if slow else (*data.notes, *_remarks(data, field, settings.estimator)),
     )
@@ -120,22 +119,3 @@ def _remarks(data: Series, field: Field, estimator: Estimator) -> list[str]:
             "between states that share one curve. Its intervals cover chance, not this bias."
         )
     return notes
-
-
-def _named(table: pd.DataFrame, signal: Channel, condition: Channel | None) -> pd.DataFrame:
-    """States as text, and channel keys in place of `signal` and `condition`."""
-    states = {name: state_names(table[name].to_numpy()) for name in table if "state" in name}
-    table = table.assign(**states)
-    if condition is None:
-        table = table.drop(columns=[name for name in table if name.startswith("condition")])
-    keys = {"signal": signal.key, "condition": condition.key if condition else ""}
-    names = {}
-    for name in table:
-        role = name.partition("_")[0]
-        if role in keys:
-            names[name] = keys[role] + name.removeprefix(role)
-    table = table.rename(columns=names)
-    if table.columns.has_duplicates:
-        taken = table.columns[table.columns.duplicated()][0]
-        raise InputError(f"The results have a column '{taken}' of their own. Rename the channel.")
-    return table

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Floats, InputError
@@ -199,6 +200,25 @@ def too_slow(analysis: Analysis) -> str | None:
 def state_names(numbers: NDArray[np.integer]) -> NDArray[np.str_]:
     """`all` for 0, else the number as text: the `state` column of every table."""
     return np.array(["all", *map(str, range(1, int(numbers.max(initial=0)) + 1))])[numbers]
+
+
+def named(table: pd.DataFrame, signal: Channel, condition: Channel | None) -> pd.DataFrame:
+    """States as text, and channel keys in place of `signal` and `condition`."""
+    states = {name: state_names(table[name].to_numpy()) for name in table if "state" in name}
+    table = table.assign(**states)
+    if condition is None:
+        table = table.drop(columns=[name for name in table if name.startswith("condition")])
+    keys = {"signal": signal.key, "condition": condition.key if condition else ""}
+    names = {}
+    for name in table:
+        role = name.partition("_")[0]
+        if role in keys:
+            names[name] = keys[role] + name.removeprefix(role)
+    table = table.rename(columns=names)
+    if table.columns.has_duplicates:
+        taken = table.columns[table.columns.duplicated()][0]
+        raise InputError(f"The results have a column '{taken}' of their own. Rename the channel.")
+    return table
 
 
 def _axis(channel: Channel, values: Floats, bandwidths: dict[str, float], most: int) -> Axis:
