@@ -16,7 +16,13 @@ from windash.states.matrices import distances_to, epoch_moments, upper_triangles
 from windash.states.model import Model
 from windash.states.silhouettes import silhouettes
 from windash.studies.analysis import Analysis, stage
-from windash.studies.epochs import NO_DATA, TOO_FEW_SAMPLES, epochs, grid_of, half_an_epoch
+from windash.studies.epochs import (
+    NO_DATA,
+    TOO_FEW_SAMPLES,
+    SortedEpochs,
+    epochs,
+    half_an_epoch,
+)
 from windash.studies.states import state_column
 
 By = Literal["matrix", "wind_speed"]
@@ -25,7 +31,7 @@ _MANY_FAR = 0.05
 
 
 @dataclass(frozen=True)
-class Classification:
+class Classification(SortedEpochs):
     """`epochs` has one row per epoch, as in an analysis's epochs.csv, and these columns:
 
     `distance` to the centroid of its state, `distance_1` to `distance_N`, `far` (from every
@@ -43,15 +49,6 @@ class Classification:
     contributions: pd.DataFrame
     far_share: float  # of the epochs with a matrix; NaN if none has one
     notes: tuple[str, ...]
-
-    @property
-    def labels(self) -> NDArray[np.int8]:
-        """Each epoch's state, and 0 for a dropped one."""
-        return self.epochs["state"].to_numpy(np.int8, na_value=0)
-
-    def sample_labels(self, record: Record) -> NDArray[np.int8]:
-        """Each sample's state, and 0 for none. The record may have any step."""
-        return grid_of(self.epochs, self.epoch_s).sample_labels(self.labels, record)
 
 
 def classify(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError, Ints
 from windash.scada.record import Record, Source
@@ -61,6 +62,22 @@ class Epochs:
         """The number of dropped epochs by reason, commonest first."""
         counts = self.table["reason"][~self.kept].value_counts()
         return {str(reason): int(count) for reason, count in counts.items()}
+
+
+class SortedEpochs:
+    """A result whose table of `epochs` has a `state` column."""
+
+    epochs: pd.DataFrame
+    epoch_s: float
+
+    @property
+    def labels(self) -> NDArray[np.int8]:
+        """Each epoch's state, and 0 for a dropped one."""
+        return self.epochs["state"].to_numpy(np.int8, na_value=0)
+
+    def sample_labels(self, record: Record) -> NDArray[np.int8]:
+        """Each sample's state, and 0 for none. The record may have any step."""
+        return grid_of(self.epochs, self.epoch_s).sample_labels(self.labels, record)
 
 
 def grid_of(table: pd.DataFrame, epoch_s: float) -> EpochGrid:

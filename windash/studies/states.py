@@ -7,20 +7,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Bools, Floats
-from windash.scada.record import Record
 from windash.settings import STATE_FIELDS
 from windash.states.matrices import distances_to, upper_triangles
 from windash.states.names import NOTABLE_SHARE
 from windash.states.regimes import STANDSTILL
 from windash.studies.analysis import Analysis, stage
 from windash.studies.clustering import Clustering, Solution, clustering
-from windash.studies.epochs import Epochs, epochs, grid_of
+from windash.studies.epochs import Epochs, SortedEpochs, epochs
 
 __all__ = ["Clustering", "Epochs", "Solution", "States", "clustering", "epochs", "states"]
 
 
 @dataclass(frozen=True)
-class States:
+class States(SortedEpochs):
     """States 1 to `count`, by rising mean wind speed. Entry `i` of a tuple is about state `i + 1`.
 
     `epochs` has one row per epoch: start, state, silhouette, wind_speed, reason, wind_speed_std,
@@ -43,15 +42,6 @@ class States:
     stray_standstill: Bools
     dropped: dict[str, int]  # by reason
     notes: tuple[str, ...]
-
-    @property
-    def labels(self) -> NDArray[np.int8]:
-        """Each epoch's state, and 0 for a dropped one."""
-        return self.epochs["state"].to_numpy(np.int8, na_value=0)
-
-    def sample_labels(self, record: Record) -> NDArray[np.int8]:
-        """Each sample's state, and 0 for none."""
-        return grid_of(self.epochs, self.epoch_s).sample_labels(self.labels, record)
 
     def centroid_table(self) -> pd.DataFrame:
         """The rows of centroids.csv: state, row, column, correlation."""
