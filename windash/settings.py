@@ -35,10 +35,10 @@ def parse_duration(value: object) -> object:
     return float(match[1]) * _UNIT_S[match[2] or "s"]
 
 
-def format_duration(seconds: float, space: str = " ") -> str:
+def format_duration(seconds: float) -> str:
     """The inverse of `parse_duration`, in the largest unit that gives a whole number."""
     unit = next((u for u in ("d", "h", "min") if seconds and seconds % _UNIT_S[u] == 0), "s")
-    return f"{seconds / _UNIT_S[unit]:g}{space}{unit}"
+    return f"{seconds / _UNIT_S[unit]:g} {unit}"
 
 
 def format_span(seconds: float) -> str:

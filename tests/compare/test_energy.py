@@ -3,7 +3,7 @@ import pytest
 
 from tests.compare.records import analyse, toy_record
 from windash.base import InputError
-from windash.studies.compare.energy import daily_energy, energy_change, fit_curve
+from windash.studies.compare.energy import against_curve, energy_change, fit_curve
 from windash.studies.compare.levels import find_cap
 from windash.studies.compare.summary import wind_summary
 
@@ -102,8 +102,8 @@ def test_a_cap_is_found_with_its_level(reference):
 
 def test_neighbours_are_ranked_on_one_curve():
     farm = [summary(toy_record(6, 0, factor=factor)) for factor in (1.01, 1, 0.95)]
-    days = [daily_energy(fit_curve(farm), turbine).sum() for turbine in farm]
-    ratios = np.array([day["actual"] / day["expected"] for day in days])
+    tables = [against_curve(fit_curve(farm), turbine) for turbine in farm]
+    ratios = np.array([rows["power"].sum() / rows["expected"].sum() for rows in tables])
     assert ratios / np.median(ratios) == pytest.approx([1.01, 1, 0.95], abs=0.001)
 
 

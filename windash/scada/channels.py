@@ -34,7 +34,6 @@ class Draft:
 class Raw:
     """A column in our unit, and where its values were made missing."""
 
-    item: Field
     values: Floats
     faults: dict[str, Bools]
 
@@ -43,7 +42,7 @@ def convert(
     item: Field, values: Floats, units: list[tuple[slice, str | None]], gathered: Gathered
 ) -> Raw:
     """Remove what is no number and the error codes, then convert each stretch from its unit."""
-    raw, key = Raw(item, values, {}), item.channel.key
+    raw, key = Raw(values, {}), item.channel.key
     if key in gathered.texts:
         return raw
     if (unreadable := (values > _LARGEST) | (values < -_LARGEST)).any():

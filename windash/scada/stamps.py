@@ -58,7 +58,6 @@ class Stamps:
     a: Longs
     b: Longs
     clock_ms: Longs  # less the offset, if there is one
-    has_clock: Bools
     has_offset: Bools
 
 
@@ -140,7 +139,7 @@ def parse_stamps(text: pa.Array) -> Stamps:
     year = number("y")
     year = np.where((order == YEAR_FIRST) & (width("y") == 2), full_year(year), year)
     month = number("a") + per_row(2)
-    return Stamps(valid, order, year, month, number("b"), clock_ms, width("h") > 0, per_row(4) > 0)
+    return Stamps(valid, order, year, month, number("b"), clock_ms, per_row(4) > 0)
 
 
 def full_year(two_digits: Longs) -> Longs:

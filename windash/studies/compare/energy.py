@@ -1,8 +1,4 @@
-"""The change in energy for the same wind, from `WindSummary`s alone.
-
-`energy_change` compares two summaries. To rank neighbours, fit one curve to them all with
-`fit_curve` and compare their `daily_energy`: on the same day they share the air density.
-"""
+"""The change in energy for the same wind, from `WindSummary`s alone."""
 
 import math
 from collections.abc import Sequence
@@ -74,12 +70,6 @@ def against_curve(curve: pd.DataFrame, summary: WindSummary) -> pd.DataFrame:
     """The summary's rows in the curve's bins, with the summed power `expected` from the curve."""
     rows = summary.table[summary.table["count"] > 0].join(curve, on="bin", how="inner")
     return rows.assign(expected=_expected(rows, rows))
-
-
-def daily_energy(curve: pd.DataFrame, summary: WindSummary) -> pd.DataFrame:
-    """By day, the `actual` and the `expected` MWh of steady running in the curve's bins."""
-    sums = against_curve(curve, summary).groupby("day")[["power", "expected"]].sum()
-    return sums.rename(columns={"power": "actual"}) * summary.slot_s / 3.6e6
 
 
 def energy_change(
