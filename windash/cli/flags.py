@@ -31,12 +31,17 @@ class Flags:
     settings: Settings
     reading: ReadOptions
 
-    def open(self, files: Sequence[Path]) -> "Analysis":
-        """Read one turbine, with progress and the reader's notes on standard error."""
+    def open(self, files: Sequence[Path], **changes: Any) -> "Analysis":
+        """Read one turbine, with progress and the reader's notes on standard error.
+
+        `changes` to the settings apply before reading, as the reader keeps a column without a
+        role only if the settings name it.
+        """
         from windash.studies.loading import open_analysis
 
+        settings = self.settings.replace(**changes)
         with _loading_kernels_meanwhile(files):
-            analysis = open_analysis(files, self.settings, self.reading, StageLog())
+            analysis = open_analysis(files, settings, self.reading, StageLog())
         print_notes(analysis.source.notes)
         return analysis
 
@@ -108,9 +113,8 @@ def shared_flags(fields: Sequence[str]) -> Callable[[Callable[..., None]], Calla
 
 
 def _flag(name: str, info: FieldInfo) -> str:
-    return "--" + (_MAPPINGS[name][0] if name in _MAPPINGS else info.alias or name).replace(
-        "_", "-"
-    )
+    word = _MAPPINGS[name][0] if name in _MAPPINGS else info.alias or name
+    return "--" + word.replace("_", "-")
 
 
 def _parameter(name: str, info: FieldInfo, hidden: bool) -> inspect.Parameter:

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -31,9 +30,7 @@ def command(
     from windash.studies.writing import csv_files, write_files
 
     saved = Model.load(model)
-    # The reader keeps a column without a role only if the settings name it.
-    settings = flags.settings.replace(variables=saved.variables)
-    analysis = replace(flags, settings=settings).open(files)
+    analysis = flags.open(files, variables=saved.variables)
     result = classify(saved, analysis, by, method)
     write_files(out, csv_files({"epochs": result.epochs}, analysis.source.simulated))
     print_notes(result.notes)

@@ -1,7 +1,6 @@
 """`windash compare`: a test period against a reference."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -37,8 +36,7 @@ def command(
         raise InputError(f"--split takes a date such as 2025-03-31, not {split!r}.") from None
     before = after = flags.open([reference])
     if test or test_turbine:
-        settings = flags.settings.replace(turbine=test_turbine or flags.settings.turbine)
-        after = replace(flags, settings=settings).open([test or reference])
+        after = flags.open([test or reference], turbine=test_turbine or flags.settings.turbine)
     else:
         moment = moment or halfway(before)
     if moment:

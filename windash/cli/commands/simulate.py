@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -28,8 +27,7 @@ def command(
     refuse_overwriting(out, (model, *files))
     saved = Model.load(model)
     PowerModel.read(saved.power_model)  # refuse before a long file is read
-    if by == "matrix":  # the reader keeps a column without a role only if the settings name it
-        flags = replace(flags, settings=flags.settings.replace(variables=saved.variables))
-    series = simulate(saved, flags.open(files), seed, by)
+    variables = saved.variables if by == "matrix" else flags.settings.variables
+    series = simulate(saved, flags.open(files, variables=variables), seed, by)
     write_series(series, out)
     print_notes(series.attrs["notes"])
