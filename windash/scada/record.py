@@ -69,6 +69,11 @@ class Record:
         return self.start + offsets_ms
 
 
+def is_coarser(step_s: float, than_s: float) -> bool:
+    """Steps within 1% of each other count as the same."""
+    return step_s > than_s * 1.01
+
+
 class Source(Protocol):
     """One turbine's readings, as the studies need them."""
 

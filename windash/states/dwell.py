@@ -3,6 +3,7 @@
 import numpy as np
 
 from windash.base import Floats, Ints
+from windash.scada.runs import runs
 
 
 def transition_counts(labels: Ints, count: int) -> Ints:
@@ -14,7 +15,7 @@ def transition_counts(labels: Ints, count: int) -> Ints:
 def stays(labels: Ints, state: int) -> tuple[Ints, np.ndarray, np.ndarray]:
     """Each run of the state: its epochs, whether its start was seen, and whether its end was."""
     padded = np.pad(labels, 1)
-    first, stop = np.flatnonzero(np.diff(padded == state)).reshape(-1, 2).T
+    first, stop = runs(labels == state)
     return stop - first, padded[first] > 0, padded[stop + 1] > 0
 
 

@@ -22,12 +22,12 @@ VERSION = 1
 _MAX_BYTES = 200_000_000
 
 
-class _Part(BaseModel):
+class ModelPart(BaseModel):
     # Unknown keys are ignored, so a later release can add some without a new version.
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
-class ModelState(_Part):
+class ModelState(ModelPart):
     name: str
     description: str = ""
     epochs: int = Field(ge=1)
@@ -35,7 +35,7 @@ class ModelState(_Part):
     centroid: tuple[tuple[Annotated[float, Field(ge=-1, le=1)], ...], ...]
 
 
-class ModelBoundaries(_Part):
+class ModelBoundaries(ModelPart):
     wind_speeds: tuple[float, ...]
     states: tuple[int, ...]
     reassigned_share: float = Field(ge=0, le=1)
@@ -45,7 +45,7 @@ class ModelBoundaries(_Part):
         return WindRule(self.wind_speeds, self.states)
 
 
-class Model(_Part):
+class Model(ModelPart):
     """States 1 to N, with the step, epoch, variables and rules under which they were found."""
 
     format: str = FORMAT

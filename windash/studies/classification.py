@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError, Ints
-from windash.scada.record import Record, Source
+from windash.scada.record import Record, Source, is_coarser
 from windash.settings import EPOCH_FIELDS, format_duration
 from windash.states.boundaries import WindRule
 from windash.states.grid import EpochGrid
@@ -67,7 +67,7 @@ def classify(
     if by == "wind_speed":
         method = _choose_method(model, method, analysis.source)
     if obstacle:
-        step_s = model.step_s if _fine_enough(model, analysis.source) else None
+        step_s = None if is_coarser(analysis.source.step_s, model.step_s) else model.step_s
         analysis = analysis.using(step_s=step_s, epoch_s=model.epoch_s)
     else:
         analysis = analysis.using(**model.settings)
@@ -134,10 +134,6 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
     )
 
 
-def _fine_enough(model: Model, source: Source) -> bool:
-    return source.step_s <= model.step_s * 1.01
-
-
 def _obstacle(model: Model, source: Source) -> str:
     """Why these data cannot give matrices like the model's, or nothing."""
     missing = []
@@ -151,7 +147,7 @@ def _obstacle(model: Model, source: Source) -> str:
             f"The model correlates {', '.join(model.variables)}, and these data have no "
             f"{' or '.join(missing)}; --column ROLE=NAME assigns a column that was not recognised."
         )
-    if not _fine_enough(model, source):
+    if is_coarser(source.step_s, model.step_s):
         return (
             f"The model was built at a step of {format_duration(model.step_s)}, and these data "
             f"are {format_duration(source.step_s)} apart, so their correlations are not comparable."

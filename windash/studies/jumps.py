@@ -15,7 +15,7 @@ from windash.langevin.jumps import JumpField, estimate_jumps
 from windash.langevin.kernels import Kernel
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
-from windash.scada.record import Channel, Record
+from windash.scada.record import Channel, Record, is_coarser
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
 from windash.studies.series import Series, channel_values, named, series, state_names, too_slow
@@ -140,7 +140,7 @@ def _halved(axis: Axis) -> Axis:
 def _at_finest_step(analysis: Analysis) -> tuple[Series, Record]:
     """At the file's step, unless the user chose one or the signal is logged less often."""
     data, settings, coarse = series(analysis), analysis.settings, analysis.record
-    if settings.step_s or data.step_s <= analysis.source.step_s * 1.01:
+    if settings.step_s or not is_coarser(data.step_s, analysis.source.step_s):
         return data, coarse
     fine = analysis.using(step_s=analysis.source.step_s)
     record, signal = fine.record, channel_values(fine, data.signal.key)
@@ -235,7 +235,7 @@ def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
                 else "The catching up after a held value looks like a jump to this estimator."
             )
         )
-    if analysis.settings.step_s and data.step_s > analysis.source.step_s * 1.01:
+    if analysis.settings.step_s and is_coarser(data.step_s, analysis.source.step_s):
         notes.append(
             f"Averaging to {format_duration(data.step_s)} smears jumps, so they read smaller and "
             f"rarer. Clear the step to use the file's own, "

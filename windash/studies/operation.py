@@ -14,6 +14,7 @@ from windash.studies.compare.summary import (
     in_slots,
     power_and_wind,
     samples_per_slot,
+    slot_days,
     steady_slots,
     wind_summary,
 )
@@ -91,10 +92,10 @@ def restlessness(analysis: Analysis) -> pd.DataFrame:
     slots = pd.DataFrame(
         {
             "wind_speed": np.round(wind.mean(axis=1) / BIN_M_S) * BIN_M_S,
-            "day": record.time_at(np.arange(len(power)) * width).astype("datetime64[D]"),
+            "day": slot_days(record),
             "step_kw": steps.mean(axis=1) if width > 1 else np.nan,
         }
-    )[steady_slots(np.count_nonzero(power <= 0, axis=1) > 0)].dropna()
+    )[steady_slots((power <= 0).any(axis=1))].dropna()
     rows = []
     for wind_speed, own in slots.groupby("wind_speed"):
         mean = own["step_kw"].mean()

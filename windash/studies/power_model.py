@@ -3,14 +3,14 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from windash.base import Floats, InputError, Ints
 from windash.langevin.grid import MAX_GRID, MAX_NODES, robust_range
 from windash.langevin.jumps import JumpField, estimate_jumps
 from windash.langevin.simulate import Process
 from windash.settings import Seconds
-from windash.states.model import read_versioned
+from windash.states.model import ModelPart, read_versioned
 from windash.studies.analysis import Analysis
 from windash.studies.jumps import jump_smoother
 from windash.studies.series import PRESETS, Series, channels_of, series, too_slow
@@ -23,12 +23,7 @@ Number = Annotated[float, Field(ge=-1e15, le=1e15)]
 Size = Annotated[float, Field(ge=0, le=1e15)]
 
 
-class _Part(BaseModel):
-    # Unknown keys are ignored, so a later release can add some without a new version.
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-
-class Nodes(_Part):
+class Nodes(ModelPart):
     """Evenly spaced."""
 
     first: Number
@@ -44,7 +39,7 @@ class Nodes(_Part):
         return self.first + self.spacing * np.arange(self.count)
 
 
-class Slice(_Part):
+class Slice(ModelPart):
     """One state at one wind speed. The lists run over the power nodes; `None` is not fitted."""
 
     state: int = Field(ge=0, le=8)  # 0 for all data
@@ -58,7 +53,7 @@ class Slice(_Part):
     total_diffusion: tuple[Size | None, ...]  # kW²/s
 
 
-class PowerModel(_Part):
+class PowerModel(ModelPart):
     """docs/jumps.md describes each field."""
 
     version: int = VERSION

@@ -13,6 +13,7 @@ from pyarrow import csv
 from windash.base import Floats, InputError
 from windash.langevin.simulate import run
 from windash.langevin.smoothing import centred_mean
+from windash.scada.record import is_coarser
 from windash.settings import format_duration
 from windash.states.model import Model
 from windash.studies.analysis import Analysis
@@ -42,7 +43,7 @@ def simulate(
         raise InputError("The seed must be a whole number, 0 or more.")
     source.key_of("wind_speed")
     substeps = max(round(source.step_s / fitted.step_s), 1)
-    coarser = source.step_s > fitted.step_s * 1.01
+    coarser = is_coarser(source.step_s, fitted.step_s)
     gridded = analysis.using(step_s=source.step_s if coarser else fitted.step_s)
     record = gridded.record
     if record.length * substeps > _MOST_STEPS:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windash.settings import STATE_FIELDS
-from windash.states.regimes import Regime, epoch_regimes
+from windash.states.regimes import Regime
 from windash.studies.analysis import Analysis, stage
 from windash.studies.compare.unusual import departures
 from windash.studies.compare.unusual import unusual_epochs as ranked
@@ -23,7 +23,7 @@ def unusual_epochs(analysis: Analysis) -> pd.DataFrame:
     Starts and stops are left out: they always look odd, and are counted as stops.
     """
     found, matrices, model = states(analysis), epochs(analysis), build_model(analysis)
-    steady = ~np.isin(epoch_regimes(matrices.means, matrices.deviations), _NOT_STEADY)
+    steady = ~np.isin(matrices.regimes, _NOT_STEADY)
     table = found.epochs[steady & (found.labels > 0)]
     offsets = departures(table, matrices, model)
     table = table.assign(departure=np.sqrt(2 * (offsets**2).sum(axis=1)))

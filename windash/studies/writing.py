@@ -62,9 +62,8 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def _cells(column: pd.Series) -> pa.Array:
     if column.dtype.kind == "f":
-        return pa.array(_rounded(column.to_numpy(float, na_value=np.nan)), from_pandas=True).cast(
-            "str"
-        )
+        values = _rounded(column.to_numpy(float, na_value=np.nan))
+        return pa.array(values, from_pandas=True).cast("str")
     if column.dtype.kind in "iu":
         return pa.array(column, from_pandas=True).cast("str")
     if column.dtype.kind == "M":

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError
+from windash.scada.layout import counted
 from windash.studies.compare.intervals import Estimate, blocks_of, combine, freedom_of, persistence
 from windash.studies.compare.summary import BIN_M_S, WindSummary
 
@@ -79,7 +80,7 @@ def energy_change(
     for name, summary in (("reference", reference), ("test", test)):
         if summary.days < FEWEST_DAYS:
             raise InputError(
-                f"The turbine runs on {summary.days} day{'s' * (summary.days != 1)} of the {name} "
+                f"The turbine runs on {counted(summary.days, 'day')} of the {name} "
                 f"period. A comparison needs at least {FEWEST_DAYS}, and two weeks give a good one."
             )
     totals = [_by_bin(reference), _by_bin(test)]

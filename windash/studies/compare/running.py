@@ -13,6 +13,7 @@ from windash.studies.compare.summary import (
     in_slots,
     power_and_wind,
     samples_per_slot,
+    slot_days,
     steady_slots,
 )
 
@@ -33,15 +34,13 @@ class Running:
         record = analysis.record
         width = samples_per_slot(record.step_s)
         power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
-        steady = steady_slots(np.count_nonzero(power <= 0, axis=1) > 0) & ~frozen_slots(
-            wind.mean(axis=1)
-        )
+        steady = steady_slots((power <= 0).any(axis=1)) & ~frozen_slots(wind.mean(axis=1))
         return cls(
             np.where(steady[:, None], power, np.nan),
             wind,
             in_slots(record[speed_key], width) if speed_key else None,
             in_slots(labels, width),
-            record.time_at(np.arange(len(power)) * width).astype("datetime64[D]"),
+            slot_days(record),
             record.step_s,
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError
+from windash.scada.layout import counted
 from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.compare.behaviour import Behaviour, compare_behaviour
@@ -119,7 +120,7 @@ def halfway(analysis: Analysis) -> pd.Timestamp:
     days = table["day"][table["count"] > 0].unique()
     if len(days) < 2 * FEWEST_DAYS:
         raise InputError(
-            f"The turbine runs on {len(days)} day{'s' * (len(days) != 1)} of this record. To "
+            f"The turbine runs on {counted(len(days), 'day')} of this record. To "
             f"compare its two halves it needs at least {2 * FEWEST_DAYS}, and a month is good."
         )
     return days[len(days) // 2]

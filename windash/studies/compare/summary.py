@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError
+from windash.scada.record import Record
 from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.series import channel_values
@@ -69,7 +71,7 @@ def wind_summary(analysis: Analysis) -> WindSummary:
     sums = {"count": np.ones(len(bins)), **terms, **products}
     slots = pd.DataFrame(
         {
-            "day": record.time_at(np.arange(len(bins)) * width).astype("datetime64[D]"),
+            "day": slot_days(record),
             "bin": bins.astype(int),
             "logged": 1.0,
             "idle": idle,
@@ -93,6 +95,12 @@ def samples_per_slot(step_s: float) -> int:
 def in_slots(values: np.ndarray, width: int) -> np.ndarray:
     """A view with one row for each whole slot."""
     return values[: len(values) // width * width].reshape(-1, width)
+
+
+def slot_days(record: Record) -> NDArray[np.datetime64]:
+    """The day on which each whole slot starts."""
+    width = samples_per_slot(record.step_s)
+    return record.time_at(np.arange(record.length // width) * width).astype("datetime64[D]")
 
 
 def frozen_slots(mean_wind: Floats) -> Bools:

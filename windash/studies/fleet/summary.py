@@ -11,6 +11,7 @@ from windash.settings import LANGEVIN_FIELDS
 from windash.states.boundaries import BIN_M_S, WindHistogram
 from windash.studies.analysis import Analysis
 from windash.studies.boundaries import Method, boundaries
+from windash.studies.compare.intervals import LARGEST_RELATIVE_ERROR
 from windash.studies.compare.summary import WindSummary, wind_summary
 from windash.studies.jumps import jumps
 from windash.studies.power_curve import power_curve
@@ -23,7 +24,6 @@ NODE_M_S = 0.5
 WINDS = np.arange(0, 35, NODE_M_S)
 FINE_BIN_M_S = BIN_M_S / 2  # every `likeliest` boundary lies on an edge of these
 _DAILY_SUMS = ("count", "offset", "variance", "power")
-_LARGEST_RELATIVE_ERROR = 0.5  # beyond it, a logarithm's error means little
 
 
 @dataclass(frozen=True)
@@ -121,8 +121,8 @@ def _dynamics(analysis: Analysis) -> dict[str, Floats]:
     curves = {"stable_power": _on_winds(points, points["power"])}
     for name in ("relaxation_time_s", "diffusion"):
         error = points[f"{name}_se"] / points[name]
-        curves[name] = _on_winds(points, points[name].where(error < _LARGEST_RELATIVE_ERROR))
-        curves[f"{name}_error"] = _on_winds(points, error.where(error < _LARGEST_RELATIVE_ERROR))
+        curves[name] = _on_winds(points, points[name].where(error < LARGEST_RELATIVE_ERROR))
+        curves[f"{name}_error"] = _on_winds(points, error.where(error < LARGEST_RELATIVE_ERROR))
     return curves
 
 
