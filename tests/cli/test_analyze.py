@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import windash
-from windash.cli import main
+from tests.commands import exit_code
 from windash.demo import write_demo
 
 PROMISED = {
@@ -16,12 +16,6 @@ PROMISED = {
     "binned_curve": "wind_speed power count",
     "boundaries": "method wind_speed state_below state_above",
 }
-
-
-def exit_code(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main([str(argument) for argument in arguments])
-    return ended.value.code
 
 
 @pytest.fixture(scope="module")

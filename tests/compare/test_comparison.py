@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.commands import exit_code
 from tests.compare.records import analyse, row_of, text_of, toy_record
 from windash import demo
-from windash.cli import main
 from windash.studies.compare import compare, halfway
 
 TEST_START = demo.DEMO_START + timedelta(30)
@@ -116,14 +116,8 @@ def test_a_test_without_the_states_channels_is_compared_without_states(reference
     assert set(found.differences["state"]) == {"all"}
 
 
-def run(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["compare", *map(str, arguments)])
-    return ended.value.code
-
-
 def test_five_real_days_against_five_prove_nothing(real_record, tmp_path):
-    assert run(real_record, "--out", tmp_path) == 0
+    assert exit_code("compare", real_record, "--out", tmp_path) == 0
     found = json.loads((tmp_path / "comparison.json").read_text(encoding="utf-8"))
     assert found["test"]["first_day"] == "2019-04-19"
     assert found["changed"] is False
@@ -145,7 +139,7 @@ def files(tmp_path_factory):
 
 
 def test_the_command_compares_two_files(files, tmp_path):
-    assert run(files / "old.csv", files / "new.csv", "--out", tmp_path) == 0
+    assert exit_code("compare", files / "old.csv", files / "new.csv", "--out", tmp_path) == 0
     found = json.loads((tmp_path / "comparison.json").read_text(encoding="utf-8"))
     assert found["changed"] is True
     assert found["energy_change_percent"] == pytest.approx(-5, abs=0.2)
@@ -164,5 +158,5 @@ def test_the_command_compares_two_files(files, tmp_path):
 )
 def test_bad_input_names_its_cause(files, tmp_path, capsys, monkeypatch, arguments, cause):
     monkeypatch.chdir(files)
-    assert run(*arguments, "--out", tmp_path) == 2
+    assert exit_code("compare", *arguments, "--out", tmp_path) == 2
     assert cause in capsys.readouterr().err

@@ -1,21 +1,15 @@
 import pandas as pd
 import pytest
 
+from tests.commands import exit_code
 from windash import demo
-from windash.cli import main
 from windash.cli.commands.demo import command
 from windash.scada import ReadOptions, read_export
 
 
-def run(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["demo", *map(str, arguments)])
-    return ended.value.code
-
-
 @pytest.mark.parametrize("name", ["demo.csv", "demo.parquet"])
 def test_the_file_holds_the_table_and_is_read_as_simulated(tmp_path, name):
-    assert run("--days", 2, "--seed", 3, "--out", tmp_path / "new" / name) == 0
+    assert exit_code("demo", "--days", 2, "--seed", 3, "--out", tmp_path / "new" / name) == 0
     turbine = read_export(tmp_path / "new" / name, ReadOptions()).turbine(None)
     table = demo.simulate_turbine(2, seed=3)
     assert turbine.simulated
@@ -50,11 +44,11 @@ def test_the_last_turbine_of_the_farm_loses_two_percent(tmp_path):
 
 def test_the_command_takes_a_step_a_fault_and_a_farm(tmp_path):
     flags = ("--days", 20, "--step", "10min", "--fault", "curtailment")
-    assert run(*flags, "--fault-day", 12, "--out", tmp_path / "one.csv") == 0
+    assert exit_code("demo", *flags, "--fault-day", 12, "--out", tmp_path / "one.csv") == 0
     power = pd.read_csv(tmp_path / "one.csv", index_col="time")["power"]
     assert power[:"2025-03-15"].max() > 2990
     assert power["2025-03-15":].max() == pytest.approx(2400, abs=5)
-    assert run("--days", 1, "--turbines", 2, "--out", tmp_path / "farm") == 0
+    assert exit_code("demo", "--days", 1, "--turbines", 2, "--out", tmp_path / "farm") == 0
     assert sorted(path.name for path in (tmp_path / "farm").iterdir()) == ["WT01.csv", "WT02.csv"]
 
 
@@ -77,12 +71,12 @@ def test_the_help_names_every_fault():
     ],
 )
 def test_bad_flags_name_their_cause(tmp_path, capsys, flags, cause):
-    assert run(*flags, "--out", tmp_path / "demo.csv") == 2
+    assert exit_code("demo", *flags, "--out", tmp_path / "demo.csv") == 2
     assert cause in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
 
 
 def test_a_place_that_cannot_be_written_is_named(tmp_path, capsys):
     (tmp_path / "file").touch()
-    assert run("--days", 1, "--out", tmp_path / "file" / "demo.csv") == 2
+    assert exit_code("demo", "--days", 1, "--out", tmp_path / "file" / "demo.csv") == 2
     assert "Cannot write" in capsys.readouterr().err

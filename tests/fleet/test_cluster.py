@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from windash.cli import main
+from tests.commands import exit_code
 from windash.store.results import ResultCache
 from windash.studies.fleet import fleet, study, workers
 from windash.studies.fleet.result import FILES
@@ -82,10 +82,9 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(
         for name in FILES:
             assert (folder / name).read_bytes() == (tmp_path / "local" / name).read_bytes(), name
 
-    with pytest.raises(SystemExit) as ended:
-        main(["fleet", str(farm), "--out", str(tmp_path / "whole"), "--scheduler", cluster.address])
-    assert ended.value.code == 0
-    assert_same(tmp_path / "whole")
+    whole = tmp_path / "whole"
+    assert exit_code("fleet", farm, "--out", whole, "--scheduler", cluster.address) == 0
+    assert_same(whole)
 
     killed = []
 

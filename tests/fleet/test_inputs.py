@@ -4,10 +4,10 @@ import shutil
 import pandas as pd
 import pytest
 
+from tests.commands import exit_code
 from tests.fleet.farms import column
 from windash import demo
 from windash.base import InputError
-from windash.cli import main
 from windash.scada import ReadOptions
 from windash.settings import Settings
 from windash.store.results import ResultCache
@@ -36,12 +36,6 @@ def cache(tmp_path):
 
 def stacked(frames):
     return pd.concat(frame.assign(turbine=name) for name, frame in frames.items())
-
-
-def run(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main(["fleet", *map(str, arguments)])
-    return ended.value.code
 
 
 def test_files_a_folder_one_file_and_a_frame_agree(here, folder, frames, tmp_path):
@@ -107,7 +101,7 @@ def test_bad_files_get_rows_the_rest_finish_and_the_command_exits_1(here, folder
     (folder / "empty.csv").touch()
     frames["WT1"].drop(columns="power").to_csv(folder / "=powerless.csv", index=False)
     out = folder / "results"
-    assert run(folder, folder / "gone.csv", "--out", out) == 1
+    assert exit_code("fleet", folder, folder / "gone.csv", "--out", out) == 1
     table = pd.read_csv(out / "fleet.csv", index_col="turbine")
     expected = ["epochs", "reassigned_share", "energy_change_percent", "flagged", "error"]
     assert list(table)[:5] == expected
@@ -119,7 +113,7 @@ def test_bad_files_get_rows_the_rest_finish_and_the_command_exits_1(here, folder
 
     (folder / "=powerless.csv").unlink()
     shutil.copy(folder / "WT1.csv", folder / "empty.csv")
-    assert run(folder, "--out", out) == 0
+    assert exit_code("fleet", folder, "--out", out) == 0
     assert "Reused from an earlier run: 3" in capsys.readouterr().err
     summary = json.loads((out / "fleet.json").read_text())
     assert (summary["version"], summary["turbines"], summary["simulated"]) == (1, 4, True)
@@ -127,7 +121,7 @@ def test_bad_files_get_rows_the_rest_finish_and_the_command_exits_1(here, folder
 
 def test_a_farm_of_bad_files_still_gets_its_table(here, tmp_path):
     (tmp_path / "a.csv").write_text("nothing here")
-    assert run(tmp_path / "a.csv", "--out", tmp_path / "out") == 1
+    assert exit_code("fleet", tmp_path / "a.csv", "--out", tmp_path / "out") == 1
     assert pd.read_csv(tmp_path / "out" / "fleet.csv")["verdict"].tolist() == ["Failed"]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windash.cli import main
+from tests.commands import exit_code
 
 RELAXATION_S = 60
 
@@ -36,9 +36,7 @@ def analyze(tmp_path):
     def run(frame, *flags):
         out = tmp_path / str(next(numbers))
         frame.to_csv(path := out.with_suffix(".csv"), index=False)
-        with pytest.raises(SystemExit) as ended:
-            main(["analyze", str(path), "--out", str(out), *flags])
-        return out if ended.value.code == 0 else None
+        return out if exit_code("analyze", path, "--out", out, *flags) == 0 else None
 
     return run
 

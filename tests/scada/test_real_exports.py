@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.commands import exit_code
 from windash.base import InputError
-from windash.cli import main
 from windash.scada import read_export
 from windash.settings import Settings
 
@@ -13,10 +13,9 @@ from windash.settings import Settings
 @pytest.fixture
 def run(shared_data, capsys):
     def command(name, file, *flags):
-        with pytest.raises(SystemExit) as ended:
-            main([name, str(shared_data / "exports" / file), *map(str, flags)])
+        code = exit_code(name, shared_data / "exports" / file, *flags)
         printed = capsys.readouterr()
-        return ended.value.code, printed.out, printed.err
+        return code, printed.out, printed.err
 
     return command
 

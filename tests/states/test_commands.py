@@ -4,21 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.commands import exit_code
 from tests.states.controllers import persistent_wind
 from tests.states.sources import three_regimes
-from windash.cli import main
 from windash.scada import read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
 from windash.studies.dynamics import state_dynamics
 from windash.studies.model import build_model
 from windash.studies.states import states
-
-
-def run(*arguments):
-    with pytest.raises(SystemExit) as stop:
-        main([str(argument) for argument in arguments])
-    return stop.value.code
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +33,10 @@ def analysis(export):
 
 @pytest.mark.parametrize(("against", "drift"), [("wind_speed", "mean"), ("time", "peak")])
 def test_dynamics_writes_the_studys_numbers(export, analysis, tmp_path, against, drift):
-    assert run("dynamics", export, "--out", tmp_path, "--against", against, "--drift", drift) == 0
+    assert (
+        exit_code("dynamics", export, "--out", tmp_path, "--against", against, "--drift", drift)
+        == 0
+    )
     written = pd.read_csv(tmp_path / "dynamics.csv")
     assert list(written) == [
         "reference_state",
@@ -57,7 +54,7 @@ def test_dynamics_writes_the_studys_numbers(export, analysis, tmp_path, against,
 
 def test_classify_applies_the_models_own_step_epoch_and_variables(export, analysis, tmp_path):
     build_model(analysis).save(tmp_path / "model.json")
-    assert run("classify", tmp_path / "model.json", export, "--out", tmp_path) == 0
+    assert exit_code("classify", tmp_path / "model.json", export, "--out", tmp_path) == 0
     written, expected = pd.read_csv(tmp_path / "epochs.csv"), states(analysis)
     assert list(written)[:5] == ["start", "state", "silhouette", "wind_speed", "reason"]
     np.testing.assert_array_equal(written["state"].fillna(0), expected.labels)
@@ -72,15 +69,15 @@ def test_classify_by_wind_takes_a_file_without_the_models_variables(
     pd.read_csv(export, usecols=["time", "power", "wind_speed"], nrows=3600).to_csv(
         bare, index=False
     )
-    assert run("classify", model, bare, "--out", tmp_path) == 2
+    assert exit_code("classify", model, bare, "--out", tmp_path) == 2
     assert "have no Gearbox load or rotor_speed" in capsys.readouterr().err
-    assert run("classify", model, bare, "--out", tmp_path, "--by", "wind_speed") == 0
+    assert exit_code("classify", model, bare, "--out", tmp_path, "--by", "wind_speed") == 0
     assert pd.read_csv(tmp_path / "epochs.csv")["state"].isna().tolist() == [
         hour == 5 for hour in range(11)
     ]
 
 
 def test_a_file_that_is_no_model_exits_2(export, tmp_path, capsys):
-    assert run("classify", export, export, "--out", tmp_path / "out") == 2
+    assert exit_code("classify", export, export, "--out", tmp_path / "out") == 2
     assert "turbine.csv is not a windash model" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from scipy.signal import welch
 
+from tests.commands import exit_code
 from tests.langevin.jump_series import Truth
 from tests.studies.test_jumps import START, analysed, export
 from windash.base import InputError
-from windash.cli import main
 from windash.figures.blocks import Chart
 from windash.figures.export import drawable
 from windash.figures.simulation import simulation_blocks
@@ -31,13 +31,6 @@ def wind_only(days, step_s=10):
     time_s = np.arange(days * 86_400 // step_s) * step_s
     wind = 8 + 3 * np.sin(time_s / 15_311) + 0.3 * np.sin(time_s / 1_013)
     return pd.DataFrame({"time": START + pd.to_timedelta(time_s, "s"), "wind_speed": wind})
-
-
-def windash(monkeypatch, *arguments):
-    monkeypatch.setattr("sys.argv", ["windash", *map(str, arguments)])
-    with pytest.raises(SystemExit) as stop:
-        main()
-    return stop.value.code or 0
 
 
 def test_fitting_a_simulated_series_returns_the_model_that_made_it():
@@ -77,21 +70,19 @@ def test_the_command_is_seeded_keeps_gaps_and_feeds_analyze(tmp_path, monkeypatc
     wind.loc[100, "wind_speed"] = np.nan
     wind.to_csv("wind.csv", index=False)
     for name, seed in (("a.csv", 1), ("b.csv", 1), ("c.parquet", 2)):
-        assert not windash(
-            monkeypatch, "simulate", STORED, "wind.csv", "--out", name, "--seed", seed
-        )
+        assert not exit_code("simulate", STORED, "wind.csv", "--out", name, "--seed", seed)
     assert Path("a.csv").read_bytes() == Path("b.csv").read_bytes()
     series = pd.read_csv("a.csv", parse_dates=["time"])
     assert series["time"].tolist() == wind.dropna()["time"].tolist()
     assert (series["simulated"] == 1).all() and series["power"].notna().all()
     assert (series["power"] != pd.read_parquet("c.parquet")["power"]).mean() > 0.99
 
-    assert not windash(monkeypatch, "analyze", "a.csv", "--out", "again")
+    assert not exit_code("analyze", "a.csv", "--out", "again")
     refitted = Model.load("again/model.json")
     assert refitted.simulated and PowerModel.read(refitted.power_model).step_s == 10
     before = Path("wind.csv").read_bytes()
-    assert windash(monkeypatch, "simulate", STORED, "wind.csv", "--out", "wind.csv") == 2
-    assert windash(monkeypatch, "simulate", STORED, "wind.csv", "--out", "a.csv/below") == 2
+    assert exit_code("simulate", STORED, "wind.csv", "--out", "wind.csv") == 2
+    assert exit_code("simulate", STORED, "wind.csv", "--out", "a.csv/below") == 2
     assert Path("wind.csv").read_bytes() == before
 
 
