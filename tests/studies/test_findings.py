@@ -4,6 +4,8 @@ import pytest
 
 import windash
 from windash.demo import simulate_turbine
+from windash.studies.compare.energy import Stops, energy_change
+from windash.studies.compare.summary import wind_summary
 from windash.studies.operation import production, restlessness, stops
 from windash.studies.unusual import unusual_epochs
 
@@ -47,6 +49,30 @@ def test_a_stop_costs_what_the_turbine_makes_in_that_wind():
     assert stopped.hours == pytest.approx(4)
     assert stopped.lost_mwh == pytest.approx(3.6, rel=0.01)
     assert "for 4 h" in headings(data)["It stood still in usable wind."].text
+
+
+def test_a_stop_that_takes_all_the_strongest_wind_costs_the_same_in_a_comparison():
+    data = made_up_turbine()
+    storm = data.index[2160 : 2 * 2160]  # six hours, priced at the 900 kW of 9 m/s
+    data.loc[storm, "wind_speed"] += 5
+    data.loc[storm, "power"] = -5.0
+    analysis = windash.load(data)
+    stopped, possible_mwh = stops(analysis), 8 * 24 * 0.75
+    assert stopped.hours == pytest.approx(6)
+    assert stopped.lost_mwh == pytest.approx(5.4, rel=0.001)
+    assert stopped.lost_share == pytest.approx(5.4 / possible_mwh, rel=0.001)
+    compared = energy_change(wind_summary(windash.load(made_up_turbine())), wind_summary(analysis))
+    assert compared.stop_loss_percent == pytest.approx((0, 100 * stopped.lost_share))
+
+
+def test_a_calm_is_no_stop_and_a_turbine_that_never_ran_has_no_price():
+    data = made_up_turbine()
+    data.loc[:2159, "wind_speed"] -= 4
+    data.loc[:2159, "power"] = 0.0
+    assert stops(windash.load(data)) == Stops(0, 0, 0)
+    stopped = stops(windash.load(data.assign(power=0.0)))
+    assert stopped.hours == pytest.approx(8 * 24 - 6)
+    assert np.isnan(stopped.lost_mwh)
 
 
 def test_restlessness_is_the_mean_step_of_the_noise():

@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 from windash.settings import RECORD_FIELDS, STATE_FIELDS
 from windash.states.regimes import WORKING_WIND_M_S
 from windash.studies.analysis import Analysis, stage
+from windash.studies.compare.energy import KWS_PER_MWH, Stops, stop_loss
 from windash.studies.compare.summary import (
     BIN_M_S,
     in_slots,
@@ -22,7 +23,6 @@ from windash.studies.epochs import grid_of
 from windash.studies.states import states
 
 STANDING = -1  # in place of a state
-_KWS_PER_MWH = 3.6e6
 _FEWEST_DAYS, _FEWEST_SLOTS = 4, 18  # behind a figure for one wind bin
 
 
@@ -36,15 +36,6 @@ class Production:
     by_state: pd.DataFrame  # state (0 for none, or STANDING), hours, energy_mwh and their shares
 
 
-@dataclass(frozen=True)
-class Stops:
-    """Time without power in a wind above any turbine's cut-in."""
-
-    hours: float
-    lost_mwh: float  # by the turbine's own mean power while running in the same wind
-    lost_share: float  # of what it could have made in such winds
-
-
 @stage("Adding up the energy", uses=STATE_FIELDS)
 def production(analysis: Analysis) -> Production:
     record, found = analysis.record, states(analysis)
@@ -55,7 +46,7 @@ def production(analysis: Analysis) -> Production:
     labels = grid_of(found.epochs, found.epoch_s).sample_labels(of_epochs, record)[measured]
     power = power[measured]
     hours = np.bincount(labels, minlength=found.count + 2) * record.step_s / 3600
-    energy = np.bincount(labels, power, found.count + 2) * record.step_s / _KWS_PER_MWH
+    energy = np.bincount(labels, power, found.count + 2) * record.step_s / KWS_PER_MWH
     table = pd.DataFrame({"state": [*range(found.count + 1), STANDING], "hours": hours})
     table["time_share"] = table["hours"] / hours.sum()
     table["energy_mwh"] = energy
@@ -66,17 +57,8 @@ def production(analysis: Analysis) -> Production:
 
 
 def stops(analysis: Analysis) -> Stops:
-    """Counted in ten-minute slots. Above the winds in which it ever ran, no loss is claimed."""
-    summary = wind_summary(analysis)
-    bins = summary.table.drop(columns="day").groupby("bin").sum()
-    bins = bins[bins.index * BIN_M_S > WORKING_WIND_M_S]
-    running = bins[bins["count"] > 0]
-    hours = float(bins["idle"].sum() * summary.slot_s / 3600)
-    if running.empty:
-        return Stops(hours, np.nan, np.nan)
-    power_kw = np.interp(bins.index, running.index, running["power"] / running["count"], right=0)
-    lost, possible = power_kw @ bins["idle"], power_kw @ bins["logged"]
-    return Stops(hours, float(lost * summary.slot_s / _KWS_PER_MWH), float(lost / possible))
+    """Only in winds above any turbine's cut-in, so that a calm does not count as a stop."""
+    return stop_loss(wind_summary(analysis), WORKING_WIND_M_S)
 
 
 @stage("Measuring how much the power moves", uses=(*RECORD_FIELDS, "normalise_density"))

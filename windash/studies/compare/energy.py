@@ -15,6 +15,7 @@ from windash.studies.compare.summary import BIN_M_S, WindSummary
 FEWEST_SLOTS = 3  # in a wind bin, as in IEC 61400-12-1
 FEWEST_DAYS = 2
 HOURS_A_YEAR = 8766
+KWS_PER_MWH = 3.6e6
 
 # What unmeasured air density can do. These are assumptions for a temperate site.
 DENSITY_SPREAD = 0.012  # from day to day: about 3 K and 7 hPa
@@ -35,6 +36,30 @@ class EnergyChange:
     season_percent: float  # the change, either way, that the time of year alone could make
     stop_loss_percent: tuple[float, float]  # of the possible energy: reference, test
     bins: pd.DataFrame  # wind_speed, share (of the time), reference, test, low, high (kW)
+
+
+@dataclass(frozen=True)
+class Stops:
+    """Time without power, and its cost: NaN if the turbine never ran."""
+
+    hours: float
+    lost_mwh: float
+    lost_share: float  # of what it could have made in the same winds
+
+
+def stop_loss(summary: WindSummary, above_m_s: float = -math.inf) -> Stops:
+    """Stops in the bins centred above this wind, priced at the mean power while running there.
+
+    A stop can take all of the strongest wind, so that gets the power of the highest bin with
+    running. Below the lowest such bin, no loss is claimed.
+    """
+    running, rows = _by_bin(summary), summary.table[summary.table["bin"] * BIN_M_S > above_m_s]
+    hours = float(rows["idle"].sum() * summary.slot_s / 3600)
+    if running.empty:
+        return Stops(hours, math.nan, math.nan)
+    power_kw = np.interp(rows["bin"], running.index, running["power"] / running["count"], left=0)
+    lost, possible = (float(power_kw @ rows[name]) for name in ("idle", "logged"))
+    return Stops(hours, lost * summary.slot_s / KWS_PER_MWH, lost / possible if possible else 0.0)
 
 
 def fit_curve(summaries: Sequence[WindSummary]) -> pd.DataFrame:
@@ -121,7 +146,7 @@ def energy_change(
         reference_kw=float(before.sum() / pooled["count"].sum()),
         by_density=per_density / 100,
         season_percent=per_density * season,
-        stop_loss_percent=(_stop_loss(reference), _stop_loss(test)),
+        stop_loss_percent=(100 * stop_loss(reference).lost_share, 100 * stop_loss(test).lost_share),
         bins=_bin_table(before, after, pooled["count"], effects),
     )
 
@@ -180,14 +205,6 @@ def _bin_table(
 def _summed_power_kw(power_kw: pd.Series, summaries: Sequence[WindSummary]) -> float:
     """The power summed over every logged slot in these bins, as if none were stopped."""
     return sum((s.table["bin"].map(power_kw) * s.table["logged"]).sum() for s in summaries)
-
-
-def _stop_loss(summary: WindSummary) -> float:
-    totals = _by_bin(summary)
-    power_kw = totals["power"] / totals["count"]
-    # A stop in a storm leaves bins with no running at all: they take the nearest bin's power.
-    possible = np.interp(summary.table["bin"], totals.index, power_kw, left=0)
-    return float(100 * (possible @ summary.table["idle"]) / (possible @ summary.table["logged"]))
 
 
 def density_difference(reference: WindSummary, test: WindSummary) -> tuple[float, float]:
