@@ -14,9 +14,9 @@ from windash.studies.compare.summary import (
     BIN_M_S,
     in_slots,
     power_and_wind,
+    running_slots,
     samples_per_slot,
     slot_days,
-    steady_slots,
     wind_summary,
 )
 from windash.studies.epochs import grid_of
@@ -77,7 +77,7 @@ def restlessness(analysis: Analysis) -> pd.DataFrame:
             "day": slot_days(record),
             "step_kw": steps.mean(axis=1) if width > 1 else np.nan,
         }
-    )[steady_slots((power <= 0).any(axis=1))].dropna()
+    )[running_slots(power)].dropna()
     rows = []
     for wind_speed, own in slots.groupby("wind_speed"):
         mean = own["step_kw"].mean()

@@ -12,9 +12,9 @@ from windash.studies.compare.summary import (
     frozen_slots,
     in_slots,
     power_and_wind,
+    running_slots,
     samples_per_slot,
     slot_days,
-    steady_slots,
 )
 
 
@@ -34,7 +34,7 @@ class Running:
         record = analysis.record
         width = samples_per_slot(record.step_s)
         power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
-        steady = steady_slots((power <= 0).any(axis=1)) & ~frozen_slots(wind.mean(axis=1))
+        steady = running_slots(power) & ~frozen_slots(wind.mean(axis=1))
         return cls(
             np.where(steady[:, None], power, np.nan),
             wind,

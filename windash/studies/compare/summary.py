@@ -110,6 +110,11 @@ def frozen_slots(mean_wind: Floats) -> Bools:
     return ~steady_slots(~steady_slots(stuck))
 
 
+def running_slots(power: Floats) -> Bools:
+    """The steady slots, from the power as [slot, sample]."""
+    return steady_slots(np.count_nonzero(power <= 0, axis=1) > 0)
+
+
 def steady_slots(stopped: Bools) -> Bools:
     """The slots with no stop in or beside them: a neighbour may hold the ramp down or up."""
     padded = np.pad(stopped, 1)
