@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError, Ints
-from windash.scada.record import Record, Source
+from windash.scada.record import Record, Source, is_coarser
 from windash.settings import EPOCH_FIELDS, format_duration
 from windash.states.boundaries import WindRule
 from windash.states.grid import EpochGrid
@@ -16,7 +16,13 @@ from windash.states.matrices import distances_to, epoch_moments, upper_triangles
 from windash.states.model import Model
 from windash.states.silhouettes import silhouettes
 from windash.studies.analysis import Analysis, stage
-from windash.studies.epochs import NO_DATA, TOO_FEW_SAMPLES, epochs, grid_of, half_an_epoch
+from windash.studies.epochs import (
+    NO_DATA,
+    TOO_FEW_SAMPLES,
+    SortedEpochs,
+    epochs,
+    half_an_epoch,
+)
 from windash.studies.states import state_column
 
 By = Literal["matrix", "wind_speed"]
@@ -25,7 +31,7 @@ _MANY_FAR = 0.05
 
 
 @dataclass(frozen=True)
-class Classification:
+class Classification(SortedEpochs):
     """`epochs` has one row per epoch, as in an analysis's epochs.csv, and these columns:
 
     `distance` to the centroid of its state, `distance_1` to `distance_N`, `far` (from every
@@ -44,15 +50,6 @@ class Classification:
     far_share: float  # of the epochs with a matrix; NaN if none has one
     notes: tuple[str, ...]
 
-    @property
-    def labels(self) -> NDArray[np.int8]:
-        """Each epoch's state, and 0 for a dropped one."""
-        return self.epochs["state"].to_numpy(np.int8, na_value=0)
-
-    def sample_labels(self, record: Record) -> NDArray[np.int8]:
-        """Each sample's state, and 0 for none. The record may have any step."""
-        return grid_of(self.epochs, self.epoch_s).sample_labels(self.labels, record)
-
 
 def classify(
     model: Model, analysis: Analysis, by: By = "matrix", method: str | None = None
@@ -70,7 +67,7 @@ def classify(
     if by == "wind_speed":
         method = _choose_method(model, method, analysis.source)
     if obstacle:
-        step_s = model.step_s if _fine_enough(model, analysis.source) else None
+        step_s = None if is_coarser(analysis.source.step_s, model.step_s) else model.step_s
         analysis = analysis.using(step_s=step_s, epoch_s=model.epoch_s)
     else:
         analysis = analysis.using(**model.settings)
@@ -137,10 +134,6 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
     )
 
 
-def _fine_enough(model: Model, source: Source) -> bool:
-    return source.step_s <= model.step_s * 1.01
-
-
 def _obstacle(model: Model, source: Source) -> str:
     """Why these data cannot give matrices like the model's, or nothing."""
     missing = []
@@ -154,7 +147,7 @@ def _obstacle(model: Model, source: Source) -> str:
             f"The model correlates {', '.join(model.variables)}, and these data have no "
             f"{' or '.join(missing)}; --column ROLE=NAME assigns a column that was not recognised."
         )
-    if not _fine_enough(model, source):
+    if is_coarser(source.step_s, model.step_s):
         return (
             f"The model was built at a step of {format_duration(model.step_s)}, and these data "
             f"are {format_duration(source.step_s)} apart, so their correlations are not comparable."

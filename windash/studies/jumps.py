@@ -15,10 +15,10 @@ from windash.langevin.jumps import JumpField, estimate_jumps
 from windash.langevin.kernels import Kernel
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
-from windash.scada.record import Channel, Record
+from windash.scada.record import Channel, Record, is_coarser
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
-from windash.studies.series import Series, channel_values, series, state_names, too_slow
+from windash.studies.series import Series, channel_values, named, series, state_names, too_slow
 from windash.studies.states import states
 
 JUMP_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name != "lags")
@@ -26,6 +26,7 @@ LARGEST = 20  # per state
 _VAGUE = 10  # the ratio of an interval's ends
 _APART_S = 300  # one event has one entry in the list
 _MANY_HELD = 0.05
+_FOR_SIMULATION = ["drift", "relaxation_rate"]
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,10 @@ def jumps(analysis: Analysis) -> Jumps:
         settings.estimator,
         min_samples=np.inf if slow else MIN_SAMPLES,
     )
+    medians, nodes = (
+        named(table.drop(columns=_FOR_SIMULATION, errors="ignore"), data.signal, data.condition)
+        for table in (field.medians, field.nodes)
+    )
     largest = _largest_steps(data, record)
     return Jumps(
         data.signal,
@@ -109,8 +114,8 @@ def jumps(analysis: Analysis) -> Jumps:
         data.step_s,
         field.signal_nodes,
         field.condition_nodes,
-        _named(field.medians, data),
-        _named(field.nodes, data),
+        medians,
+        nodes,
         largest.iloc[:0] if slow else largest,
         slow,
         (slow,) if slow else (*data.notes, *_remarks(analysis, data, field)),
@@ -135,7 +140,7 @@ def _halved(axis: Axis) -> Axis:
 def _at_finest_step(analysis: Analysis) -> tuple[Series, Record]:
     """At the file's step, unless the user chose one or the signal is logged less often."""
     data, settings, coarse = series(analysis), analysis.settings, analysis.record
-    if settings.step_s or data.step_s <= analysis.source.step_s * 1.01:
+    if settings.step_s or not is_coarser(data.step_s, analysis.source.step_s):
         return data, coarse
     fine = analysis.using(step_s=analysis.source.step_s)
     record, signal = fine.record, channel_values(fine, data.signal.key)
@@ -230,7 +235,7 @@ def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
                 else "The catching up after a held value looks like a jump to this estimator."
             )
         )
-    if analysis.settings.step_s and data.step_s > analysis.source.step_s * 1.01:
+    if analysis.settings.step_s and is_coarser(data.step_s, analysis.source.step_s):
         notes.append(
             f"Averaging to {format_duration(data.step_s)} smears jumps, so they read smaller and "
             f"rarer. Clear the step to use the file's own, "
@@ -254,11 +259,3 @@ def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
             "whether there are jumps."
         )
     return notes
-
-
-def _named(table: pd.DataFrame, data: Series) -> pd.DataFrame:
-    table = table.drop(columns=["drift", "relaxation_rate"], errors="ignore")
-    table["state"] = state_names(table["state"].to_numpy())
-    if data.condition is None:
-        return table.drop(columns="condition").rename(columns={"signal": data.signal.key})
-    return table.rename(columns={"signal": data.signal.key, "condition": data.condition.key})

@@ -1,8 +1,4 @@
-"""The change in energy for the same wind, from `WindSummary`s alone.
-
-`energy_change` compares two summaries. To rank neighbours, fit one curve to them all with
-`fit_curve` and compare their `daily_energy`: on the same day they share the air density.
-"""
+"""The change in energy for the same wind, from `WindSummary`s alone."""
 
 import math
 from collections.abc import Sequence
@@ -12,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError
+from windash.scada.layout import counted
 from windash.studies.compare.intervals import Estimate, blocks_of, combine, freedom_of, persistence
 from windash.studies.compare.summary import BIN_M_S, WindSummary
 
 FEWEST_SLOTS = 3  # in a wind bin, as in IEC 61400-12-1
 FEWEST_DAYS = 2
 HOURS_A_YEAR = 8766
+KWS_PER_MWH = 3.6e6
 
 # What unmeasured air density can do. These are assumptions for a temperate site.
 DENSITY_SPREAD = 0.012  # from day to day: about 3 K and 7 hPa
@@ -38,6 +36,30 @@ class EnergyChange:
     season_percent: float  # the change, either way, that the time of year alone could make
     stop_loss_percent: tuple[float, float]  # of the possible energy: reference, test
     bins: pd.DataFrame  # wind_speed, share (of the time), reference, test, low, high (kW)
+
+
+@dataclass(frozen=True)
+class Stops:
+    """Time without power, and its cost: NaN if the turbine never ran."""
+
+    hours: float
+    lost_mwh: float
+    lost_share: float  # of what it could have made in the same winds
+
+
+def stop_loss(summary: WindSummary, above_m_s: float = -math.inf) -> Stops:
+    """Stops in the bins centred above this wind, priced at the mean power while running there.
+
+    A stop can take all of the strongest wind, so that gets the power of the highest bin with
+    running. Below the lowest such bin, no loss is claimed.
+    """
+    running, rows = _by_bin(summary), summary.table[summary.table["bin"] * BIN_M_S > above_m_s]
+    hours = float(rows["idle"].sum() * summary.slot_s / 3600)
+    if running.empty:
+        return Stops(hours, math.nan, math.nan)
+    power_kw = np.interp(rows["bin"], running.index, running["power"] / running["count"], left=0)
+    lost, possible = (float(power_kw @ rows[name]) for name in ("idle", "logged"))
+    return Stops(hours, lost * summary.slot_s / KWS_PER_MWH, lost / possible if possible else 0.0)
 
 
 def fit_curve(summaries: Sequence[WindSummary]) -> pd.DataFrame:
@@ -76,12 +98,6 @@ def against_curve(curve: pd.DataFrame, summary: WindSummary) -> pd.DataFrame:
     return rows.assign(expected=_expected(rows, rows))
 
 
-def daily_energy(curve: pd.DataFrame, summary: WindSummary) -> pd.DataFrame:
-    """By day, the `actual` and the `expected` MWh of steady running in the curve's bins."""
-    sums = against_curve(curve, summary).groupby("day")[["power", "expected"]].sum()
-    return sums.rename(columns={"power": "actual"}) * summary.slot_s / 3.6e6
-
-
 def energy_change(
     reference: WindSummary, test: WindSummary, winds_m_s: tuple[float, float] = (0, math.inf)
 ) -> EnergyChange:
@@ -89,7 +105,7 @@ def energy_change(
     for name, summary in (("reference", reference), ("test", test)):
         if summary.days < FEWEST_DAYS:
             raise InputError(
-                f"The turbine runs on {summary.days} day{'s' * (summary.days != 1)} of the {name} "
+                f"The turbine runs on {counted(summary.days, 'day')} of the {name} "
                 f"period. A comparison needs at least {FEWEST_DAYS}, and two weeks give a good one."
             )
     totals = [_by_bin(reference), _by_bin(test)]
@@ -130,7 +146,7 @@ def energy_change(
         reference_kw=float(before.sum() / pooled["count"].sum()),
         by_density=per_density / 100,
         season_percent=per_density * season,
-        stop_loss_percent=(_stop_loss(reference), _stop_loss(test)),
+        stop_loss_percent=(100 * stop_loss(reference).lost_share, 100 * stop_loss(test).lost_share),
         bins=_bin_table(before, after, pooled["count"], effects),
     )
 
@@ -189,14 +205,6 @@ def _bin_table(
 def _summed_power_kw(power_kw: pd.Series, summaries: Sequence[WindSummary]) -> float:
     """The power summed over every logged slot in these bins, as if none were stopped."""
     return sum((s.table["bin"].map(power_kw) * s.table["logged"]).sum() for s in summaries)
-
-
-def _stop_loss(summary: WindSummary) -> float:
-    totals = _by_bin(summary)
-    power_kw = totals["power"] / totals["count"]
-    # A stop in a storm leaves bins with no running at all: they take the nearest bin's power.
-    possible = np.interp(summary.table["bin"], totals.index, power_kw, left=0)
-    return float(100 * (possible @ summary.table["idle"]) / (possible @ summary.table["logged"]))
 
 
 def density_difference(reference: WindSummary, test: WindSummary) -> tuple[float, float]:

@@ -12,8 +12,9 @@ from windash.studies.compare.summary import (
     frozen_slots,
     in_slots,
     power_and_wind,
+    running_slots,
     samples_per_slot,
-    steady_slots,
+    slot_days,
 )
 
 
@@ -33,15 +34,13 @@ class Running:
         record = analysis.record
         width = samples_per_slot(record.step_s)
         power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
-        steady = steady_slots(np.count_nonzero(power <= 0, axis=1) > 0) & ~frozen_slots(
-            wind.mean(axis=1)
-        )
+        steady = running_slots(power) & ~frozen_slots(wind.mean(axis=1))
         return cls(
             np.where(steady[:, None], power, np.nan),
             wind,
             in_slots(record[speed_key], width) if speed_key else None,
             in_slots(labels, width),
-            record.time_at(np.arange(len(power)) * width).astype("datetime64[D]"),
+            slot_days(record),
             record.step_s,
         )
 
