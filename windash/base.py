@@ -1,8 +1,11 @@
 """The few names that every layer shares."""
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
+from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,3 +35,18 @@ def shipped(folder: str) -> Path:
 def collect_rarely() -> None:
     """For a process of ours: its libraries make a million lasting objects, slow to look through."""
     gc.set_threshold(200_000)
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """A file to write, which takes the place of `path` only once it is complete."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file, such as record.csv.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_name(f".{uuid4().hex}.part")
+    try:
+        with unfinished.open("wb") as file:
+            yield file
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)

@@ -84,6 +84,12 @@ def test_restlessness_is_the_mean_step_of_the_noise():
     assert "Power is most restless near 9 m/s." in headings(made_up_turbine())
 
 
+def test_a_stuck_anemometer_does_not_lend_its_wind_to_the_restlessness():
+    data = made_up_turbine()
+    data.loc[data.index % PER_DAY < 720, "wind_speed"] = 14.0
+    assert 14 not in set(restlessness(windash.load(data))["wind_speed"])
+
+
 def test_a_sensor_that_goes_its_own_way_makes_its_epoch_unusual():
     data = simulate_turbine(10, seed=2)
     epochs = windash.analyze(data).epochs

@@ -145,3 +145,9 @@ def test_the_real_record(real_record):
     assert result.step_s == 2 and any("25% of the steps" in note for note in result.notes)
     raw = pd.read_csv(real_record)[result.signal.column]
     assert abs(result.largest["size"][0]) == pytest.approx(raw.diff().abs().max())
+
+
+def test_a_condition_named_like_a_column_of_the_largest_jumps_is_refused():
+    data = export(Truth(days=1, step_s=10, jump_rate=0.01, jump_variance=6400))
+    with pytest.raises(InputError, match="a column 'size' of their own"):
+        jumps(analysed(data.assign(size=data["wind_speed"]), condition="size"))

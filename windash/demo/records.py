@@ -3,12 +3,11 @@
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
-from uuid import uuid4
 
 import pyarrow as pa
 from pyarrow import csv, parquet
 
-from windash.base import InputError, Progress, no_progress
+from windash.base import InputError, Progress, no_progress, whole_file
 from windash.demo.scada import SCHEMA, Run
 from windash.demo.scenario import (
     DASHBOARD,
@@ -58,29 +57,21 @@ def write_demo(
     """Write `simulate_turbine`'s record in bounded memory: Parquet by that suffix, else CSV."""
     path = Path(path)
     run = Run(days, seed, step_s, turbine, start, fault, weather_seed)
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file, such as demo.csv.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(f".{uuid4().hex}.part")
-    try:
-        with unfinished.open("wb") as file:
-            if path.suffix.lower() in (".parquet", ".pq"):
-                writer = parquet.ParquetWriter(
-                    file, SCHEMA, use_dictionary=False, write_statistics=False
-                )
-            else:
-                file.write(",".join(SCHEMA.names).encode() + b"\n")
-                options = csv.WriteOptions(include_header=False)
-                writer = csv.CSVWriter(file, SCHEMA, write_options=options)
-            with writer:
-                rows = 0
-                for batch in run.batches():
-                    writer.write_batch(batch)
-                    rows += len(batch)
-                    progress("Simulating the turbine", rows / run.samples)
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with whole_file(path) as file:
+        if path.suffix.lower() in (".parquet", ".pq"):
+            writer = parquet.ParquetWriter(
+                file, SCHEMA, use_dictionary=False, write_statistics=False
+            )
+        else:
+            file.write(",".join(SCHEMA.names).encode() + b"\n")
+            options = csv.WriteOptions(include_header=False)
+            writer = csv.CSVWriter(file, SCHEMA, write_options=options)
+        with writer:
+            rows = 0
+            for batch in run.batches():
+                writer.write_batch(batch)
+                rows += len(batch)
+                progress("Simulating the turbine", rows / run.samples)
     return path
 
 

@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 from windash.base import InputError, Progress, no_progress
 from windash.scada.record import Record, Source
-from windash.settings import RECORD_FIELDS, Settings
+from windash.settings import RECORD_FIELDS, SettingError, Settings
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -33,6 +33,12 @@ class Refusal:
     """Why a stage cannot run on this data. Cached like a result, so that a page can say why."""
 
     message: str
+    setting: str | None = None  # the one at fault, if any
+
+    def error(self) -> InputError:
+        return (
+            SettingError(self.message, self.setting) if self.setting else InputError(self.message)
+        )
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ class Analysis:
                     self.results.set(key, value)
             self._memo[key] = value
         if isinstance(self._memo[key], Refusal):
-            raise InputError(self._memo[key].message)
+            raise self._memo[key].error()
         return self._memo[key]
 
     def _compute(self, label: str, compute: Callable[[], T]) -> T | Refusal:
@@ -87,7 +93,7 @@ class Analysis:
         try:
             return compute()
         except InputError as error:
-            return Refusal(str(error))
+            return Refusal(str(error), getattr(error, "setting", None))
         finally:
             self._running.pop()
             if self._running:  # back in the stage that asked for this one

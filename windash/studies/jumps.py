@@ -18,7 +18,15 @@ from windash.langevin.sums import Smoother
 from windash.scada.record import Channel, Record, is_coarser
 from windash.settings import LANGEVIN_FIELDS, format_duration
 from windash.studies.analysis import Analysis, stage
-from windash.studies.series import Series, channel_values, named, series, state_names, too_slow
+from windash.studies.series import (
+    Series,
+    channel_values,
+    keyed,
+    named,
+    series,
+    state_names,
+    too_slow,
+)
 from windash.studies.states import states
 
 JUMP_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name != "lags")
@@ -193,10 +201,10 @@ def _largest_steps(data: Series, record: Record) -> pd.DataFrame:
         }
     )
     if data.condition and data.condition_values is not None:
-        table[data.condition.key] = data.condition_values[at]
+        table["condition"] = data.condition_values[at]
     table["held_s"] = np.array([_held_steps(values[: index + 1]) for index in at]) * data.step_s
     table["undone"] = np.fmin(abs(later - before), abs(after - earlier)) < abs(after - before) / 4
-    return table
+    return keyed(table, data.signal, data.condition)
 
 
 def _held_steps(values: Floats) -> int:

@@ -12,6 +12,7 @@ from windash.studies.analysis import Analysis, stage
 from windash.studies.compare.energy import KWS_PER_MWH, Stops, stop_loss
 from windash.studies.compare.summary import (
     BIN_M_S,
+    frozen_slots,
     in_slots,
     power_and_wind,
     running_slots,
@@ -77,7 +78,7 @@ def restlessness(analysis: Analysis) -> pd.DataFrame:
             "day": slot_days(record),
             "step_kw": steps.mean(axis=1) if width > 1 else np.nan,
         }
-    )[running_slots(power)].dropna()
+    )[running_slots(power) & ~frozen_slots(wind.mean(axis=1))].dropna()
     rows = []
     for wind_speed, own in slots.groupby("wind_speed"):
         mean = own["step_kw"].mean()

@@ -203,9 +203,13 @@ def state_names(numbers: NDArray[np.integer]) -> NDArray[np.str_]:
 
 
 def named(table: pd.DataFrame, signal: Channel, condition: Channel | None) -> pd.DataFrame:
-    """States as text, and channel keys in place of `signal` and `condition`."""
+    """`keyed`, and with states as text."""
     states = {name: state_names(table[name].to_numpy()) for name in table if "state" in name}
-    table = table.assign(**states)
+    return keyed(table.assign(**states), signal, condition)
+
+
+def keyed(table: pd.DataFrame, signal: Channel, condition: Channel | None) -> pd.DataFrame:
+    """With channel keys in place of `signal` and `condition`. A clash of names is refused."""
     if condition is None:
         table = table.drop(columns=[name for name in table if name.startswith("condition")])
     keys = {"signal": signal.key, "condition": condition.key if condition else ""}

@@ -3,14 +3,13 @@
 import os
 from pathlib import Path
 from typing import Literal
-from uuid import uuid4
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, whole_file
 from windash.langevin.simulate import run
 from windash.langevin.smoothing import centred_mean
 from windash.scada.record import is_coarser
@@ -95,25 +94,17 @@ def simulate(
 def write_series(series: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Write the result of `simulate`, whole or not at all: Parquet by that suffix, else CSV."""
     path, table = Path(path), pa.Table.from_pandas(series, preserve_index=False)
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file, such as simulated.csv.")
-    unfinished = path.with_name(f".{uuid4().hex}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.suffix.lower() in (".parquet", ".pq"):
-            series.to_parquet(unfinished, index=False)
-        else:
+        with whole_file(path) as file:
+            if path.suffix.lower() in (".parquet", ".pq"):
+                series.to_parquet(file, index=False)
+                return
             if not series["time"].dt.microsecond.any():
                 table = table.set_column(0, "time", table["time"].cast(pa.timestamp("s")))
-            with unfinished.open("wb") as file:  # Arrow would put the header in quotes
-                file.write(",".join(table.column_names).encode() + b"\n")
-                csv.write_csv(table, file, csv.WriteOptions(include_header=False))
-        unfinished.replace(path)
+            file.write(",".join(table.column_names).encode() + b"\n")  # Arrow would quote it
+            csv.write_csv(table, file, csv.WriteOptions(include_header=False))
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
-    finally:
-        if unfinished.exists():
-            unfinished.unlink()
 
 
 def _wind(fitted: PowerModel, analysis: Analysis) -> tuple[Floats, list[str]]:
