@@ -119,5 +119,6 @@ def measure(year):
         report("A new epoch length", [timed(tab, epoch=epoch) for epoch in ("20min", "1h", "2h")])
         sets = ["power,rotor_speed,wind_speed", "power,rotor_speed,wind_speed,pitch"]
         report("New variables", [timed(tab, epoch=None, variables=chosen) for chosen in sets])
-        report_walks("A section that is not ready yet", [walk(tab, variables=None, states=4)])
+        hurried = walk(tab, variables=None, states=4)
+        report_walks("Every section in turn, straight after a new number of states", [hurried])
         assert not tab.faults, tab.faults

@@ -43,7 +43,9 @@ def analyze(path, *flags, repeats=1):
 
 
 def command(year):
-    theirs, ours = measure("benchmarks.baseline", year), analyze(year, repeats=5)
+    """In turns, since the machine's speed drifts."""
+    rounds = [(measure("benchmarks.baseline", year), analyze(year, repeats=3)) for _ in range(3)]
+    theirs, ours = (sorted(runs)[1] for runs in zip(*rounds, strict=True))
     print(f"| The baseline | {theirs[0]:.1f} s | {theirs[1]:.2f} GB |")
     print(f"| `windash analyze` | {ours[0]:.2f} s, {theirs[0] / ours[0]:.1f}× | {ours[1]:.2f} GB |")
 
