@@ -49,7 +49,7 @@ def digest(cards: list) -> str:
 def computed_alone(data_dir: Path, folder: Path, wanted: list[str]) -> dict[str, str]:
     """In this process, one page at a time, each from an empty cache."""
     shutil.copytree(data_dir / "datasets", folder / "datasets")
-    config = ServerConfig.of(data_dir=folder)
+    config = ServerConfig.of(data_dir=folder, look_ahead=False)
     user = User("/", password=None, client=create_app(config).server.test_client())
     digests = {}
     for address in dict.fromkeys(wanted):
