@@ -2,6 +2,10 @@
 (function () {
   "use strict";
   const windash = (window.windash = window.windash || {});
+  const DOUBLE_CLICK_MS = 350;
+  const zoomed = new WeakSet();
+  let pendingClick = null;
+  let lastDoubleClick = -Infinity;
 
   function read(point, source) {
     const [name, index] = source.split(".");
@@ -10,15 +14,24 @@
     return typeof picked === "number" ? Number(picked.toPrecision(7)) : picked;
   }
 
-  function onClick(holder, event) {
-    if (!holder.dataset.click) return;
+  function follow(holder, event) {
     const { take, link } = JSON.parse(holder.dataset.click);
     const params = { ...link.params };
     for (const [name, source] of Object.entries(take)) params[name] = read(event.points[0], source);
     if (!Object.values(params).includes(undefined)) windash.go({ page: link.page, params });
   }
 
+  // In a figure that is zoomed in, a click may be half of the double click that zooms out.
+  function onClick(holder, event) {
+    if (!holder.dataset.click || performance.now() - lastDoubleClick < DOUBLE_CLICK_MS) return;
+    const [from] = JSON.parse(holder.dataset.zoom || "[]");
+    const isZoomed = zoomed.has(holder.firstChild) || new URLSearchParams(location.search).has(from);
+    clearTimeout(pendingClick);
+    pendingClick = setTimeout(follow, isZoomed ? DOUBLE_CLICK_MS : 0, holder, event);
+  }
+
   function onZoom(holder, change) {
+    if (Object.keys(change).some((key) => key.endsWith(".range[0]"))) zoomed.add(holder.firstChild);
     if (!holder.dataset.zoom) return;
     const [from, to] = JSON.parse(holder.dataset.zoom);
     const find = (end) => change[Object.keys(change).find((key) => end.test(key))];
@@ -27,6 +40,8 @@
   }
 
   function onDoubleClick(holder) {
+    clearTimeout(pendingClick);
+    lastDoubleClick = performance.now();
     const names = JSON.parse(holder.dataset.zoom || "[]");
     if (names.length) windash.go({ params: { [names[0]]: null, [names[1]]: null } });
   }
@@ -59,7 +74,7 @@
     const lines = [card.querySelector("h2"), ...(source?.children ?? [])];
     const text = lines.map((line) => line.textContent.replaceAll("<", "&lt;")).join("  ·  ");
     const title = { text, x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 14 } };
-    const layout = { ...graph.layout, title, margin: { ...graph.layout.margin, t: 84 } };
+    const layout = { ...graph.layout, title, margin: { ...graph.layout.margin, t: graph.layout.margin.t + 44 } };
     const size = { width: Math.max(graph.clientWidth, 720), height: graph.clientHeight + 60 };
     const url = await Plotly.toImage({ data: windash.withDots(graph.data), layout }, { ...size, scale: 2 });
     save(url, `${name}.png`);
@@ -69,6 +84,11 @@
     const { picture, numbers } = event.target.dataset ?? {};
     if (picture) savePicture(event.target.closest(".card"), picture);
     if (numbers) windash.download(`${windash.page()}/${numbers}.csv`, location.search.slice(1));
+  });
+
+  // The grid moves the focus from cell to cell, and never onto a link in one.
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Enter" && target.matches(".ag-cell")) target.querySelector("a")?.click();
   });
 
   window.dashAgGridComponentFunctions = {

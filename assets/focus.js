@@ -43,7 +43,9 @@
 
   function restoreFocus() {
     if (!focused || focused.element.isConnected || document.activeElement !== document.body) return;
-    const heir = document.getElementById(focused.id).querySelectorAll(FOCUSABLE)[focused.index];
+    const all = [...document.getElementById(focused.id).querySelectorAll(FOCUSABLE)];
+    const isNamesake = (element) => element?.textContent === focused.element.textContent;
+    const heir = [all[focused.index], ...all].find(isNamesake) ?? all[focused.index];
     isRestoring = true;
     (heir ?? document.getElementById("main")).focus({ preventScroll: true });
     isRestoring = false;

@@ -4,70 +4,91 @@
   "use strict";
   const windash = (window.windash = window.windash || {});
   const pen = document.createElement("canvas").getContext("2d");
-  const LONGEST_NUMBER = "−10,000";
+  const LINE = 1.3; // a line's height, in font sizes
   const SWATCH = 45; // what a legend's entry takes beside its text
 
   const linesOf = (text) => String(text).split("<br>");
-  const widthOf = (line) => 1.1 * pen.measureText(line).width; // hinting widens text in SVG
+  const widthOf = (line) => 1.05 * pen.measureText(line).width; // hinting widens text in SVG
   const widest = (texts) => Math.max(0, ...texts.flatMap(linesOf).map(widthOf));
   const isTime = (value) => /^\d{4}-\d\d-\d\d/.test(value);
 
-  // The axis's labels where they are words; else null.
-  function wordsOn(axis, values) {
-    if (axis.ticktext) return axis.ticktext;
-    const words = values.filter((value) => typeof value === "string");
-    return words.length && !isTime(words[0]) ? words : null;
+  function unpacked(values) {
+    if (!values?.bdata) return values ?? [];
+    const [text, bytes] = [atob(values.bdata), new Uint8Array(values.bdata.length)];
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    return Array.from(new Float32Array(bytes.buffer, 0, text.length / 4));
   }
 
-  const valuesOf = (data, letter) => data.flatMap((t) => (Array.isArray(t[letter]) ? t[letter].slice(0, 40) : []));
+  const firstValues = (data, letter) => data.map((trace) => trace[letter]?.[0]);
+  const hasDates = ({ data, layout }) => layout.xaxis?.type === "date" || firstValues(data, "x").some(isTime);
 
-  const hasDates = ({ data, layout }) => layout.xaxis?.type === "date" || valuesOf(data, "x").some(isTime);
+  // An axis's labels where they are given or are words; else null.
+  function wordsOn(axis, data, letter) {
+    if (axis.ticktext) return axis.ticktext;
+    const worded = data.filter((t) => typeof t[letter]?.[0] === "string" && !isTime(t[letter][0]));
+    return worded.length ? worded.flatMap((trace) => trace[letter]) : null;
+  }
+
+  // Labels as long as those of an axis over these numbers.
+  function numbersOver(values, format = "") {
+    const known = values.filter(Number.isFinite).map((value) => (format.endsWith("%") ? 100 * value : value));
+    const ends = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b), 0));
+    const decimals = Math.ceil(Math.log10(8 / (ends[1] - ends[0] || 1)));
+    const digits = { minimumFractionDigits: Math.min(Math.max(decimals, 0), 6) };
+    digits.maximumFractionDigits = digits.minimumFractionDigits;
+    const unit = format.endsWith("%") ? "%" : "";
+    return ends.map((end) => (1.1 * end).toLocaleString("en", digits).replace("-", "−").replace(/\d/g, "0") + unit);
+  }
 
   function left({ data, layout }, em) {
-    const axis = layout.yaxis ?? {};
-    if (axis.showticklabels === false) return 0;
-    const labels = widest(wordsOn(axis, valuesOf(data, "y")) ?? [LONGEST_NUMBER]);
-    return labels + (axis.title ? 1.3 * em + 24 : 22);
+    const needs = Object.keys(layout).map((key) => {
+      const axis = layout[key];
+      if (!key.startsWith("yaxis") || axis.showticklabels === false) return 0;
+      const own = data.filter((trace) => (trace.yaxis ?? "y") === key.replace("axis", ""));
+      const numbers = () => numbersOver(axis.range ?? own.flatMap((t) => unpacked(t.y)), axis.tickformat);
+      const labels = wordsOn(axis, own, "y") ?? (axis.type === "log" ? ["0.000"] : numbers());
+      return widest(labels) + 24 + (axis.title ? LINE * em : 0);
+    });
+    return Math.max(...needs);
   }
 
   function bottom({ data, layout }, em) {
     const axes = Object.keys(layout).filter((key) => key.startsWith("xaxis")).map((key) => layout[key]);
     if (axes.every((axis) => axis.visible === false)) return 0;
-    const [axis, values] = [axes.at(-1), valuesOf(data, "x")];
-    const words = wordsOn(axis, values);
-    const title = axes.some((axis) => axis.title) ? 1.3 * em + 12 : 0;
-    if (words && axis.tickangle) {
-      const slope = (Math.abs(axis.tickangle) * Math.PI) / 180;
-      return widest(words) * Math.sin(slope) + 1.3 * em + 12 + title;
-    }
+    const [axis, title] = [axes.at(-1), axes.some((axis) => axis.title) ? LINE * em + 12 : 0];
+    const words = wordsOn(axis, data, "x");
     const lines = words ? Math.max(1, ...words.map((word) => linesOf(word).length)) : 1 + hasDates({ data, layout });
-    return lines * 1.3 * em + 12 + title;
+    const slant = words ? widest(words) * Math.sin((Math.abs(axis.tickangle ?? 0) * Math.PI) / 180) : 0;
+    return lines * LINE * em + slant + 12 + title;
   }
 
-  function right(figure, em) {
-    const { data, layout } = figure;
+  function right({ data, layout }, em) {
     const scales = [layout.coloraxis, ...data].filter((s) => s?.colorbar && s.showscale !== false);
-    const labels = scales.flatMap(({ colorbar }) => [LONGEST_NUMBER, ...(colorbar.ticktext ?? [])]);
-    return scales.length ? widest(labels) + 1.3 * em + 50 : (hasDates(figure) ? 3 : 2) * em;
+    const labels = scales.flatMap((s) => s.colorbar.ticktext ?? numbersOver([s.cmin ?? s.zmin, s.cmax ?? s.zmax]));
+    return scales.length ? widest(labels) + LINE * em + 65 : (hasDates({ data, layout }) ? 3 : 2) * em;
   }
 
-  // Entries stand in columns as wide as the widest, unless they all fit in one row.
-  function top({ data, layout }, em, room) {
+  // Grouped entries flow like words. Others, unless they fit in one row, stand in equal columns.
+  function legendRows(data, layout, room) {
     const named = data.filter((t) => t.showlegend ?? ["scatter", "bar"].includes(t.type));
     if (!(layout.showlegend ?? named.length > 1)) return 0;
-    const widths = named.map((trace) => widest([trace.name]) + SWATCH);
-    const columns = Math.max(1, Math.floor(room / Math.max(...widths)));
-    const fits = widths.reduce((sum, width) => sum + width, 0) < room;
-    return (fits ? 1 : Math.ceil(widths.length / columns)) * (1.3 * em + 3.5) + 27;
+    let widths = named.map((trace) => widest([trace.name]) + SWATCH);
+    const flows = !layout.legend?.traceorder && named.some((trace) => trace.legendgroup);
+    if (!flows && widths.reduce((a, b) => a + b, 0) > room) widths = widths.fill(Math.max(...widths));
+    let [rows, used] = [0, Infinity];
+    for (const width of widths) [rows, used] = used + width > room ? [rows + 1, width] : [rows, used + width];
+    return rows;
   }
 
   windash.margins = function (figure, width) {
-    const { font, margin } = figure.layout.template.layout;
-    const least = { ...margin, ...figure.layout.margin };
+    const { data, layout } = figure;
+    const { font, margin } = layout.template.layout;
+    const least = { ...margin, ...layout.margin };
     pen.font = `${font.size}px ${font.family}`;
     const side = (name, guess) => Math.ceil(Math.max(least[name], guess));
     const [l, r] = [side("l", left(figure, font.size)), side("r", right(figure, font.size))];
-    const t = side("t", top(figure, font.size, width - l - r));
+    const rows = legendRows(data, layout, width - l - r);
+    const t = side("t", rows && rows * (LINE * font.size + 3.5) + 27);
     return { l, r, t, b: side("b", bottom(figure, font.size)) };
   };
 })();

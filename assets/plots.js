@@ -44,6 +44,10 @@
     graph.element.dispatchEvent(new Event("windash-plot", { bubbles: true }));
   }
 
+  function resize({ element, figure }, box) {
+    return Plotly.relayout(element, { ...box, margin: windash.margins(JSON.parse(figure), box.width) });
+  }
+
   async function draw(holder) {
     const [figure, size] = [holder.dataset.figure, sizeOf(holder)];
     const box = { width: holder.clientWidth, height: holder.clientHeight };
@@ -54,7 +58,7 @@
     holder.append(graph.element);
     try {
       if (!graph.size) await drawAnew(graph, box);
-      else if (graph.size !== size) await Plotly.relayout(graph.element, box);
+      else if (graph.size !== size) await resize(graph, box);
     } finally {
       shown.set(holder, Object.assign(graph, { size }));
       sizes.observe(holder);

@@ -225,6 +225,7 @@ def plain_message(error: ValidationError) -> str:
     """The first fault that pydantic found, as a sentence that names the setting."""
     fault = error.errors()[0]
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    reason = re.sub(r"than 0\.0{6,}1$", "than 0", reason)  # the limit only keeps sums finite
     if not fault["loc"]:
         return f"{reason[0].upper()}{reason[1:]}."
     setting = str(fault["loc"][0]).removesuffix("_s").replace("_", " ")

@@ -25,6 +25,15 @@ _DOT_ERRORS = """card => {
 }"""
 
 
+def zoom(tab, card, corner, opposite):
+    start = tab.pixel(card, *corner)
+    tab.page.mouse.move(*start)
+    tab.page.mouse.down()
+    tab.page.mouse.move(*tab.pixel(card, *opposite), steps=3)
+    tab.page.mouse.up()
+    until(lambda: tab.pixel(card, *corner) != pytest.approx(start, abs=5), 20)
+
+
 def test_dots_lie_at_their_readings_through_zooming_and_hiding(tab):
     tab.open("states?dataset=demo&section=when")
     counts = [len(trace["x"]) for trace in tab.traces("gustiness")]
@@ -34,12 +43,7 @@ def test_dots_lie_at_their_readings_through_zooming_and_hiding(tab):
 
     assert len(errors()) == sum(counts) and max(errors()) < 0.1
     tab.page.locator("#gustiness").scroll_into_view_if_needed()
-    before = tab.pixel("gustiness", 8, 1)
-    tab.page.mouse.move(*tab.pixel("gustiness", 6, 0.3))
-    tab.page.mouse.down()
-    tab.page.mouse.move(*tab.pixel("gustiness", 12, 1.2), steps=3)
-    tab.page.mouse.up()
-    until(lambda: tab.pixel("gustiness", 8, 1) != pytest.approx(before, abs=5), 20)
+    zoom(tab, "gustiness", (6, 0.3), (12, 1.2))
     until(lambda: max(errors()) < 0.1, 20)
     tab.page.locator("#gustiness .legendtoggle").first.click()
     until(lambda: len(errors()) == sum(counts[1:]), 20)
@@ -79,3 +83,19 @@ def test_after_a_pause_another_page_needs_no_job(browser, tmp_path):
         assert tab.click("States", "#nav").traces("scatter")
         assert jobs == tab.faults == []
         tab.context.close()
+
+
+def test_a_double_click_zooms_out_of_a_figure_whose_dots_are_links(tab):
+    here = tab.open("states?dataset=demo&section=when").page.url
+    tab.page.locator("#gustiness").scroll_into_view_if_needed()
+    before = tab.pixel("gustiness", 8, 1)
+    zoom(tab, "gustiness", (6, 0.3), (12, 1.2))
+    dots = [(x, y) for t in tab.traces("gustiness") for x, y in zip(t["x"], t["y"], strict=True)]
+    place = tab.pixel("gustiness", *next(d for d in dots if 8 < d[0] < 10 and 0.5 < d[1] < 1))
+    tab.page.wait_for_timeout(400)  # or the end of the drag counts as a first click
+    tab.page.mouse.move(*place)
+    tab.page.wait_for_selector("#gustiness .hovertext")
+    tab.page.mouse.dblclick(*place, delay=30)
+    until(lambda: tab.pixel("gustiness", 8, 1) == pytest.approx(before, abs=1), 20)
+    tab.page.wait_for_timeout(600)
+    assert tab.page.url == here

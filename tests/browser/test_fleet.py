@@ -26,8 +26,13 @@ def test_the_demo_farm_leads_from_an_empty_page_to_its_weak_turbine(tab):
         ("States", "fleet-reassigned"),
     ):
         assert tab.click(section, "#heading").traces(card)
+    tallest = max(max(trace["y"]) for trace in tab.traces("fleet-reassigned"))
+    plot = tab.page.locator("#fleet-reassigned .js-plotly-plot")
+    low, high = plot.evaluate("graph => graph._fullLayout.yaxis.range")
+    assert low == 0 and high > tallest
 
     tab.click("Ranking", "#heading")
-    tab.page.locator("#fleet-table .ag-row", has_text="WT08").get_by_text("Open").click()
+    row = tab.page.locator("#fleet-table .ag-row", has_text="WT08")
+    row.locator(".ag-cell", has_text="Open").press("Enter")
     tab.page.wait_for_url("**/overview?*turbine=WT08*")
     assert "WT08" in tab.settle().text("#heading")

@@ -33,6 +33,15 @@ def test_two_sensors_frozen_at_different_times_are_both_reported():
     ]
 
 
+def test_the_current_that_a_stopped_turbine_draws_is_not_frozen():
+    frame = record(4000, step="10s")
+    frame["current"] = frame.power.clip(lower=0) / 1.2 + frame.index % 7
+    frame.loc[500:899, ["power", "current"]] = -9, 60
+    frame.loc[2000:2399, "current"] = 60
+    frozen = quality(analysis(frame)).frozen
+    assert frozen[["channel", "start"]].values.tolist() == [["current", frame.time[2000]]]
+
+
 def test_filled_samples_are_not_frozen():
     frame = record(1000, step="10s")
     frame.loc[100:600, "wind_speed"] = np.nan
@@ -83,8 +92,8 @@ def test_envelopes_keep_extremes_and_refine_to_samples(settings):
 def test_a_short_stretch_of_signals_has_the_files_own_step_unless_one_was_chosen():
     frame = record(9000, step="2s")
     window = frame.time[1000], frame.time[1100]
-    fine = signals(analysis(frame), ["power"], *window)
+    fine = signals(analysis(frame), ["power"], *window, refine=True)
     np.testing.assert_array_equal(fine.envelopes[0].mean, frame.power[1000:1100])
-    chosen = signals(analysis(frame, step="10s"), ["power"], *window)
+    chosen = signals(analysis(frame, step="10s"), ["power"], *window, refine=True)
     means = frame.power[1000:1100].to_numpy().reshape(-1, 5).mean(axis=1)
     np.testing.assert_allclose(chosen.envelopes[0].mean, means)

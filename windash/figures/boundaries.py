@@ -48,7 +48,7 @@ def density_chart(histogram: WindHistogram, palette: Palette) -> Chart:
             _steps(histogram, histogram.densities, palette), _wind_axis(histogram), axis(_DENSITY)
         ),
         _numbers(histogram),
-        "half",
+        palette.half_width,
         320,
     )
 
@@ -74,7 +74,7 @@ def fitted_chart(histogram: WindHistogram, boundaries: WindRule | None, palette:
         "it only where they fit.",
         figure(traces, x, y, **_marks(boundaries)),
         _numbers(histogram),
-        "half",
+        palette.half_width,
         320,
     )
 
@@ -169,9 +169,9 @@ def reassigned_centroids(
         f"The centroids after sorting by wind speed: {METHODS[method]}",
         "Where these still look like the states' own centroids, the wind speed is enough to know "
         "which pattern to expect. The number of epochs is in brackets.",
-        matrices_figure(matrices, labels),
+        squares := matrices_figure(matrices, labels),
         pd.DataFrame({"correlation": correlations}, index=index).reset_index(),
-        height=matrices_height(len(matrices)),
+        height=matrices_height(squares),
     )
 
 

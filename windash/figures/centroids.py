@@ -16,6 +16,7 @@ CORRELATION_AXIS = {
     "colorbar": colourbar("Correlation", tickvals=[-1, -0.5, 0, 0.5, 1]),
 }
 BARE_AXIS = {"showgrid": False, "showline": False, "zeroline": False, "fixedrange": True}
+_LONGEST_TITLE = 30  # characters, with three matrices side by side
 _MOST_LABELLED = 7  # with more variables the numbers no longer fit their cells
 
 
@@ -35,15 +36,18 @@ def matrices_figure(matrices: Sequence[tuple[str, str, Floats]], labels: Sequenc
     plots = [Panel(title, [_heatmap(m, labels)], colour) for title, colour, m in matrices]
     x = {**BARE_AXIS, "type": "category", "tickangle": -35}
     y = {**BARE_AXIS, "type": "category", "autorange": "reversed"}
-    figure = panels(plots, x, y, coloraxis=CORRELATION_AXIS)
-    columns = grid_shape(len(plots))[1]
+    is_crowded = len(labels) > 5 or max(len(plot.title) for plot in plots) > _LONGEST_TITLE
+    most_columns = 2 if is_crowded else 3
+    figure = panels(plots, x, y, most_columns=most_columns, coloraxis=CORRELATION_AXIS)
+    columns = grid_shape(len(plots), most_columns)[1]
     for index in range(len(plots) - columns):
         figure["layout"][f"xaxis{index + 1 if index else ''}"]["showticklabels"] = False
     return figure
 
 
-def matrices_height(count: int) -> int:
-    return 100 + 250 * grid_shape(count)[0]
+def matrices_height(figure: Figure) -> int:
+    axes = [axis for name, axis in figure["layout"].items() if name.startswith("yaxis")]
+    return 100 + 250 * len({axis["domain"][1] for axis in axes})
 
 
 def centroid_chart(found: States, labels: Sequence[str], palette: Palette) -> Chart:
@@ -59,9 +63,9 @@ def centroid_chart(found: States, labels: Sequence[str], palette: Palette) -> Ch
         "A red cell marks two signals that rise and fall together, a blue one two that move in "
         "opposite directions. A signal that the controller holds steady turns grey. The number of "
         "epochs is in brackets.",
-        matrices_figure(matrices, labels),
+        figure := matrices_figure(matrices, labels),
         found.centroid_table(),
-        height=matrices_height(found.count),
+        height=matrices_height(figure),
     )
 
 

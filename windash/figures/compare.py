@@ -230,7 +230,7 @@ def _day_dots(days: pd.DataFrame, name: str, colour: str) -> dict[str, Any]:
         name,
         colour,
         mode="markers",
-        marker={"color": translucent(colour, 0.3), "size": 5},
+        marker={"color": translucent(colour, 0.45), "size": 5},
         showlegend=False,
         customdata=np.datetime_as_string(dates, "D"),
         hovertemplate="%{customdata}: %{y:+.1f}%",

@@ -1,12 +1,13 @@
 """The evidence behind a comparison: dynamics by wind speed, state shares and the tables."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windash.figures.blocks import Chart, Link, Table, show
+from windash.figures.blocks import Block, Chart, Link, Table, remarks, show
 from windash.figures.compare import (
     REFERENCE_COLOUR,
     TEST_COLOUR,
@@ -87,7 +88,17 @@ def by_wind_charts(comparison: Comparison, state: str) -> list[Chart]:
                 300,
             )
         )
+    if len(charts) % 2:
+        charts[-1] = replace(charts[-1], width="full")
     return charts
+
+
+def missing_by_wind(charts: list[Chart]) -> list[Block]:
+    """Says which of the `by_wind_charts` could not be drawn."""
+    drawn = {chart.title for chart in charts}
+    missing = ", ".join(LABELS[q].lower() for q in _CAPTIONS if LABELS[q] not in drawn)
+    text = f"The two periods share too few reliable estimates of: {missing}."
+    return remarks("compare-missing", "Not drawn", [text] if missing else [])
 
 
 def shares_chart(comparison: Comparison) -> Chart:
@@ -115,7 +126,8 @@ def shares_chart(comparison: Comparison) -> Chart:
         "compare-shares",
         "Each state's share at each wind speed",
         "The reference is dashed and the test solid. The states were learned on the reference, so "
-        "they mean the same in both. A curve that has moved sideways is a boundary that has moved.",
+        "they mean the same in both, but can differ from those on the States page. "
+        "A curve that has moved sideways is a boundary that has moved.",
         panels(plots, WIND_AXIS, axis("Share of running epochs (%)", range=[-4, 104])),
         comparison.shares,
         height=60 + 260 * -(-len(plots) // 3),

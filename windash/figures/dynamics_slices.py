@@ -55,7 +55,7 @@ def increments_block(view: Viewpoint, found: Increments | None, min_epochs: floa
         ),
         pd.DataFrame({"increment": found.grid, "density": found.density}),
         "half",
-        300,
+        330,
     )
     return [chart]
 
@@ -85,7 +85,7 @@ def profile_chart(view: Viewpoint) -> Chart:
         ),
         view.dynamics.table(view.state, slice(view.node, view.node + 1)),
         "half",
-        300,
+        330,
     )
 
 

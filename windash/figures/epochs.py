@@ -85,7 +85,7 @@ def state_by_wind_chart(found: States, palette: Palette, width: Width = "full") 
     )
 
 
-def gustiness_chart(found: States, palette: Palette) -> Chart:
+def gustiness_chart(found: States, palette: Palette, width: Width = "half") -> Chart:
     deviations = found.epochs["wind_speed_std"].to_numpy()
     traces, sampled = _points(found, deviations, palette, " ± %{y:.2f}")
     return Chart(
@@ -94,7 +94,7 @@ def gustiness_chart(found: States, palette: Palette) -> Chart:
         f"Gusty epochs lie higher. States that share a mean wind may differ here.{sampled}",
         figure(traces, axis(_WIND), axis("Deviation of wind speed (m/s)", rangemode="tozero")),
         found.epochs[["start", "state", "wind_speed", "wind_speed_std"]],
-        "half",
+        width,
         click=_OPEN_EPOCH,
     )
 
@@ -102,15 +102,10 @@ def gustiness_chart(found: States, palette: Palette) -> Chart:
 def filled_chart(found: States, palette: Palette) -> Chart:
     shares = found.epochs["filled_share"].to_numpy()
     traces, sampled = _points(found, shares * 100, palette, "")
-    reading = (
-        "A state that lies high up may be made by the filling, not by the turbine."
-        if shares.any()
-        else "Nothing is filled forward, so every epoch lies at zero."
-    )
     return Chart(
         "filled",
         "Epochs by filled share",
-        reading + sampled,
+        f"A state that lies high up may be made by the filling, not by the turbine.{sampled}",
         figure(traces, axis(_WIND), axis("Samples filled forward (%)", range=[-4, 104])),
         found.epochs[["start", "state", "wind_speed", "filled_share"]],
         "half",

@@ -18,6 +18,8 @@ GRAPH_CONFIG = {
     "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
     "showTips": False,
 }
+_ENTRY_PX, _LETTER_PX, _ROW_PX = 45, 7, 20  # of a legend
+_LEGEND_PX = (300, 750)  # the width that its rows fill in a narrow card, and in a full one
 _PACKED_KEYS = {"x", "y", "z", "customdata"}
 _MARKUP = re.compile(r"<(?!br>|/?extra>)")
 
@@ -26,6 +28,15 @@ def drawable(chart: Chart, font_size: int = 12) -> Figure:
     """The figure as plain JSON values, with our template, packed arrays and inert text."""
     layout = {**_plain(chart.figure["layout"]), "template": template(font_size)}
     return {"data": [_trace(trace) for trace in chart.figure["data"]], "layout": layout}
+
+
+def height_px(chart: Chart) -> int:
+    """With room for a legend that wraps on a small screen, so that it does not crush the plot."""
+    traces = [t for t in chart.figure["data"] if t.get("showlegend", t["type"] != "heatmap")]
+    if chart.figure["layout"].get("showlegend") is False:
+        traces = []
+    width = sum(_ENTRY_PX + _LETTER_PX * len(trace.get("name", "")) for trace in traces)
+    return chart.height + _ROW_PX * max(width // _LEGEND_PX[chart.width == "full"] - 1, 0)
 
 
 def numbers(chart: Chart) -> pd.DataFrame:

@@ -151,7 +151,7 @@ def pooled_blocks(fleet: Fleet) -> list[Block]:
     pooled = fleet.turbines["reassigned_share_pooled"].notna().sum()
     return [
         replace(
-            rescaled_chart(pool.histogram, pool.rule, palette, "half"),
+            rescaled_chart(pool.histogram, pool.rule, palette, palette.half_width),
             title="Pooled boundaries",
             height=320,
         ),
@@ -168,11 +168,11 @@ def pooled_blocks(fleet: Fleet) -> list[Block]:
             "The fleet's states",
             "Each turbine is clustered by itself, and its states are matched to these median "
             "centroids before its epochs are pooled.",
-            matrices_figure(
+            squares := matrices_figure(
                 [(palette.name(s), palette.colour(s), c) for s, c in enumerate(pool.centroids, 1)],
                 [ROLES[key].label if key in ROLES else key for key in pool.variables],
             ),
-            height=matrices_height(len(pool.names)),
+            height=matrices_height(squares),
         ),
     ]
 

@@ -31,7 +31,7 @@ def overview_blocks(
     """`window` zooms the timeline. What needs a missing channel is left out, with the reason."""
     analysis = plain_analysis(analysis)
     found, made = states(analysis), if_possible(production, analysis)
-    yield _headlines(quality(analysis), made)
+    yield _headlines(quality(analysis), made, analysis.source.step_s)
     if any(DATES_INVENTED in note for note in analysis.source.notes):
         yield Notes("invented-dates", "", [Note(DATES_INVENTED, "warning")])
     notes = [_note(finding) for finding in findings(analysis, palette.names)]
@@ -79,7 +79,7 @@ def restlessness_chart(analysis: Analysis) -> Chart:
     )
 
 
-def _headlines(checked: Quality, made: Production | None) -> Tiles:
+def _headlines(checked: Quality, made: Production | None, file_step_s: float) -> Tiles:
     last_day = checked.end - pd.Timedelta(seconds=checked.step_s)
     span = format_span((checked.end - checked.start).total_seconds())
     tiles = [Tile("Period", span, f"{day_text(checked.start)} to {day_text(last_day)}")]
@@ -88,7 +88,9 @@ def _headlines(checked: Quality, made: Production | None) -> Tiles:
         tiles.append(Tile("Producing", f"{made.producing_share:.1%}", "of the recorded time"))
     if made and pd.notna(made.mean_wind_m_s):
         tiles.append(Tile("Mean wind", f"{made.mean_wind_m_s:.1f} m/s", "in the recorded time"))
-    step = f"a reading every {format_duration(checked.step_s)}"
+    step = f"a reading every {format_duration(file_step_s)}"
+    if checked.step_s > 1.01 * file_step_s:
+        step += f", averaged to {format_duration(checked.step_s)}"
     return Tiles("headlines", [*tiles, Tile("Recorded", f"{checked.coverage:.1%}", step)])
 
 
@@ -125,7 +127,8 @@ def _shares_chart(made: Production, palette: Palette) -> Chart:
     return Chart(
         "shares",
         "Time and energy in each state",
-        "The upper bar shows how the time was spent, the lower one where the energy came from.",
+        "The upper bar shows how the time was spent, the lower one where the energy came from. "
+        "Standing still is counted apart from the states.",
         figure(traces, x, y, barmode="relative", bargap=0.35, legend={"traceorder": "normal"}),
         table.assign(state=[name for name, _ in looks]),
         "half",

@@ -34,6 +34,8 @@ def panels(
 ) -> Figure:
     """Lay `plots` out in rows. Only the outer ones repeat the axis titles."""
     rows, columns = grid_shape(len(plots), most_columns)
+    # Unless told, Plotly gives shared axes a fixed range where the other direction has one.
+    x, y = (axis if "range" in axis else {"autorange": True, **axis} for axis in (x, y))
     x_gap, y_gap = (0.025 if share_y else 0.06), 0.26 / rows
     width, height = (1 + x_gap) / columns, (1 + y_gap) / rows
     traces, shapes, titles, axes = [], [], [], {}

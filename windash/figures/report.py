@@ -1,7 +1,7 @@
 """One self-contained HTML page: it opens offline, prints, and sends nothing anywhere."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.resources import files
@@ -14,13 +14,14 @@ from windash.base import InputError, shipped
 from windash.figures import centroids, compare, curves, switches
 from windash.figures.blocks import Block, Chart, Link, Table, remarks
 from windash.figures.boundaries import range_table
-from windash.figures.export import GRAPH_CONFIG, drawable
+from windash.figures.export import GRAPH_CONFIG, drawable, height_px
 from windash.figures.glossary import TERMS, explained
 from windash.figures.jumps import jump_share_chart
 from windash.figures.maps import map_chart, slice_charts
 from windash.figures.overview import overview_blocks, restlessness_chart
 from windash.figures.quality import quality_blocks
 from windash.figures.style import Palette
+from windash.scada.record import Channel
 from windash.settings import FIELD_OF, format_duration
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.binned_curve import binned_curve
@@ -55,6 +56,7 @@ class Report:
             styles=(shipped("assets") / "cards.css").read_text("utf-8"),
             made=f"{datetime.now(UTC):%d %b %Y, %H:%M} UTC",
             version=__version__,
+            height_px=height_px,
             terms=TERMS,
             explained=lambda text: explained(text, set()),
             kind=lambda block: type(block).__name__,
@@ -156,7 +158,7 @@ def _jumps(analysis: Analysis, palette: Palette) -> Iterator[Block]:
 def _settings(analysis: Analysis) -> Table:
     used = settings_used(analysis)
     rows = [
-        (flag.replace("_", " ").capitalize(), _as_text(name, used[name]))
+        (flag.replace("_", " ").capitalize(), _as_text(name, used[name], analysis.source.channels))
         for flag, name in FIELD_OF.items()
         if used.get(name) not in (None, [], {})
     ]
@@ -165,11 +167,16 @@ def _settings(analysis: Analysis) -> Table:
     return Table("settings-used", "The settings behind this report", caption, table)
 
 
-def _as_text(name: str, value: object) -> str:
+def _as_text(name: str, value: object, channels: Mapping[str, Channel]) -> str:
+    def label(key: str) -> str:
+        return channels[key].label if key in channels else key
+
     if isinstance(value, dict):
-        return "; ".join(f"{key} = {item}" for key, item in value.items())
+        return "; ".join(f"{label(key)} = {item}" for key, item in value.items())
     if isinstance(value, list):
-        return ", ".join(value)
+        return ", ".join(map(label, value) if name == "variables" else value)
+    if name in ("signal", "condition"):
+        return label(str(value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     return format_duration(value) if isinstance(value, float) and name[-2:] == "_s" else str(value)

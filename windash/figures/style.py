@@ -1,6 +1,5 @@
 """The colours and the few building parts that make every figure look the same."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windash.figures.blocks import Figure
+from windash.figures.blocks import Figure, Width
+from windash.states.names import with_names
 
 INK, MUTED, FAINT, GRID, ACCENT = "#14212b", "#566573", "#b8c2ca", "#e8ecef", "#0f6c81"
 WARNING = "#b4530a"
@@ -18,9 +18,6 @@ STATE_COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7"),
     *("#d55e00", "#56b4e9", "#5b3a8e", "#7d7a1e"),
 )
-
-
-_NUMBERED = re.compile(r"^State (\d)\b")
 
 
 def _scale(*colours: str) -> list[list[Any]]:
@@ -43,12 +40,16 @@ class Palette:
         """`all`, then `1` to `N`."""
         return ("all", *(str(number + 1) for number in range(len(self.names))))
 
+    @property
+    def half_width(self) -> Width:
+        """For a pair of charts that show every state: with many, each needs a row to itself."""
+        return "half" if len(self.names) <= 4 else "full"
+
     def name(self, state: int | str) -> str:
         return "All data" if state in ("all", 0) else self.names[int(state) - 1]
 
     def named(self, lines: Sequence[str]) -> list[str]:
-        """Notes of a study, with each state's name in place of its number."""
-        return [_NUMBERED.sub(lambda found: f"“{self.name(found[1])}”", line) for line in lines]
+        return with_names(lines, self.names)
 
     def colour(self, state: int | str) -> str:
         return INK if state in ("all", 0) else STATE_COLOURS[int(state) - 1]

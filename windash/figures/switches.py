@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from windash.figures.blocks import Chart, Click, Link, Note, Notes, Table, show
-from windash.figures.style import INK, MUTED, SEQUENTIAL, Palette, axis, figure, line, translucent
+from windash.figures.style import INK, MUTED, Palette, axis, figure, line, translucent
 from windash.settings import format_duration
 from windash.states.hysteresis import Estimate, SwitchTest
 from windash.studies.switches import Switches
@@ -46,12 +46,15 @@ def switch_chart(found: Switches, palette: Palette) -> Chart:
     y = {"tickvals": list(ticks), "ticktext": list(ticks.values()), "showgrid": False}
     y |= {"range": [max(ticks) + 0.7, -0.7], "zeroline": False, "fixedrange": True}
     sampled = max(max(test.up_count, test.down_count) for test in found.tests) > _MOST_DOTS
+    idles = any(any(found.idling[position]) for position in shown_tests(found))
     return Chart(
         "switch-speeds",
         "The wind speed at each switch",
         "Each dot is a switch" + f" ({_MOST_DOTS} a row at most)" * sampled + ". ▲ marks the "
         "typical upward switch and ▼ the downward one, each with its 95% interval. Hysteresis puts "
-        "▲ clearly to the right of ▼. Click a dot to see that epoch.",
+        "▲ clearly to the right of ▼. Click a dot to see that epoch."
+        + " “Idling” is no state of its own: it stands for one that makes no power there."
+        * idles,
         figure(traces, axis("Wind speed (m/s)"), y, showlegend=False),
         found.events,
         height=80 + 38 * len(ticks),
@@ -100,7 +103,8 @@ def transition_chart(found: Switches, palette: Palette) -> Chart:
         "z": shares,
         "zmin": 0,
         "zmax": 1,
-        "colorscale": SEQUENTIAL,
+        "colorscale": [[0, "#f4f6f8"], [1, "#6fb9c4"]],  # pale, for the numbers on it
+        "textfont": {"color": INK},
         "showscale": False,
         "xgap": 2,
         "ygap": 2,
@@ -127,7 +131,7 @@ def transition_chart(found: Switches, palette: Palette) -> Chart:
             axis("State now", autorange="reversed", **named),
         ),
         found.transition_table(),
-        "half",
+        palette.half_width,
         max(320, 130 + 36 * len(names)),
     )
 
@@ -148,8 +152,8 @@ def dwell_chart(found: Switches, palette: Palette) -> Chart:
         "The share of stays that last longer than a given dwell time. The slower a line falls, the "
         "more lasting the state.",
         figure(traces, x, axis("Share of stays", tickformat=".0%", range=[0, 1.03])),
-        width="half",
-        height=max(320, 130 + 36 * len(traces)),
+        width=palette.half_width,
+        height=320,
     )
 
 

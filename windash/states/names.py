@@ -1,7 +1,8 @@
 """Plain names for states, from their centroids and their epochs' levels."""
 
+import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -199,3 +200,11 @@ def _by_coupling(group: list[_Profile]) -> list[str]:
 
 def _by_letter(group: list[_Profile]) -> list[str]:
     return [f" ({letter})" for letter in "ABCDEFGH"[: len(group)]]
+
+
+def with_names(lines: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Notes of a study, with each state's name in place of its number."""
+    return [
+        re.sub(r"^State (\d)\b", lambda found: f"“{names[int(found[1]) - 1]}”", line)
+        for line in lines
+    ]

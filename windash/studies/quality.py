@@ -152,6 +152,8 @@ def _explained(record: Record, key: str, starts: np.ndarray, ends: np.ndarray) -
     usual = (held <= 0.02 * top) | (held >= 0.97 * top)
     if key == "power":
         return usual | (held % 10 == 0)  # curtailment orders are round numbers
+    if key == "current" and "power" in record.values:  # at standstill the turbine draws some
+        return usual | (_means(record["power"], starts, ends) <= 0)
     if key.endswith("_speed") and "power" in record.values:
         producing = record[key][record["power"] > 0.01 * high_level(record["power"])]
         lowest = -high_level(-producing, 0.98)

@@ -52,10 +52,11 @@ def signals(
     names: Sequence[str],
     start: pd.Timestamp | None = None,
     end: pd.Timestamp | None = None,
+    refine: bool = False,
 ) -> Signals:
     """These channels between two moments, filtered and gridded as the analysis sees them.
 
-    A stretch short enough to draw in full has the file's own step, unless a step was chosen.
+    With `refine`, a short stretch has the file's own step, unless a step was chosen.
     """
     whole, keys = quality(analysis), [analysis.source.key_of(name) for name in names]
     step = pd.Timedelta(round(whole.step_s * 1000), "ms")
@@ -75,7 +76,7 @@ def signals(
         return _from_whole_record(analysis, keys, start, end)
     settings = analysis.settings
     own = pd.Timedelta(max(round(analysis.source.step_s * 1000), _FINEST_STEP_MS), "ms")
-    if rows <= BINS and own < step and not (step % own or settings.step_s):
+    if refine and rows <= BINS and own < step and not (step % own or settings.step_s):
         settings = settings.replace(step_s=own.total_seconds())
     try:
         part = settings.replace(

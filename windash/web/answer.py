@@ -51,7 +51,9 @@ def answer(view: View, page: Page, section: Section, query: str, ended: Any) -> 
         text = "The results were computed but could not be kept. The disk or the cache is full."
         return Answer(None, fault or message("Not finished", text, _TRY_AGAIN, tone="bad"))
     except SettingError as error:
-        alert = message("Check the settings", str(error), tone="bad")
+        at_fault = [error.setting] if error.setting in view.params else FIELD_OF
+        reset = Link(params=dict.fromkeys(at_fault), label="Use the default")
+        alert = message("Check the settings", str(error), reset, tone="bad")
         return Answer(None, alert, {"invalid": error.setting, "reason": str(error)})
     except InputError as error:
         reason = in_words_of_form(str(error))

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
 from windash.figures.blocks import Block, Chart, Link, Note, Notes, Table, Tiles
-from windash.figures.export import GRAPH_CONFIG, drawable
+from windash.figures.export import GRAPH_CONFIG, drawable, height_px
 from windash.web.controls import attributes, link, link_json, prose
 
 _MOST_PLAIN_ROWS = 30  # longer tables scroll in a grid
@@ -61,10 +61,10 @@ def _chart(chart: Chart, presenting: bool) -> Component:
 
 
 def _height(chart: Chart, presenting: bool) -> str:
-    """In a presentation, a figure grows by a quarter on a screen that has the room."""
-    return (
-        f"max({chart.height}px, {chart.height / 8.6:.1f}vh)" if presenting else f"{chart.height}px"
-    )
+    """In a presentation, a figure grows with its type, and more on a screen that has the room."""
+    height = height_px(chart)
+    grown = f"clamp({height * 1.25:.0f}px, {height / 7.8:.1f}vh, {height * 1.6:.0f}px)"
+    return grown if presenting else f"{height}px"
 
 
 def _plain_table(table: Table) -> Component:

@@ -42,7 +42,8 @@ def compare_behaviour(
     if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
         found.notes.append(
             f"With one sample every {format_duration(step_s)}, only energy and stops are compared. "
-            f"States and dynamics need a sample at least every {format_duration(SLOWEST_STEP_S)}."
+            "Comparing states and dynamics needs a sample at least every "
+            f"{format_duration(SLOWEST_STEP_S)}."
         )
         return found
 

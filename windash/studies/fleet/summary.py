@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from windash.base import Floats, InputError
 from windash.settings import LANGEVIN_FIELDS
 from windash.states.boundaries import BIN_M_S, WindHistogram
+from windash.states.names import with_names
 from windash.studies.analysis import Analysis
 from windash.studies.boundaries import Method, boundaries
 from windash.studies.compare.intervals import LARGEST_RELATIVE_ERROR
@@ -59,7 +60,10 @@ def summarise(analysis: Analysis) -> TurbineSummary:
     """Raises an `InputError` for a turbine without power, wind speed or states."""
     analysis = analysis.using(signal="power", condition="wind_speed")
     sums, found = wind_summary(analysis), states(analysis)
-    notes, slow = [*analysis.source.notes, *found.notes], too_slow(analysis)
+    notes, slow = (
+        [*analysis.source.notes, *with_names(found.notes, found.names)],
+        too_slow(analysis),
+    )
     curves: dict[str, Floats] = {}
     for subject, study in () if slow else (("Langevin curve", _dynamics), ("jumps", _jumps)):
         try:

@@ -95,7 +95,8 @@ def _dynamics(view: View) -> Content:
         options = {state: palette.name(state) for state in palette.states if state in present}
         state = view.choice("state", list(options))
         yield ui.toolbar(ui.segments("State", "state", options, state))
-        yield from details.by_wind_charts(comparison, state)
+        yield from (drawn := details.by_wind_charts(comparison, state))
+        yield from details.missing_by_wind(drawn)
     yield details.differences_table(comparison, _DYNAMICS)
 
 

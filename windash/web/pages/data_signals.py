@@ -31,7 +31,7 @@ def _signals(view: View) -> Content:
     labels = {key: channels[key].label if key in ROLES else key for key in ordered}
     choice = ui.chips("Channels", "show", labels, chosen)
     try:
-        found = signals(analysis, chosen, view.moment("from"), view.moment("to"))
+        found = signals(analysis, chosen, view.moment("from"), view.moment("to"), refine=True)
     except InputError as error:
         if not (view.text("from") or view.text("to")):
             raise

@@ -199,7 +199,7 @@ def _controls(view: View) -> list[Component]:
     across = panel.setting_entry(view, "Wind bandwidth (m/s)", "against_bandwidth", "0.5")
     if timed:
         hours = view.text("time_bandwidth")
-        across = ui.entry("Time bandwidth (h)", "time_bandwidth", hours, "3.2 epochs")
+        across = ui.entry("Time bandwidth (h)", "time_bandwidth", hours, "automatic")
     smoothing = ui.group(
         "Smoothing",
         panel.setting_entry(view, "Distance bandwidth", "distance_bandwidth", "automatic"),

@@ -15,7 +15,7 @@ _SETTINGS = [name for name in FIELD_OF if name != "turbine"]
 
 def _overview(view: View) -> Content:
     changed = [
-        f"{name.replace('_', ' ')} {', '.join(view.params[name])}"
+        f"{name} {', '.join(view.params[name])}".replace("_", " ")
         for name in _SETTINGS
         if name in view.params
     ]

@@ -48,8 +48,10 @@ def _when(view: View) -> Content:
         yield message("No wind speed", "The other figures here need a wind speed column.")
         return
     yield epochs.state_by_wind_chart(found, palette)
-    yield epochs.gustiness_chart(found, palette)
-    yield epochs.filled_chart(found, palette)
+    is_filled = found.epochs["filled_share"].any()
+    yield epochs.gustiness_chart(found, palette, "half" if is_filled else "full")
+    if is_filled:
+        yield epochs.filled_chart(found, palette)
 
 
 def _tree(view: View) -> Content:
@@ -115,8 +117,8 @@ def _epoch(view: View) -> Content:
             "epoch-matrix",
             "Its correlation matrix",
             "The more alike the two squares, the more typical this epoch is of its state.",
-            centroids.matrices_figure(pair, matrices.labels),
-            height=centroids.matrices_height(2),
+            squares := centroids.matrices_figure(pair, matrices.labels),
+            height=centroids.matrices_height(squares),
         )
     span = row.start, row.start + pd.Timedelta(seconds=found.epoch_s)
     series = signals(view.analysis, found.variables[:_MOST_SIGNALS], *span)
