@@ -129,7 +129,10 @@ class User:
             while data := file.read(upload["slice_bytes"]):
                 offset = file.tell() - len(data)
                 self.client.put(f"{address}/0/{offset}", data=data).raise_for_status()
-        return self.client.post(f"{address}/finish").json()["dataset"]
+        dataset = self.client.post(f"{address}/finish").json()["dataset"]
+        reading = self.draw(f"overview?dataset={dataset}")["page-state"]["data"]["job"]
+        assert self.jobs.request(reading).outcome()["status"] == "done"
+        return dataset
 
     def draw(self, address):
         """What the server sends for a URL, by component."""
