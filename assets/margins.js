@@ -16,7 +16,7 @@
     if (!values?.bdata) return values ?? [];
     const [text, bytes] = [atob(values.bdata), new Uint8Array(values.bdata.length)];
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    return Array.from(new Float32Array(bytes.buffer, 0, text.length / 4));
+    return new Float32Array(bytes.buffer, 0, text.length / 4);
   }
 
   const firstValues = (data, letter) => data.map((trace) => trace[letter]?.[0]);
@@ -29,15 +29,19 @@
     return worded.length ? worded.flatMap((trace) => trace[letter]) : null;
   }
 
-  // Labels as long as those of an axis over these numbers.
-  function numbersOver(values, format = "") {
-    const known = values.filter(Number.isFinite).map((value) => (format.endsWith("%") ? 100 * value : value));
-    const ends = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b), 0));
-    const decimals = Math.ceil(Math.log10(8 / (ends[1] - ends[0] || 1)));
-    const digits = { minimumFractionDigits: Math.min(Math.max(decimals, 0), 6) };
-    digits.maximumFractionDigits = digits.minimumFractionDigits;
-    const unit = format.endsWith("%") ? "%" : "";
-    return ends.map((end) => (1.1 * end).toLocaleString("en", digits).replace("-", "−").replace(/\d/g, "0") + unit);
+  // Labels as long as those of an axis over these numbers. `toLocaleString` takes too long to start.
+  function numbersOver(lists, format = "") {
+    const [unit, scale] = format.endsWith("%") ? ["%", 100] : ["", 1];
+    let [low, high] = [0, 0];
+    for (const list of lists) {
+      for (let i = 0; i < list.length; i++) {
+        if (list[i] < low) low = list[i];
+        if (list[i] > high) high = list[i];
+      }
+    }
+    const decimals = Math.min(Math.max(Math.ceil(Math.log10(8 / (scale * (high - low) || 1))), 0), 6);
+    const written = (end) => (1.1 * scale * end).toFixed(decimals).replace(/\d/g, "0").replace("-", "−");
+    return [low, high].map((end) => written(end).replace(/(?<!\.0*)\B(?=(000)+\b)/g, ",") + unit);
   }
 
   function left({ data, layout }, em) {
@@ -45,7 +49,7 @@
       const axis = layout[key];
       if (!key.startsWith("yaxis") || axis.showticklabels === false) return 0;
       const own = data.filter((trace) => (trace.yaxis ?? "y") === key.replace("axis", ""));
-      const numbers = () => numbersOver(axis.range ?? own.flatMap((t) => unpacked(t.y)), axis.tickformat);
+      const numbers = () => numbersOver(axis.range ? [axis.range] : own.map((t) => unpacked(t.y)), axis.tickformat);
       const labels = wordsOn(axis, own, "y") ?? (axis.type === "log" ? ["0.000"] : numbers());
       return widest(labels) + 24 + (axis.title ? LINE * em : 0);
     });
@@ -64,7 +68,7 @@
 
   function right({ data, layout }, em) {
     const scales = [layout.coloraxis, ...data].filter((s) => s?.colorbar && s.showscale !== false);
-    const labels = scales.flatMap((s) => s.colorbar.ticktext ?? numbersOver([s.cmin ?? s.zmin, s.cmax ?? s.zmax]));
+    const labels = scales.flatMap((s) => s.colorbar.ticktext ?? numbersOver([[s.cmin ?? s.zmin, s.cmax ?? s.zmax]]));
     return scales.length ? widest(labels) + LINE * em + 65 : (hasDates({ data, layout }) ? 3 : 2) * em;
   }
 

@@ -83,23 +83,6 @@
     }
   }
 
-  // Plotly's first figure takes three times as long as later ones. A page without any can pay that.
-  async function rehearse() {
-    if (document.querySelector(".plot") || document.body.dataset.drawn !== location.href) return;
-    const [x, y] = [["2000-01-01", "2000-01-02"], [1, 2]];
-    const data = [
-      { x, y, mode: "lines+markers", fill: "toself", error_y: { array: y } },
-      { x, y, type: "bar" },
-      { x, y, z: [y, y], type: "heatmap", xgap: 1, xaxis: "x2", yaxis: "y2" },
-    ];
-    const layout = { xaxis2: { matches: "x" }, annotations: [{ text: "a" }], shapes: [{}] };
-    const element = document.body.appendChild(document.createElement("div"));
-    Object.assign(element.style, { position: "fixed", visibility: "hidden" });
-    await Plotly.newPlot(element, data, layout);
-    Plotly.purge(element);
-    element.remove();
-  }
-
   const soon = () => isBusy || setTimeout(drawWaiting);
   const sizes = new ResizeObserver(soon);
   const changes = { childList: true, subtree: true, attributeFilter: ["data-figure"] };
@@ -107,7 +90,7 @@
 
   function onload() {
     soon();
-    setTimeout(rehearse, 500);
+    windash.rehearse?.();
   }
   const dash = JSON.parse(document.getElementById("_dash-config").textContent);
   const library = "_dash-component-suites/plotly/package_data/plotly.min.js";

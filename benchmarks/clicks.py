@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 import psutil
 from playwright.sync_api import sync_playwright
 
+from benchmarks.baseline import VARIABLES
 from tests.browser.chromium import launch
 from tests.browser.dashboard import Tab, serving
 from windash.web.page import all_pages
@@ -85,6 +86,27 @@ def report_walks(name, walks):
     print(f"of {len(slow)}, the slowest:", ", ".join(slow[-6:]))
 
 
+def browse(tab, query):
+    """What must feel instant, once the server has looked ahead for this query."""
+    first, again = [], []
+    for _ in range(3):
+        tab.open(f"data?{query}&section=import")  # a fresh tab, with nothing drawn
+        time.sleep(2)
+        first.append(walk(tab))
+        again.append(walk(tab))
+    report_walks("Another page or section", first)
+    report_walks("One that this tab has shown before", again)
+
+    tab.open(f"power-curve?{query}&section=checks")
+    report("Another state", [timed(tab, state=state) for state in (1, 2, 3)])
+    timed(tab, section="maps")
+    report("Another slice", [timed(tab, at=speed) for speed in (5, 7, 9, 11, 13)])
+    timed(tab, section="curve")
+    widths = [f"power={width}" for width in (70, 80, 111, 120, 150)]
+    report("A new bandwidth", [timed(tab, bandwidth=width) for width in widths])
+    report("A setting seen before", [timed(tab, bandwidth=width) for width in widths])
+
+
 def measure(year):
     workspace = year.with_name("workspace")
     with sync_playwright() as playwright, serving(workspace, look_ahead=True) as url:
@@ -99,23 +121,13 @@ def measure(year):
         dataset = parse_qs(urlsplit(tab.page.url).query)["dataset"][0]
         report("From there until every section is ready", [(idle_work_s(), 0)])
 
-        first, again = [], []
-        for _ in range(3):
-            tab.open(f"data?dataset={dataset}&section=import")  # a fresh tab, with nothing drawn
-            time.sleep(2)
-            first.append(walk(tab))
-            again.append(walk(tab))
-        report_walks("Another page or section", first)
-        report_walks("One that this tab has shown before", again)
-
-        tab.open(f"power-curve?dataset={dataset}&section=checks")
-        report("Another state", [timed(tab, state=state) for state in (1, 2, 3)])
-        timed(tab, section="maps")
-        report("Another slice", [timed(tab, at=speed) for speed in (5, 7, 9, 11, 13)])
-        timed(tab, section="curve")
-        widths = [f"power={width}" for width in (70, 80, 111, 120, 150)]
-        report("A new bandwidth", [timed(tab, bandwidth=width) for width in widths])
-        report("A setting seen before", [timed(tab, bandwidth=width) for width in widths])
+        print("With six variables and five states:")
+        six = f"dataset={dataset}&variables={','.join(VARIABLES)}"
+        tab.open(f"overview?{six}")
+        idle_work_s()
+        browse(tab, six)
+        print("With the default settings:")
+        browse(tab, f"dataset={dataset}")
         report("A new epoch length", [timed(tab, epoch=epoch) for epoch in ("20min", "1h", "2h")])
         sets = ["power,rotor_speed,wind_speed", "power,rotor_speed,wind_speed,pitch"]
         report("New variables", [timed(tab, epoch=None, variables=chosen) for chosen in sets])

@@ -21,7 +21,8 @@ GRAPH_CONFIG = {
 _ENTRY_PX, _LETTER_PX, _ROW_PX = 45, 7, 20  # of a legend
 _LEGEND_PX = (300, 750)  # the width that its rows fill in a narrow card, and in a full one
 _PACKED_KEYS = {"x", "y", "z", "customdata"}
-_MARKUP = re.compile(r"<(?!br>|/?extra>)")
+# Any "<", after those that may stay: line breaks, hover labels' second box, and coloured dots.
+_MARKUP = re.compile(r'(<br>|</?extra>|<span style="color:#[0-9a-f]{6}">●</span>)|<')
 
 
 def drawable(chart: Chart, font_size: int = 12) -> Figure:
@@ -72,7 +73,7 @@ def _packed(value: Any) -> Any:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, str):  # Plotly reads tags in any text, and names come from users' files
-        return _MARKUP.sub("&lt;", value.replace("&", "&amp;"))
+        return _MARKUP.sub(lambda found: found[1] or "&lt;", value.replace("&", "&amp;"))
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

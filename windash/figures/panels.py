@@ -58,7 +58,7 @@ def panels(
             y_axis["showticklabels"] = y.get("showticklabels", True) and not share_y
         traces += [{**trace, "xaxis": x_ref, "yaxis": y_ref} for trace in plot.traces]
         shapes += [_move(shape, x_ref, y_ref) for shape in plot.shapes]
-        titles += _heading(plot, x_ref, y_ref)
+        titles.append(_heading(plot, x_ref, y_ref))
     outline = {"annotations": titles, "shapes": shapes, "margin": {"t": 30}, "showlegend": False}
     return {"data": traces, "layout": {**axes, **outline, **layout}}
 
@@ -71,14 +71,9 @@ def _move(shape: dict[str, Any], x_ref: str, y_ref: str) -> dict[str, Any]:
     }
 
 
-def _heading(plot: Panel, x_ref: str, y_ref: str) -> list[dict[str, Any]]:
+def _heading(plot: Panel, x_ref: str, y_ref: str) -> dict[str, Any]:
     """The colour goes in a dot: the lighter state colours are too faint for text."""
     place = {"xref": f"{x_ref} domain", "yref": f"{y_ref} domain", "x": 0, "y": 1}
     place |= {"xanchor": "left", "yanchor": "bottom", "showarrow": False, "yshift": 2}
-    title = {**place, "text": plot.title, "font": {"color": INK, "weight": 600}}
-    if plot.colour == INK:
-        return [title]
-    return [
-        {**place, "text": "●", "font": {"color": plot.colour}},
-        {**title, "text": f"\u2003\u2009{plot.title}"},
-    ]
+    dot = "" if plot.colour == INK else f'<span style="color:{plot.colour}">●</span> '
+    return {**place, "text": dot + plot.title, "font": {"color": INK, "weight": 600}}

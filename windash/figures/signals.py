@@ -6,7 +6,7 @@ import numpy as np
 
 from windash.figures.blocks import Chart
 from windash.figures.panels import Panel, panels
-from windash.figures.style import ACCENT, band, line, translucent
+from windash.figures.style import ACCENT, line, translucent
 from windash.settings import format_span
 from windash.studies.signals import Envelope, Signals
 
@@ -42,7 +42,7 @@ def _traces(found: Signals, envelope: Envelope) -> list[dict[str, Any]]:
     # By start and stride, as times written out would lose their fractions and weigh ten times more.
     along: dict[str, Any] = {"x0": found.start, "dx": found.bin_s * 1000}
     hover: dict[str, Any] = {"hovertemplate": "%{y:,.4~r}<extra></extra>"}
-    thin = {"color": ACCENT, "width": 1.2}
+    thin = {"color": ACCENT, "width": 1.2, "simplify": False}
     known = np.pad(np.isfinite(mean), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
     traces = [line(found.times, mean, name, ACCENT, line=thin, **along, **hover)]
@@ -54,8 +54,19 @@ def _traces(found: Signals, envelope: Envelope) -> list[dict[str, Any]]:
             "hoverinfo": "skip",
         }
         traces.append(line(found.times[alone], mean[alone], name, ACCENT, **dots))
-    if found.samples_per_bin > 1:
-        shade = band(found.times, envelope.low, envelope.high, name, ACCENT)
-        outline = {"mode": "lines", "line": {"color": translucent(ACCENT, 0.25), "width": 0.6}}
-        traces.insert(0, shade | outline | {"name": f"{name}, least to greatest"})
+    if found.samples_per_bin > 1 and known.any():
+        traces[:0] = [edge | along for edge in _shade(envelope)]
     return traces
+
+
+def _shade(envelope: Envelope) -> list[dict[str, Any]]:
+    """Two edges with a fill between. Plotly would fill a gap too, so there the edges meet."""
+    bins, known = np.arange(len(envelope.mean)), np.isfinite(envelope.mean)
+    bridge = np.interp(bins, bins[known], envelope.mean[known])
+    edge: dict[str, Any] = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
+    edge["line"] = {"width": 0, "simplify": False}  # at a point a pixel it only costs time
+    least, greatest = (
+        edge | {"name": f"{envelope.channel.label}, {name}", "y": np.where(known, values, bridge)}
+        for name, values in (("least", envelope.low), ("greatest", envelope.high))
+    )
+    return [least, greatest | {"fill": "tonexty", "fillcolor": translucent(ACCENT, 0.3)}]

@@ -14,7 +14,7 @@ from windash.figures.blocks import Block, Chart, Link, Note, Notes, Table, Tiles
 from windash.figures.export import GRAPH_CONFIG, drawable, height_px
 from windash.web.controls import attributes, link, link_json, prose
 
-_MOST_PLAIN_ROWS = 30  # longer tables scroll in a grid
+_MOST_PLAIN_ROWS = 60  # longer tables scroll in a grid
 
 
 def card(block: Block | Component, presenting: bool = False) -> Component:

@@ -1,12 +1,14 @@
 """The groups of settings that pages put in their side panel."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from dash.development.base_component import Component
 
 from windash.figures.blocks import Link
 from windash.scada.record import ROLES, Channel
 from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
+from windash.studies.analysis import Analysis
 from windash.studies.jumps import jumps
 from windash.studies.power_curve import power_curve
 from windash.studies.states import states
@@ -18,6 +20,25 @@ _PRESETS = {
     "Torque on speed": ("torque", "generator_speed"),
     "Rotor speed alone": ("rotor_speed", NO_CONDITION),
 }
+
+
+class _StatesInUse(NamedTuple):
+    variables: tuple[str, ...]
+    epoch_s: float
+    number: int
+
+
+def _states_in_use(analysis: Analysis) -> _StatesInUse:
+    found = states(analysis)
+    return _StatesInUse(found.variables, found.epoch_s, found.count)
+
+
+def _curve_bandwidths(analysis: Analysis) -> Mapping[str, float]:
+    return power_curve(analysis).bandwidths
+
+
+def _jump_bandwidths(analysis: Analysis) -> Mapping[str, float]:
+    return jumps(analysis).bandwidths
 
 
 def tip(name: str) -> str | None:
@@ -50,7 +71,7 @@ def turbine_choice(view: View) -> Component | None:
 
 
 def state_settings(view: View) -> Component:
-    found = view.peek(states)
+    found = view.peek(_states_in_use)
     channels = _channels(view)
     asked = [name for text in view.params.get("variables", []) for name in _listed(text, channels)]
     chosen = list(found.variables) if found else asked
@@ -66,7 +87,7 @@ def state_settings(view: View) -> Component:
             "Number of states",
             "states",
             counts,
-            view.text("states", str(found.count) if found else ""),
+            view.text("states", str(found.number) if found else ""),
             tip("states"),
         ),
     )
@@ -74,7 +95,7 @@ def state_settings(view: View) -> Component:
 
 def estimator_settings(view: View, *extra: Component) -> Component:
     channels = _channels(view)
-    curve = view.peek(power_curve) or view.peek(jumps)
+    in_use = view.peek(_curve_bandwidths) or view.peek(_jump_bandwidths) or {}
     widths = [
         _keyed_entry(
             view,
@@ -82,7 +103,7 @@ def estimator_settings(view: View, *extra: Component) -> Component:
             + (f" ({unit})" if (unit := channels[key].unit) else ""),
             "bandwidth",
             key,
-            f"{curve.bandwidths[key]:g}" if curve and key in curve.bandwidths else "automatic",
+            f"{in_use[key]:g}" if key in in_use else "automatic",
         )
         for key in _signal_and_condition(view)
         if key in channels

@@ -27,6 +27,8 @@ LINK_VERSION = 1  # a URL without `v` is version 1
 # These parameters follow the user from page to page; the others belong to one page.
 STICKY = ("dataset", "present", *FIELD_OF)
 _MOST_CHARACTERS = 20_000
+_MOST_FACTS = 2000
+_FACTS: dict[tuple[Callable[..., Any], str], Any] = {}
 
 
 def parse_query(query: str) -> dict[str, list[str]]:
@@ -167,10 +169,19 @@ class View:
         points = self.dataset.warranted_curve
         return pd.DataFrame(points, columns=["wind_speed", "power"]) if points else None
 
-    def peek(self, study: Callable[[Analysis], T]) -> T | None:
-        """A study's result if it is there already. For controls, which are drawn at once."""
+    def peek(self, fact: Callable[[Analysis], T]) -> T | None:
+        """A small fact from results that are there already. For controls, which are drawn at once.
+
+        It is remembered, since reading a whole result for it would hold up every request.
+        """
         try:
-            return study(replace(self.analysis, may_compute=False))
+            analysis = replace(self.analysis, may_compute=False)
+            key = fact, analysis.key("peek", tuple(Settings.model_fields))
+            if (found := _FACTS.get(key)) is None:
+                if len(_FACTS) > _MOST_FACTS:
+                    _FACTS.clear()
+                found = _FACTS[key] = fact(analysis)
+            return found
         except (NotReady, InputError):
             return None
 
