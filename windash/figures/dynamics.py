@@ -27,7 +27,9 @@ from windash.studies.states import States
 
 _MOST_COLUMNS = 600
 _MOST_CELLS = 40_000
-_ALIGNED: dict[str, Any] = {"margin": {"r": 96}}  # stacked charts, with or without a colour bar
+_ALIGNED: dict[str, Any] = {
+    "margin": {"l": 64, "r": 124}
+}  # stacked charts, with or without a colour bar
 
 
 @dataclass(frozen=True)
