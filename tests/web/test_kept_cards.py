@@ -73,3 +73,9 @@ def test_looking_ahead_leaves_no_section_in_need_of_a_job(site):
             except InputError:
                 refused.add(page.slug)
     assert refused == {"compare"}  # three days are too few
+
+
+def test_looking_ahead_does_not_bring_back_a_deleted_demo(site):
+    request = {"ahead": True, "page": "states", "query": "dataset=demo"}
+    tasks.run(site.config, site.workspace, request, lambda *_: None)
+    assert [dataset.id for dataset in site.workspace.datasets()] == [site.id]

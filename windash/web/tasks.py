@@ -8,6 +8,7 @@ from windash import demo, langevin, states
 from windash.base import InputError, Progress
 from windash.langevin import jumps, peak, simulate
 from windash.store import Workspace
+from windash.studies.analysis import NotReady
 from windash.web.downloads import BUNDLES
 from windash.web.kept_cards import section_cards
 from windash.web.page import Page, all_pages
@@ -38,6 +39,10 @@ def run(config: ServerConfig, workspace: Workspace, request: Any, progress: Prog
 
 def _look_ahead(view: View, current: Page) -> None:
     """Build every section of the dataset, those of the current page first."""
+    try:  # a demo that has been deleted since must not be simulated again
+        replace(view, may_compute=False).ready_dataset(view.text("dataset"))
+    except NotReady:
+        return
     places = [(p, s) for p in all_pages().values() for s in p.sections if s.needs_dataset]
     for page, section in sorted(places, key=lambda at: (at[1].slow, at[0] is not current)):
         with suppress(InputError):
