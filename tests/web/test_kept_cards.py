@@ -63,6 +63,7 @@ def test_a_download_whose_stages_are_gone_makes_the_page_ask_for_them(site):
 
 
 def test_looking_ahead_leaves_no_section_in_need_of_a_job(site):
+    site.workspace.import_dataset(site.id)
     request = {"ahead": True, "page": "states", "query": f"dataset={site.id}&states=2"}
     tasks.run(site.config, site.workspace, request, lambda *_: None)
     refused = set()
