@@ -17,6 +17,7 @@ from windash.figures.style import (
     Palette,
     axis,
     band,
+    error_bars,
     figure,
     line,
     rule,
@@ -131,12 +132,6 @@ def gap_chart(comparison: Comparison) -> Chart:
         pd.DataFrame({"wind_speed": wind, "difference_kw": gap, "low": low, "high": high}),
         "half",
     )
-
-
-def error_bars(values: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> dict[str, Any]:
-    middle = np.asarray(values)
-    lengths = {"array": np.asarray(high) - middle, "arrayminus": middle - np.asarray(low)}
-    return {**lengths, "color": colour, "thickness": 1.25, "width": 3}
 
 
 def readable_range(values: ArrayLike, low: ArrayLike, high: ArrayLike) -> list[float]:

@@ -12,11 +12,10 @@ from windash.figures.compare import (
     REFERENCE_COLOUR,
     TEST_COLOUR,
     WIND_AXIS,
-    error_bars,
     readable_range,
 )
 from windash.figures.panels import Panel, panels
-from windash.figures.style import Palette, axis, figure, line, log_ticks, rule
+from windash.figures.style import Palette, axis, error_bars, figure, line, log_ticks, rule
 from windash.studies.compare import Comparison
 
 LABELS = {

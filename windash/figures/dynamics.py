@@ -27,9 +27,8 @@ from windash.studies.states import States
 
 _MOST_COLUMNS = 600
 _MOST_CELLS = 40_000
-_ALIGNED: dict[str, Any] = {
-    "margin": {"l": 64, "r": 124}
-}  # stacked charts, with or without a colour bar
+# For stacked charts, with or without a colour bar.
+_ALIGNED: dict[str, Any] = {"margin": {"l": 64, "r": 124}}
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from windash.figures.blocks import Chart, Link, Note, show
 from windash.figures.panels import Panel, grid_shape, panels
@@ -15,6 +16,7 @@ from windash.figures.style import (
     Palette,
     axis,
     colourbar,
+    error_bars,
     figure,
     line,
     rule,
@@ -113,7 +115,7 @@ def profile_chart(
     own = drawn(rows, name, colour)
     # A logarithmic axis has no zero: an interval that reaches it ends two decades down.
     low = np.maximum(rows[f"{quantity}_low"], rows[quantity] / 100)
-    own["error_y"] = _bars(pd.Series(own["y"], rows.index), low, rows[f"{quantity}_high"], colour)
+    own["error_y"] = _bars(own["y"], low, rows[f"{quantity}_high"], colour)
     traces.append(own)
 
     known = whole[along.key]
@@ -244,10 +246,9 @@ def _title(quantity: str, signal: Channel) -> str:
     return QUANTITIES[quantity].label + (f" ({unit})" if unit else "")
 
 
-def _bars(values: pd.Series, low: pd.Series, high: pd.Series, colour: str) -> dict[str, Any]:
-    above, below = (high - values).to_numpy(), (values - low).to_numpy()
-    stroke = {"color": translucent(colour, 0.35 if colour == INK else 0.5), "thickness": 2}
-    return {"array": above, "arrayminus": below, "width": 0, **stroke}
+def _bars(values: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> dict[str, Any]:
+    pale = translucent(colour, 0.35 if colour == INK else 0.5)
+    return error_bars(values, low, high, pale) | {"thickness": 2, "width": 0}
 
 
 def _log_ticks(low: float, high: float) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from windash.figures.epochs import timeline_chart
 from windash.figures.scatter import scatter_chart
 from windash.figures.style import ACCENT, FAINT, MUTED, Palette, axis, band, figure, line
 from windash.scada.account import DATES_INVENTED
+from windash.scada.record import is_coarser
 from windash.settings import format_duration, format_span
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.binned_curve import binned_curve
@@ -89,7 +90,7 @@ def _headlines(checked: Quality, made: Production | None, file_step_s: float) ->
     if made and pd.notna(made.mean_wind_m_s):
         tiles.append(Tile("Mean wind", f"{made.mean_wind_m_s:.1f} m/s", "in the recorded time"))
     step = f"a reading every {format_duration(file_step_s)}"
-    if checked.step_s > 1.01 * file_step_s:
+    if is_coarser(checked.step_s, file_step_s):
         step += f", averaged to {format_duration(checked.step_s)}"
     return Tiles("headlines", [*tiles, Tile("Recorded", f"{checked.coverage:.1%}", step)])
 

@@ -111,6 +111,12 @@ def band(
     }
 
 
+def error_bars(values: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> dict[str, Any]:
+    middle = np.asarray(values)
+    lengths = {"array": np.asarray(high) - middle, "arrayminus": middle - np.asarray(low)}
+    return {**lengths, "color": colour, "thickness": 1.25, "width": 3}
+
+
 def rule(
     *, x: Any = None, y: Any = None, colour: str = MUTED, dash: str = "dot", **options: Any
 ) -> dict[str, Any]:

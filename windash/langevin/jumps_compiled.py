@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
 from windash.base import Floats, Ints
 
@@ -24,13 +23,6 @@ class Lattice(NamedTuple):
     c_scale: float
     x_first: float
     x_scale: float
-
-
-def frozen(array: NDArray) -> NDArray:
-    """A read-only view, so that numba sees one type whether or not the record is memory-mapped."""
-    view = array[...]
-    view.setflags(write=False)
-    return view
 
 
 @_compile

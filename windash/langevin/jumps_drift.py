@@ -14,10 +14,9 @@ from windash.langevin.jumps_compiled import (
     add_blurred,
     add_cell_moments,
     add_tail_sums,
-    frozen,
 )
 from windash.langevin.kernels import Kernel, kernel_weight
-from windash.langevin.samples import Samples
+from windash.langevin.samples import Samples, read_only
 from windash.langevin.sums import Smoother
 
 _CHUNK = 16_384
@@ -128,7 +127,7 @@ def _origin_and_scale(nodes: Floats) -> tuple[float, float]:
 def _arrays(samples: Samples, run: slice) -> tuple[Floats, Floats, Ints]:
     signal = samples.signal[run]
     condition = np.zeros(len(signal)) if samples.condition is None else samples.condition[run]
-    return frozen(signal), frozen(condition), frozen(samples.labels[run])
+    return read_only(signal), read_only(condition), read_only(samples.labels[run])
 
 
 def _triangle(reach: int) -> Floats:

@@ -81,3 +81,10 @@ def ahead(values: Floats, run: slice, lag: int) -> Floats:
     later = values[run.start + lag : run.stop + lag]
     short = run.stop - run.start - len(later)
     return np.append(later, np.full(short, np.nan)) if short else later
+
+
+def read_only(array: NDArray) -> NDArray:
+    """A read-only view, so that numba sees one type whether or not the record is memory-mapped."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

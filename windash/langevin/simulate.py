@@ -6,8 +6,9 @@ import numpy as np
 from numba import njit
 
 from windash.base import Floats, Ints
-from windash.langevin.jumps_compiled import Lattice, frozen
+from windash.langevin.jumps_compiled import Lattice
 from windash.langevin.jumps_drift import lattice_of, step_share
+from windash.langevin.samples import read_only
 
 SLOWEST_RETURN_S = 60.0  # the longest relaxation time outside the fitted map
 LONGEST_BRIDGE_S = 600.0  # after a longer gap the signal starts afresh
@@ -44,8 +45,8 @@ def run(
     table, typical = _step_table(process, step_s / substeps)
     result = np.empty(len(condition))
     _advance(
-        frozen(np.ascontiguousarray(condition, np.float64)),
-        frozen(np.where(labels < len(table), labels, 0).astype(np.int8)),
+        read_only(np.ascontiguousarray(condition, np.float64)),
+        read_only(np.where(labels < len(table), labels, 0).astype(np.int8)),
         lattice,
         table,
         typical,

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from windash.base import Floats
+from windash.langevin.samples import read_only
 
 _FRESH_SUM_EVERY = 4096  # samples, so that rounding errors cannot pile up
 
@@ -17,10 +18,8 @@ def centred_mean(values: Floats, window: float) -> Floats:
     """
     if window <= 1:
         return values
-    fixed = np.ascontiguousarray(values, np.float64).view()
-    fixed.flags.writeable = False  # as mapped records are: numba then compiles once
     result = np.empty(len(values))
-    _slide(fixed, float(window), result)
+    _slide(read_only(np.ascontiguousarray(values, np.float64)), float(window), result)
     return result
 
 

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError, Ints
 from windash.langevin import _compiled
 from windash.langevin._vectors import LANES
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NO_CELLS, Cells, Kernel
-from windash.langevin.samples import Columns, Samples
+from windash.langevin.samples import Columns, Samples, read_only
 
 _CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cache
 _FIRST_SLOTS = 2048
@@ -171,14 +170,14 @@ class _Summation:
         for run in _chunks(runs):
             cells, offsets = self._locate(run)
             found = np.empty(cells.shape[1], np.int32)
-            labels = _read_only(self.samples.labels[run])
+            labels = read_only(self.samples.labels[run])
             used = _compiled.assign_slots(labels, cells, slots, used, found)
-            values = _read_only(np.ascontiguousarray(self.columns(run), np.float64))
+            values = read_only(np.ascontiguousarray(self.columns(run), np.float64))
             if len(values) < self.column_count or values.shape[1:] != found.shape:
                 raise ValueError("The columns do not match the terms and the samples")
             places = np.empty_like(found)
             ends = _compiled.sort_by_slot(found, used, places)
-            _compiled.arrange(places, _read_only(offsets), np.arange(2), sorted_offsets)
+            _compiled.arrange(places, read_only(offsets), np.arange(2), sorted_offsets)
             for index, bundle in enumerate(self.bundles):
                 if used > len(smaller := tables[index]):
                     tables[index] = bundle.table(2 * used)
@@ -203,7 +202,7 @@ class _Summation:
         channels = np.zeros(len(signal)) if condition is None else condition[run], signal
         axes = (self.c_cells, self.smoother.condition), (self.x_cells, self.smoother.signal)
         for i, (cut, axis) in enumerate(axes):
-            values, scale = _read_only(channels[i]), 1 / axis.bandwidth
+            values, scale = read_only(channels[i]), 1 / axis.bandwidth
             _compiled.locate(values, cut.edges, cut.guess, scale, cells[i], offsets[i])
         return cells, offsets
 
@@ -219,10 +218,3 @@ def _chunks(runs: Sequence[slice]) -> Iterator[slice]:
     for run in runs:
         for start in range(run.start, run.stop, _CHUNK):
             yield slice(start, min(start + _CHUNK, run.stop))
-
-
-def _read_only(array: NDArray) -> NDArray:
-    """Numba compiles anew for read-only arrays, as memory-mapped records are: make all alike."""
-    view = array.view()
-    view.flags.writeable = False
-    return view

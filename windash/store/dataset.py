@@ -40,13 +40,12 @@ class Dataset:
 
     def export(self) -> Export:
         """The imported readings, mapped from disk."""
-        if self.import_folder is None:
-            raise InputError(self.error or f"'{self.name}' has not been imported yet.")
         return self._export
 
     @cached_property
     def _export(self) -> Export:
-        assert self.import_folder is not None
+        if self.import_folder is None:
+            raise InputError(self.error or f"'{self.name}' has not been imported yet.")
         return open_export(self.import_folder)
 
 

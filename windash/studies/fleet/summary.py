@@ -60,10 +60,8 @@ def summarise(analysis: Analysis) -> TurbineSummary:
     """Raises an `InputError` for a turbine without power, wind speed or states."""
     analysis = analysis.using(signal="power", condition="wind_speed")
     sums, found = wind_summary(analysis), states(analysis)
-    notes, slow = (
-        [*analysis.source.notes, *with_names(found.notes, found.names)],
-        too_slow(analysis),
-    )
+    notes = [*analysis.source.notes, *with_names(found.notes, found.names)]
+    slow = too_slow(analysis)
     curves: dict[str, Floats] = {}
     for subject, study in () if slow else (("Langevin curve", _dynamics), ("jumps", _jumps)):
         try:

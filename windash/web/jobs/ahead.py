@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from windash.web.jobs.board import MAX_WISHES
+from windash.web.jobs.board import with_wishes
 from windash.web.jobs.plan import Plan
 from windash.web.jobs.runner import Runner
 
@@ -22,8 +22,7 @@ class LookAhead:
 
     def add(self, wishes: list[dict[str, Any]]) -> None:
         if wishes:
-            older = [wish for wish in self._wishes if wish not in wishes]
-            self._wishes = [*older, *wishes][-MAX_WISHES:]
+            self._wishes = with_wishes(self._wishes, wishes)
             self._quiet_from = time.monotonic()
 
     def step(self, is_busy: bool) -> None:

@@ -17,7 +17,7 @@ from windash.store.files import DISK_FULL, new_id
 T = TypeVar("T")
 
 MAX_QUEUED = 100
-MAX_WISHES = 4
+_MAX_WISHES = 4
 _UNWATCHED_AFTER_S = 300  # browsers let a hidden tab poll only once a minute
 _HANDOVER_S = 0.1  # a tab that repeats its request withdraws one ticket just before the next
 
@@ -53,6 +53,11 @@ class Ticket(BaseModel):
     withdrawn: bool = False
 
 
+def with_wishes(older: list[dict[str, Any]], newer: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The last few, each once and the newest last."""
+    return [*(wish for wish in older if wish not in newer), *newer][-_MAX_WISHES:]
+
+
 class Queue(BaseModel):
     """Jobs in the order of their arrival."""
 
@@ -61,7 +66,7 @@ class Queue(BaseModel):
     wishes: list[dict[str, Any]] = []  # requests for idle time, until the dispatcher takes them
 
     def wish(self, request: dict[str, Any]) -> None:
-        self.wishes = [*(wish for wish in self.wishes if wish != request), request][-MAX_WISHES:]
+        self.wishes = with_wishes(self.wishes, [request])
 
     def submit(self, ticket_id: str, request: dict[str, Any]) -> None:
         """Join an identical job that has not ended, or queue a new one."""

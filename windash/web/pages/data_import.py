@@ -55,7 +55,7 @@ def _read(view: View, _: Any = None) -> None:
 
 def _import(view: View) -> Content:
     _read(view)
-    dataset = view.find_dataset(view.text("dataset"))
+    dataset = view.dataset
     export = None
     with suppress(InputError):
         export = dataset.export()
