@@ -8,7 +8,7 @@ from tests.states.controllers import busiest, judge, persistent_wind, run_contro
 from windash import demo
 from windash.scada import read_export
 from windash.studies.analysis import Analysis
-from windash.studies.switches import switches
+from windash.studies.dynamics.switches import switches
 
 
 def simulated(days: int, seed: int = 0, dead_band: float = 2.0) -> Analysis:

@@ -17,9 +17,9 @@ from windash.langevin.sums import Smoother
 from windash.scada import ReadOptions
 from windash.settings import Settings
 from windash.studies.loading import open_analysis
-from windash.studies.model import build_model
-from windash.studies.power_model import PowerModel, power_model
-from windash.studies.simulation import simulate, simulation_check
+from windash.studies.power_curve.power_model import PowerModel, power_model
+from windash.studies.power_curve.simulation import simulate, simulation_check
+from windash.studies.states.model import build_model
 
 SEEDS = range(8)
 QUANTITIES = ("jump_rate", "jump_variance", "diffusion")

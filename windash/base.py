@@ -1,10 +1,11 @@
 """The few names that every layer shares."""
 
 import gc
+import importlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 from uuid import uuid4
 
 import numpy as np
@@ -18,8 +19,40 @@ Bools = NDArray[np.bool_]
 Progress = Callable[[str, float | None], None]
 
 
+def worded(name: str, *arguments: Any) -> Any:
+    """Call `module.function` of `windash.wording`, which lies above the results that offer text."""
+    module, _, function = name.rpartition(".")
+    return getattr(importlib.import_module(f"windash.wording.{module}"), function)(*arguments)
+
+
+class Note(str):
+    """A remark or a cause of error: its `kind`, such as `states.few_epochs`, and its `facts`.
+
+    To a script it is also its sentence, from `wording/notes`. Only kind and facts are ever stored.
+    """
+
+    kind: str
+    facts: dict[str, Any]
+
+    def __new__(cls, kind: str, /, **facts: Any) -> "Note":
+        note = super().__new__(cls, worded("notes.sentence", kind, facts))
+        note.kind, note.facts = kind, facts
+        return note
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
+        return (self.kind,), self.facts
+
+
+def is_note(note: object, *kinds: str) -> bool:
+    return isinstance(note, Note) and note.kind in kinds
+
+
 class InputError(ValueError):
-    """The data or the settings cannot be used. The message is for the user and names the cause."""
+    """The data or the settings cannot be used. `setting` is the one at fault, if any."""
+
+    def __init__(self, cause: str = "", setting: str | None = None) -> None:
+        super().__init__(cause)
+        self.cause, self.setting = cause, setting
 
 
 def no_progress(stage: str, done: float | None) -> None:

@@ -102,10 +102,6 @@ def _setting(default: Any, description: str, **field: Any) -> Any:
 class SettingError(InputError):
     """An invalid setting. `setting` is its name in flags and URLs, if it alone is at fault."""
 
-    def __init__(self, message: str, setting: str | None = None) -> None:
-        super().__init__(message)
-        self.setting = setting
-
 
 class Settings(BaseModel):
     """What to analyse and how. Channels are named by role or by column name."""

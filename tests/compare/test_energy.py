@@ -3,9 +3,10 @@ import pytest
 
 from tests.compare.records import analyse, toy_record
 from windash.base import InputError
-from windash.studies.compare.energy import against_curve, energy_change, fit_curve
+from windash.operation.expected_power import against_curve, fit_curve
+from windash.studies.compare.energy import energy_change
 from windash.studies.compare.levels import find_cap
-from windash.studies.compare.summary import wind_summary
+from windash.studies.operation import wind_summary
 
 
 def summary(table, **settings):

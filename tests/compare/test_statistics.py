@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from windash.stats.estimate import Estimate, holm
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference, judge
-from windash.studies.compare.intervals import Estimate, holm
 from windash.studies.compare.trend import find_onset
 
 

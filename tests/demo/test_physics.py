@@ -9,7 +9,7 @@ from windash.demo.weather import WEIBULL_SCALE_M_S, WEIBULL_SHAPE, simulate_weat
 from windash.scada import ReadOptions
 from windash.settings import Settings
 from windash.studies.loading import open_analysis
-from windash.studies.states import states
+from windash.studies.states.study import states
 
 UNBROKEN = Turbine(stops_per_day=0, gaps_per_day=0)
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from windash.figures.blocks import Chart, show
 from windash.figures.export import drawable, numbers
-from windash.figures.glossary import TERMS, explained
 from windash.figures.style import axis, band, figure, line
 from windash.studies.writing import csv_bytes
+from windash.wording.glossary import TERMS, explained
 
 
 def chart(*traces):

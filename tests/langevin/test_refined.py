@@ -8,12 +8,12 @@ from benchmarks import processes
 from benchmarks.estimators import covered, fit, gaps_of, stable_point
 from benchmarks.processes import LEVEL, SAMPLINGS, WELLS
 from windash.langevin import estimate
-from windash.langevin.blocks import deal_blocks
 from windash.langevin.grid import Axis
 from windash.langevin.regression import Regression
 from windash.langevin.samples import Samples
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
+from windash.stats.blocks import deal_blocks
 
 
 def significant(field):

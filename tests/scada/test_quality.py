@@ -5,13 +5,13 @@ import pytest
 from tests.scada.exports import record
 from windash.base import InputError
 from windash.figures.blocks import Chart
+from windash.figures.data.quality import quality_blocks
 from windash.figures.export import drawable
-from windash.figures.quality import quality_blocks
 from windash.scada import read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
-from windash.studies.quality import quality
-from windash.studies.signals import signals
+from windash.studies.data.quality import quality
+from windash.studies.data.signals import signals
 
 
 def analysis(frame, **settings):

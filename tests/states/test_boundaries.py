@@ -4,8 +4,8 @@ from scipy.stats import norm
 
 from tests.states.sources import analyse, three_regimes
 from windash.states.boundaries import WindHistogram, WindRule, gaussian_rule, likeliest_rule
-from windash.studies.boundaries import boundaries
-from windash.studies.states import epochs, states
+from windash.studies.states.boundaries import boundaries
+from windash.studies.states.study import epochs, states
 
 
 def test_gaussian_boundaries_give_the_papers_values():

@@ -13,7 +13,7 @@ from windash.settings import Settings
 from windash.states.silhouettes import silhouettes
 from windash.states.tree import bisect, two_means
 from windash.studies.analysis import Analysis
-from windash.studies.states import clustering, epochs, states
+from windash.studies.states.study import clustering, epochs, states
 
 WINDS = np.random.default_rng(0).uniform(4, 16, 150)
 

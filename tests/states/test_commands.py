@@ -10,9 +10,9 @@ from tests.states.sources import three_regimes
 from windash.scada import read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
-from windash.studies.dynamics import state_dynamics
-from windash.studies.model import build_model
-from windash.studies.states import states
+from windash.studies.dynamics.study import state_dynamics
+from windash.studies.states.model import build_model
+from windash.studies.states.study import states
 
 
 @pytest.fixture(scope="module")

@@ -5,13 +5,13 @@ import pytest
 from tests.states.controllers import persistent_wind, run_controller
 from tests.states.sources import SAMPLES, analyse, three_regimes
 from windash.base import InputError
-from windash.figures.dynamics import zero_line
+from windash.figures.dynamics.maps import zero_line
 from windash.langevin.field import potential_of
 from windash.states.wells import minima
-from windash.studies import dynamics as study
-from windash.studies.dynamics import increments_at, state_dynamics
-from windash.studies.states import states
-from windash.studies.switches import switches
+from windash.studies.dynamics import study
+from windash.studies.dynamics.study import increments_at, state_dynamics
+from windash.studies.dynamics.switches import switches
+from windash.studies.states.study import states
 
 
 @pytest.fixture(scope="module")

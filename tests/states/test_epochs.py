@@ -5,7 +5,7 @@ import pytest
 from tests.states.sources import SAMPLES, analyse, three_regimes
 from windash.base import InputError
 from windash.states.grid import default_epoch_s
-from windash.studies.states import epochs, states
+from windash.studies.states.study import epochs, states
 
 FIVE = ("power", "current", "rotor_speed", "generator_speed", "wind_speed")
 

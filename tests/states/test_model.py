@@ -6,8 +6,8 @@ import pytest
 
 from tests.states.sources import SAMPLES, analyse, three_regimes
 from windash.base import InputError
-from windash.studies.model import Model, build_model, classify
-from windash.studies.states import states
+from windash.studies.states.model import Model, build_model, classify
+from windash.studies.states.study import states
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "model-v1.json"
 WINDS = np.random.default_rng(5).uniform(4, 16, 200)

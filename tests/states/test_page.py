@@ -11,12 +11,12 @@ from tests.states.controllers import persistent_wind
 from tests.states.sources import analyse, three_regimes
 from windash.base import InputError
 from windash.figures.blocks import Chart, Table
-from windash.figures.boundaries import boundary_blocks
 from windash.figures.export import drawable, numbers
+from windash.figures.states.boundaries import boundary_blocks
 from windash.studies.analysis import Analysis
-from windash.studies.boundaries import boundaries
-from windash.studies.dynamics import state_dynamics
-from windash.studies.states import epochs, states
+from windash.studies.dynamics.study import state_dynamics
+from windash.studies.states.boundaries import boundaries
+from windash.studies.states.study import epochs, states
 from windash.web.cards import card
 from windash.web.pages.dynamics import PAGE
 from windash.web.view import View, parse_query

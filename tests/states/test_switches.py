@@ -9,8 +9,8 @@ from windash.scada import read_export
 from windash.states.dwell import survival, transition_counts
 from windash.states.hysteresis import Crossing, judge_crossings
 from windash.studies.analysis import Analysis
-from windash.studies.states import states
-from windash.studies.switches import switches
+from windash.studies.dynamics.switches import switches
+from windash.studies.states.study import states
 
 
 def verdicts(make_wind, seeds, **controller):

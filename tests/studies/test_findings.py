@@ -4,10 +4,11 @@ import pytest
 
 import windash
 from windash.demo import simulate_turbine
-from windash.studies.compare.energy import Stops, energy_change
-from windash.studies.compare.summary import wind_summary
-from windash.studies.operation import production, restlessness, stops
-from windash.studies.unusual import unusual_epochs
+from windash.operation.stops import Stops
+from windash.studies.compare.energy import energy_change
+from windash.studies.operation import wind_summary
+from windash.studies.overview.production import production, restlessness, stops
+from windash.studies.states.unusual import unusual_epochs
 
 PER_DAY = 8640
 

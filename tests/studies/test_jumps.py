@@ -10,15 +10,15 @@ from tests.langevin.jump_series import Truth
 from windash.base import InputError
 from windash.cli import main
 from windash.demo import simulate_turbine
-from windash.figures import jumps as charts
 from windash.figures.export import drawable, numbers
-from windash.figures.jumps_largest import largest_table
+from windash.figures.jumps import charts
+from windash.figures.jumps.largest import largest_table
 from windash.figures.style import Palette
 from windash.scada import ReadOptions
 from windash.settings import Settings
-from windash.studies.jumps import jumps
+from windash.studies.jumps.study import jumps
 from windash.studies.loading import open_analysis
-from windash.studies.states import states
+from windash.studies.states.study import states
 
 START = pd.Timestamp("2024-03-01")
 TRUTH = Truth(days=6, step_s=2, jump_rate=0.01, jump_variance=6400)

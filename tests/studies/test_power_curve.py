@@ -7,18 +7,18 @@ import pytest
 from benchmarks import processes
 from windash.base import InputError
 from windash.demo import simulate_turbine
-from windash.figures.checks import checks_blocks
+from windash.figures.power_curve.checks import checks_blocks
 from windash.figures.style import Palette
 from windash.scada import read_export
 from windash.store.codec import decode, encode
 from windash.studies.analysis import Analysis
-from windash.studies.bandwidths import suggest_bandwidths
-from windash.studies.binned_curve import binned_curve
-from windash.studies.checks import model_checks
-from windash.studies.power_curve import power_curve
-from windash.studies.scatter import outlines, scatter
+from windash.studies.power_curve.bandwidths import suggest_bandwidths
+from windash.studies.power_curve.binned import binned_curve
+from windash.studies.power_curve.checks import model_checks
+from windash.studies.power_curve.scatter import outlines, scatter
+from windash.studies.power_curve.study import power_curve
 from windash.studies.series import PRESETS, series, too_slow
-from windash.studies.states import states
+from windash.studies.states.study import states
 
 
 def analysis_of(data, **settings):

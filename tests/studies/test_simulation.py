@@ -14,11 +14,11 @@ from tests.studies.test_jumps import START, analysed, export
 from windash.base import InputError
 from windash.figures.blocks import Chart
 from windash.figures.export import drawable
-from windash.figures.simulation import simulation_blocks
-from windash.studies.model import Model, build_model
-from windash.studies.power_curve import power_curve
-from windash.studies.power_model import PowerModel, power_model
-from windash.studies.simulation import simulate, simulation_check
+from windash.figures.power_curve.simulation import simulation_blocks
+from windash.studies.power_curve.power_model import PowerModel, power_model
+from windash.studies.power_curve.simulation import simulate, simulation_check
+from windash.studies.power_curve.study import power_curve
+from windash.studies.states.model import Model, build_model
 
 # Made up, and never to be changed. All data settle at 200 kW per m/s above 3 m/s within 25 s, with
 # a diffusion of 20 kW²/s and 0.004 jumps a second of 100 kW. State 2, from 8 m/s, is 100 kW higher.

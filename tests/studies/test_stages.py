@@ -5,8 +5,8 @@ from windash.base import InputError
 from windash.demo import simulate_turbine
 from windash.store import Workspace
 from windash.studies.analysis import Analysis, NotReady
-from windash.studies.power_curve import power_curve
-from windash.studies.states import states
+from windash.studies.power_curve.study import power_curve
+from windash.studies.states.study import states
 
 EPOCHS = "Correlating the variables in each epoch"
 CLUSTERS = "Clustering the epochs"

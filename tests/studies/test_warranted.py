@@ -1,7 +1,7 @@
 import pytest
 
 from windash.base import InputError
-from windash.studies.warranted import read_warranted_curve
+from windash.studies.power_curve.warranted import read_warranted_curve
 
 
 @pytest.mark.parametrize(

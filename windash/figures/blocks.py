@@ -96,7 +96,7 @@ class Tiles:
 
 
 @dataclass(frozen=True)
-class Note:
+class Remark:
     text: str
     tone: Tone = "plain"
     link: Link | None = None
@@ -104,21 +104,23 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Notes:
+class Remarks:
     """Findings, verdicts or remarks."""
 
     id: str
     title: str
-    notes: Sequence[Note]
+    notes: Sequence[Remark]
     width: Width = "full"
 
 
-Block = Chart | Table | Tiles | Notes
+Block = Chart | Table | Tiles | Remarks
 
 
 def remarks(id: str, title: str, lines: Sequence[str], tone: Tone = "plain") -> list[Block]:
     """Plain sentences as a block, or no block where there are none."""
-    return [Notes(id, title, [Note(line, tone) for line in dict.fromkeys(lines)])] if lines else []
+    return (
+        [Remarks(id, title, [Remark(line, tone) for line in dict.fromkeys(lines)])] if lines else []
+    )
 
 
 def show(value: Any, spec: str | None = None) -> str:

@@ -11,29 +11,32 @@ import pandas as pd
 
 from windash import __version__
 from windash.base import InputError, shipped
-from windash.figures import centroids, compare, curves, switches
 from windash.figures.blocks import Block, Chart, Link, Table, remarks
-from windash.figures.boundaries import range_table
+from windash.figures.compare import verdict as compare
+from windash.figures.data.quality import quality_blocks
+from windash.figures.dynamics import switches
 from windash.figures.export import GRAPH_CONFIG, drawable, height_px
-from windash.figures.glossary import TERMS, explained
-from windash.figures.jumps import jump_share_chart
-from windash.figures.maps import map_chart, slice_charts
-from windash.figures.overview import overview_blocks, restlessness_chart
-from windash.figures.quality import quality_blocks
+from windash.figures.jumps.charts import jump_share_chart
+from windash.figures.overview.summary import overview_blocks, restlessness_chart
+from windash.figures.power_curve import curves
+from windash.figures.power_curve.maps import map_chart, slice_charts
+from windash.figures.states import centroids
+from windash.figures.states.boundaries import range_table
 from windash.figures.style import Palette
 from windash.scada.record import Channel
 from windash.settings import FIELD_OF, format_duration
 from windash.studies.analysis import Analysis, if_possible
-from windash.studies.binned_curve import binned_curve
-from windash.studies.boundaries import boundaries
-from windash.studies.findings import compare_halves
-from windash.studies.jumps import jumps
-from windash.studies.power_curve import power_curve
-from windash.studies.quality import quality
+from windash.studies.data.quality import quality
+from windash.studies.dynamics.switches import switches as find_switches
+from windash.studies.jumps.study import jumps
+from windash.studies.power_curve.binned import binned_curve
+from windash.studies.power_curve.study import power_curve
 from windash.studies.results import settings_used
 from windash.studies.series import PRESETS, channels_of
-from windash.studies.states import epochs, states
-from windash.studies.switches import switches as find_switches
+from windash.studies.states.boundaries import boundaries
+from windash.studies.states.study import epochs, states
+from windash.wording.glossary import TERMS, explained
+from windash.wording.overview import compare_halves
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats, Ints
-from windash.langevin.blocks import GROUPS, leave_one_out, standard_error
 from windash.langevin.refined import FASTEST_DECAY
 from windash.langevin.residuals import Forecast
+from windash.stats.blocks import GROUPS, leave_one_out, standard_error
 
 Outcome = Literal["passed", "failed", "unknown"]
 LAGS = 10

@@ -3,11 +3,11 @@
 import numpy as np
 
 from windash.base import Floats, InputError
-from windash.langevin.blocks import deal_blocks
 from windash.langevin.field import Estimator
 from windash.langevin.residuals import Forecast
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother
+from windash.stats.blocks import deal_blocks
 
 FOLDS = 7
 MOST_SAMPLES = 400_000

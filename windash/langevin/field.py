@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats, InputError, Ints
-from windash.langevin.blocks import deal_blocks, standard_error
 from windash.langevin.fixed_points import find_fixed_points
 from windash.langevin.grid import MAX_GRID, MAX_NODES, NO_AXIS, Axis, round_nodes
 from windash.langevin.kernels import Kernel
@@ -17,6 +16,7 @@ from windash.langevin.refined import fit_refined
 from windash.langevin.samples import Samples
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
+from windash.stats.blocks import deal_blocks, standard_error
 
 Estimator = Literal["refined", "published"]
 MIN_SAMPLES = 50

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats, Ints
-from windash.langevin.blocks import standard_error, t_quantile
 from windash.langevin.fit import Fit
 from windash.langevin.refined import FASTEST_DECAY
+from windash.stats.blocks import standard_error
+from windash.stats.estimate import t_quantile
 
 _MAX_REMOTENESS = 2.0  # further from its samples, a fixed point is an extrapolation
 _ONE_STEP_DECAY = float(np.exp(-1))

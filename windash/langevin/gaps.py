@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats
-from windash.langevin.blocks import t_quantile
+from windash.stats.estimate import t_quantile
 
 COLUMNS = ["state", "other_state", "condition_low", "condition_high", "condition"]
 COLUMNS += ["gap", "gap_low", "gap_high"]

@@ -12,13 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, InputError
-from windash.langevin.blocks import deal_blocks
 from windash.langevin.field import BLOCK_S, MIN_SAMPLES, Estimator
 from windash.langevin.grid import Axis
 from windash.langevin.jumps_drift import MeanStep, step_share
 from windash.langevin.jumps_errors import interval, medians, resample, spread_over_blocks
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother, Term
+from windash.stats.blocks import deal_blocks
 
 QUANTITIES = (
     *("jump_rate", "jump_variance", "diffusion", "jump_contribution", "diffusion_to_jump_ratio"),

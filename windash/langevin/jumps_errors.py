@@ -7,8 +7,8 @@ So these are bootstrap percentiles. Arrays of replicates hold the estimate itsel
 import numpy as np
 
 from windash.base import Bools, Floats, Ints
-from windash.langevin.blocks import degrees_of_freedom
 from windash.langevin.jumps_compiled import weighted_medians
+from windash.stats.blocks import degrees_of_freedom
 
 REPLICATES = 100
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from windash.base import Floats
-from windash.langevin.blocks import degrees_of_freedom, leave_one_out
 from windash.langevin.fit import Fit
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother, Term
+from windash.stats.blocks import degrees_of_freedom, leave_one_out
 
 
 def fit_published(

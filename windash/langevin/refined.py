@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from windash.base import Floats, Ints
-from windash.langevin.blocks import degrees_of_freedom, standard_error
 from windash.langevin.fit import Fit
 from windash.langevin.regression import LocalFit, Regression
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother
+from windash.stats.blocks import degrees_of_freedom, standard_error
 
 FASTEST_DECAY = float(np.exp(-2))  # per step: a relaxation time of half a step cannot be measured
 _NODE_SCATTER = 0.2  # how far the log of a node's gain is expected to be from its column's

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from windash.base import Bools, Floats
-from windash.langevin.blocks import leave_one_out
 from windash.langevin.samples import Samples, ahead
 from windash.langevin.sums import Smoother, Term
+from windash.stats.blocks import leave_one_out
 
 _CONSTANT = 1e-4  # in node spacings: a spread below this is none
 _LEAST_SPREAD = 0.6  # in node spacings

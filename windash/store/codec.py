@@ -21,6 +21,8 @@ import pyarrow as pa
 from pandas.api.internals import create_dataframe_from_blocks
 from pydantic import BaseModel
 
+from windash.base import Note
+
 MAGIC = b"windash1"  # the last byte is the format's version
 _HEAD = struct.Struct("<8sII")
 _ALIGNMENT = 16
@@ -63,6 +65,8 @@ class _Writer:
         kind = type(value)
         if value is None or kind in (bool, int, float, str):
             return value
+        if kind is Note:
+            return ["note", value.kind, self.node(value.facts)]
         if kind in _COLLECTIONS.values():
             return [kind.__name__, *map(self.node, value)]
         if kind is bytes:
@@ -146,6 +150,8 @@ class _Reader:
                 return np.frombuffer(self.memory[start:end], dtype).reshape(shape)
             case ["object", name, fields]:
                 return _build(_own_class(name), {k: self.value(v) for k, v in fields.items()})
+            case ["note", kind, facts]:
+                return Note(kind, **self.value(facts))
             case ["dict", *pairs]:
                 return {self.value(key): self.value(item) for key, item in pairs}
             case ["scalar", array]:

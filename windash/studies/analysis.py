@@ -5,10 +5,10 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 from windash.base import InputError, Progress, no_progress
+from windash.fingerprint import CODE
 from windash.scada.record import Record, Source
 from windash.settings import RECORD_FIELDS, SettingError, Settings
 
@@ -16,7 +16,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-class Results(Protocol):
+class ResultStore(Protocol):
     """Where stage results outlive a process. It may forget any of them at any time."""
 
     def get(self, key: str) -> Any | None: ...
@@ -32,13 +32,12 @@ class NotReady(Exception):
 class Refusal:
     """Why a stage cannot run on this data. Cached like a result, so that a page can say why."""
 
-    message: str
-    setting: str | None = None  # the one at fault, if any
+    cause: str
+    setting: str | None
+    is_of_setting: bool
 
     def error(self) -> InputError:
-        return (
-            SettingError(self.message, self.setting) if self.setting else InputError(self.message)
-        )
+        return (SettingError if self.is_of_setting else InputError)(self.cause, self.setting)
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Analysis:
 
     source: Source
     settings: Settings = field(default_factory=Settings)
-    results: Results | None = None
+    results: ResultStore | None = None
     progress: Progress = no_progress
     may_compute: bool = True  # False in a web request, which must leave heavy work to a job
     _memo: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -93,7 +92,7 @@ class Analysis:
         try:
             return compute()
         except InputError as error:
-            return Refusal(str(error), getattr(error, "setting", None))
+            return Refusal(error.cause, error.setting, isinstance(error, SettingError))
         finally:
             self._running.pop()
             if self._running:  # back in the stage that asked for this one
@@ -137,16 +136,3 @@ def _identify(value: object) -> str:
     if hasattr(value, "isoformat"):
         return value.isoformat()
     raise TypeError(f"A {type(value).__name__} cannot be part of a cache key")
-
-
-def _code_fingerprint() -> str:
-    """Any change to the numerical code retires old results, with no version to remember."""
-    package = Path(__file__).resolve().parent.parent
-    digest = hashlib.sha256()
-    for layer in ("scada", "states", "langevin", "studies"):
-        for path in sorted((package / layer).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-CODE = _code_fingerprint()  # at import: the files may change under a running server

@@ -1,89 +1,30 @@
-"""Plain totals of how the turbine ran: energy, stops, and how much its power moved."""
+"""The rules of `windash.operation`, applied to an analysis."""
 
-from dataclasses import dataclass
-
-import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from windash.settings import RECORD_FIELDS, STATE_FIELDS
-from windash.states.regimes import WORKING_WIND_M_S
+from windash.base import Floats
+from windash.operation.running import ten_minute_table
+from windash.operation.summary import WindSummary, summarise
+from windash.operation.ten_minutes import TenMinutes
+from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.compare.energy import KWS_PER_MWH, Stops, stop_loss
-from windash.studies.compare.summary import (
-    BIN_M_S,
-    frozen_slots,
-    in_slots,
-    power_and_wind,
-    running_slots,
-    samples_per_slot,
-    slot_days,
-    wind_summary,
-)
-from windash.studies.epochs import grid_of
-from windash.studies.states import states
-
-STANDING = -1  # in place of a state
-_FEWEST_DAYS, _FEWEST_SLOTS = 4, 18  # behind a figure for one wind bin
+from windash.studies.series import channel_values
 
 
-@dataclass(frozen=True)
-class Production:
-    """Over the samples that have a power; gaps add nothing."""
-
-    energy_mwh: float
-    producing_share: float  # of the time
-    mean_wind_m_s: float  # NaN without a wind speed
-    by_state: pd.DataFrame  # state (0 for none, or STANDING), hours, energy_mwh and their shares
+def power_and_wind(analysis: Analysis) -> tuple[Floats, Floats]:
+    """On the record's grid, with the wind normalised for air density if the settings say so."""
+    power, wind = (analysis.source.key_of(role) for role in ("power", "wind_speed"))
+    return channel_values(analysis, power), channel_values(analysis, wind)
 
 
-@stage("Adding up the energy", uses=STATE_FIELDS)
-def production(analysis: Analysis) -> Production:
-    record, found = analysis.record, states(analysis)
-    power = record[analysis.source.key_of("power")]
-    measured = np.isfinite(power)
-    # Counted with their state, epochs without power would pass for time at rated power.
-    of_epochs = np.where(found.stray_standstill, found.count + 1, found.labels).astype(np.int8)
-    labels = grid_of(found.epochs, found.epoch_s).sample_labels(of_epochs, record)[measured]
-    power = power[measured]
-    hours = np.bincount(labels, minlength=found.count + 2) * record.step_s / 3600
-    energy = np.bincount(labels, power, found.count + 2) * record.step_s / KWS_PER_MWH
-    table = pd.DataFrame({"state": [*range(found.count + 1), STANDING], "hours": hours})
-    table["time_share"] = table["hours"] / hours.sum()
-    table["energy_mwh"] = energy
-    table["energy_share"] = energy / energy.sum() if energy.sum() > 0 else np.nan
-    wind = record["wind_speed"] if "wind_speed" in analysis.source.channels else np.empty(0)
-    producing = float(pd.Series(power > 0).mean())
-    return Production(float(energy.sum()), producing, float(pd.Series(wind).mean()), table)
+def ten_minutes(analysis: Analysis) -> tuple[TenMinutes, pd.DataFrame]:
+    """The ten-minute records and their `ten_minute_table`. Heavy: use it inside a stage."""
+    periods = TenMinutes.of(analysis.record)
+    return periods, ten_minute_table(periods, *power_and_wind(analysis))
 
 
-def stops(analysis: Analysis) -> Stops:
-    """Only in winds above any turbine's cut-in, so that a calm does not count as a stop."""
-    return stop_loss(wind_summary(analysis), WORKING_WIND_M_S)
-
-
-@stage("Measuring how much the power moves", uses=(*RECORD_FIELDS, "normalise_density"))
-def restlessness(analysis: Analysis) -> pd.DataFrame:
-    """By `wind_speed`: the mean size of a step of power while running, `step_kw`, `low` to `high`.
-
-    It needs no model, so it holds where the power settles faster than it is sampled. The 95%
-    interval treats days as independent.
-    """
-    record, width = analysis.record, samples_per_slot(analysis.record.step_s)
-    power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
-    steps = np.abs(np.diff(power))
-    slots = pd.DataFrame(
-        {
-            "wind_speed": np.round(wind.mean(axis=1) / BIN_M_S) * BIN_M_S,
-            "day": slot_days(record),
-            "step_kw": steps.mean(axis=1) if width > 1 else np.nan,
-        }
-    )[running_slots(power) & ~frozen_slots(wind.mean(axis=1))].dropna()
-    rows = []
-    for wind_speed, own in slots.groupby("wind_speed"):
-        mean = own["step_kw"].mean()
-        pulls = (own["step_kw"] - mean).groupby(own["day"]).sum() / len(own)
-        if (days := len(pulls)) >= _FEWEST_DAYS and len(own) >= _FEWEST_SLOTS:
-            margin = stdtrit(days - 1, 0.975) * np.sqrt((pulls**2).sum() * days / (days - 1))
-            rows.append((wind_speed, mean, max(mean - margin, 0), mean + margin))
-    return pd.DataFrame(rows, columns=["wind_speed", "step_kw", "low", "high"])
+@stage("Summing the energy by day and wind speed", uses=(*RECORD_FIELDS, "normalise_density"))
+def wind_summary(analysis: Analysis) -> WindSummary:
+    """The sums for one turbine and period: about 2 kB a day."""
+    periods, table = ten_minutes(analysis)
+    return summarise(table, periods.period_s, analysis.settings.normalise_density)

@@ -13,13 +13,13 @@ from windash.base import InputError
 from windash.settings import LANGEVIN_FIELDS
 from windash.states.model import Model
 from windash.studies.analysis import Analysis, if_possible
-from windash.studies.binned_curve import binned_curve
-from windash.studies.boundaries import Boundaries, boundaries
-from windash.studies.model import build_model
-from windash.studies.power_curve import PowerCurve, power_curve
-from windash.studies.power_model import power_model
+from windash.studies.power_curve.binned import binned_curve
+from windash.studies.power_curve.power_model import power_model
+from windash.studies.power_curve.study import PowerCurve, power_curve
 from windash.studies.series import channels_of
-from windash.studies.states import States, clustering, states
+from windash.studies.states.boundaries import Boundaries, boundaries
+from windash.studies.states.model import build_model
+from windash.studies.states.study import States, clustering, states
 from windash.studies.writing import csv_files, json_bytes, write_files
 
 SUMMARY_VERSION = 1

@@ -27,7 +27,7 @@ from windash.scada.record import Channel
 from windash.settings import NO_CONDITION, format_duration
 from windash.studies.analysis import Analysis
 from windash.studies.density import normalised_wind
-from windash.studies.states import states
+from windash.studies.states.study import states
 
 # Signal and condition of the curves that the papers study.
 PRESETS = {

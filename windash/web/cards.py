@@ -10,7 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
-from windash.figures.blocks import Block, Chart, Link, Note, Notes, Table, Tiles
+from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Table, Tiles
 from windash.figures.export import GRAPH_CONFIG, drawable, height_px
 from windash.web.controls import attributes, link, link_json, prose
 
@@ -25,7 +25,7 @@ def card(block: Block | Component, presenting: bool = False) -> Component:
         return _framed(block, _grid(block) if long else _plain_table(block), [_numbers(block)])
     if isinstance(block, Tiles):
         return _tiles(block)
-    if isinstance(block, Notes):
+    if isinstance(block, Remarks):
         seen: set[str] = set()
         heading = html.H2(prose(block.title, seen)) if block.title else None
         notes = html.Ul([_note(note, seen) for note in block.notes], className="notes")
@@ -129,7 +129,7 @@ def _tiles(block: Tiles) -> Component:
     return html.Section(tiles, className=f"tiles {block.width}", id=block.id)
 
 
-def _note(note: Note, seen: set[str]) -> Component:
+def _note(note: Remark, seen: set[str]) -> Component:
     heading: list[Any] = [html.Strong(prose(note.heading, seen)), " "] if note.heading else []
     evidence = link(note.link.label, note.link) if note.link else None
     return html.Li([html.P([*heading, *prose(note.text, seen)]), evidence], className=note.tone)

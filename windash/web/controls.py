@@ -9,7 +9,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from windash.figures.blocks import Link
-from windash.figures.glossary import explained
+from windash.wording.glossary import explained
 
 
 def attributes(**values: Any) -> dict[str, Any]:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from flask import Flask, Response, request, send_file
 
+from windash.api.bundle import table_makers, zipped
 from windash.base import InputError
 from windash.figures.blocks import Chart, Table
 from windash.figures.export import numbers
 from windash.figures.report import report
 from windash.store import Workspace
 from windash.studies.analysis import NotReady
-from windash.studies.bundle import table_makers, zipped
 from windash.studies.writing import csv_bytes, labelled
 from windash.web.kept_cards import forget_cards
 from windash.web.page import Content, Page, all_pages

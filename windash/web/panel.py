@@ -9,9 +9,9 @@ from windash.figures.blocks import Link
 from windash.scada.record import ROLES, Channel
 from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
 from windash.studies.analysis import Analysis
-from windash.studies.jumps import jumps
-from windash.studies.power_curve import power_curve
-from windash.studies.states import states
+from windash.studies.jumps.study import jumps
+from windash.studies.power_curve.study import power_curve
+from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web.view import View
 

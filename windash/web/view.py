@@ -18,7 +18,7 @@ from windash.scada.record import ROLES
 from windash.settings import FIELD_OF, RECORD_FIELDS, REPEATABLE, Settings
 from windash.store import Dataset, Workspace
 from windash.studies.analysis import Analysis, NotReady
-from windash.studies.states import states
+from windash.studies.states.study import states
 from windash.web.demos import DEMO_IDS, demo_dataset
 from windash.web.server import ServerConfig
 

@@ -26,7 +26,7 @@ def command(
     ] = None,
 ) -> None:
     """Sort new data into the states of a saved model. Writes epochs.csv."""
-    from windash.studies.model import Model, classify
+    from windash.studies.states.model import Model, classify
     from windash.studies.writing import csv_files, write_files
 
     saved = Model.load(model)

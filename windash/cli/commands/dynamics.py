@@ -8,9 +8,9 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
 
     Writes dynamics.csv, bistable.csv, switches.csv, transitions.csv, dwell.csv and dynamics.json.
     """
-    from windash.studies.dynamics import state_dynamics
-    from windash.studies.states import states
-    from windash.studies.switches import switches
+    from windash.studies.dynamics.study import state_dynamics
+    from windash.studies.dynamics.switches import switches
+    from windash.studies.states.study import states
     from windash.studies.writing import csv_files, json_bytes, write_files
 
     settings = flags.settings

@@ -8,7 +8,7 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
 
     Writes jumps.csv, jump_maps.csv and largest_jumps.csv.
     """
-    from windash.studies.jumps import jumps
+    from windash.studies.jumps.study import jumps
     from windash.studies.writing import csv_files, write_files
 
     analysis = flags.open(files)

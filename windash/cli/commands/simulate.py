@@ -19,9 +19,9 @@ def command(
     ] = "wind_speed",
 ) -> None:
     """Simulate power from a saved model, driven by the file's wind. Writes CSV or Parquet."""
-    from windash.studies.model import Model
-    from windash.studies.power_model import PowerModel
-    from windash.studies.simulation import simulate, write_series
+    from windash.studies.power_curve.power_model import PowerModel
+    from windash.studies.power_curve.simulation import simulate, write_series
+    from windash.studies.states.model import Model
     from windash.studies.writing import refuse_overwriting
 
     refuse_overwriting(out, (model, *files))

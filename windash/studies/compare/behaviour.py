@@ -17,9 +17,9 @@ from windash.studies.compare.restlessness import compare_restlessness
 from windash.studies.compare.running import Running
 from windash.studies.compare.shares import SHARE_COLUMNS, state_differences
 from windash.studies.compare.unusual import UNUSUAL_COLUMNS, departures, scores, unusual_epochs
-from windash.studies.epochs import epochs
-from windash.studies.model import Classification, build_model, classify
 from windash.studies.series import SLOWEST_STEP_S
+from windash.studies.states.epochs import epochs
+from windash.studies.states.model import Classification, build_model, classify
 
 
 @dataclass

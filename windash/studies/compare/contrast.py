@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats
-from windash.studies.compare.intervals import Estimate, combine, freedom_of, persistence
+from windash.stats.blocks import freedom_of, persistence
+from windash.stats.estimate import Estimate, combine
 
 _RIDGE = 0.01  # a covariate whose variance is far below this says nothing
 

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from windash.stats.estimate import Estimate, holm
 from windash.studies.compare.contrast import Contrast
-from windash.studies.compare.intervals import Estimate, holm
 
 POINT_COLUMNS = (
     *("quantity", "state", "wind_speed", "reference", "test"),

@@ -15,13 +15,10 @@ from windash.langevin.grid import Axis, round_nodes, thinned
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
 from windash.settings import Settings
+from windash.stats.blocks import FEWEST_BLOCKS, LONGEST_BLOCK_DAYS
+from windash.stats.estimate import LARGEST_RELATIVE_ERROR
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference, point_row
-from windash.studies.compare.intervals import (
-    FEWEST_BLOCKS,
-    LARGEST_RELATIVE_ERROR,
-    LONGEST_BLOCK_DAYS,
-)
 from windash.studies.compare.levels import Bends
 from windash.studies.compare.running import Running
 from windash.studies.series import default_bandwidth

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError
+from windash.operation.expected_power import against_curve, expected_sum, fit_curve, levelled
+from windash.operation.stops import stop_loss
+from windash.operation.summary import WindSummary
+from windash.operation.wind_bins import BIN_M_S, FEWEST_RECORDS
 from windash.scada.layout import counted
-from windash.studies.compare.intervals import Estimate, blocks_of, combine, freedom_of, persistence
-from windash.studies.compare.summary import BIN_M_S, WindSummary
+from windash.stats.blocks import blocks_of, freedom_of, persistence
+from windash.stats.estimate import Estimate, combine
 
-FEWEST_SLOTS = 3  # in a wind bin, as in IEC 61400-12-1
 FEWEST_DAYS = 2
 HOURS_A_YEAR = 8766
-KWS_PER_MWH = 3.6e6
 
 # What unmeasured air density can do. These are assumptions for a temperate site.
 DENSITY_SPREAD = 0.012  # from day to day: about 3 K and 7 hPa
@@ -38,66 +40,6 @@ class EnergyChange:
     bins: pd.DataFrame  # wind_speed, share (of the time), reference, test, low, high (kW)
 
 
-@dataclass(frozen=True)
-class Stops:
-    """Time without power, and its cost: NaN if the turbine never ran."""
-
-    hours: float
-    lost_mwh: float
-    lost_share: float  # of what it could have made in the same winds
-
-
-def stop_loss(summary: WindSummary, above_m_s: float = -math.inf) -> Stops:
-    """Stops in the bins centred above this wind, priced at the mean power while running there.
-
-    A stop can take all of the strongest wind, so that gets the power of the highest bin with
-    running. Below the lowest such bin, no loss is claimed.
-    """
-    running, rows = _by_bin(summary), summary.table[summary.table["bin"] * BIN_M_S > above_m_s]
-    hours = float(rows["idle"].sum() * summary.slot_s / 3600)
-    if running.empty:
-        return Stops(hours, math.nan, math.nan)
-    power_kw = np.interp(rows["bin"], running.index, running["power"] / running["count"], left=0)
-    lost, possible = (float(power_kw @ rows[name]) for name in ("idle", "logged"))
-    return Stops(hours, lost * summary.slot_s / KWS_PER_MWH, lost / possible if possible else 0.0)
-
-
-def fit_curve(summaries: Sequence[WindSummary]) -> pd.DataFrame:
-    """The mean power curve of these summaries, by bin: `level`, `by_offset` and `by_variance`.
-
-    A slot's power is level + by_offset × offset + by_variance × variance. The two slopes come
-    from differences within each summary, never between them.
-    """
-    totals = [_by_bin(summary) for summary in summaries]
-    pooled = pd.concat(totals).groupby("bin").sum()
-    pooled = pooled[pooled["count"] >= FEWEST_SLOTS]
-    if pooled.empty:
-        raise InputError("The turbine did not run for half an hour at any one wind speed.")
-
-    def scatter(first: str, second: str) -> pd.Series:
-        parts = [t[f"{first}_{second}"] - t[first] * t[second] / t["count"] for t in totals]
-        return pd.concat(parts).groupby("bin").sum().loc[pooled.index]
-
-    # Thin bins lean on a prior: the slope between neighbouring bins, and no effect of turbulence.
-    wind = pooled.index * BIN_M_S + pooled["offset"] / pooled["count"]
-    power = pooled["power"] / pooled["count"]
-    gradient = np.gradient(power, wind) if len(pooled) > 1 else 0.0
-    prior = 5 * BIN_M_S**2 / 12
-    typical_variance = pooled["variance"] / pooled["count"]
-    a, b = scatter("offset", "offset") + prior, scatter("offset", "variance")
-    c = scatter("variance", "variance") + 3 * typical_variance**2 + 1e-9
-    p, q = scatter("offset", "power") + prior * gradient, scatter("variance", "power")
-    curve = pd.DataFrame({"by_offset": c * p - b * q, "by_variance": a * q - b * p})
-    curve = curve.div(a * c - b * b, axis=0)
-    return _levelled(curve, pooled)
-
-
-def against_curve(curve: pd.DataFrame, summary: WindSummary) -> pd.DataFrame:
-    """The summary's rows in the curve's bins, with the summed power `expected` from the curve."""
-    rows = summary.table[summary.table["count"] > 0].join(curve, on="bin", how="inner")
-    return rows.assign(expected=_expected(rows, rows))
-
-
 def energy_change(
     reference: WindSummary, test: WindSummary, winds_m_s: tuple[float, float] = (0, math.inf)
 ) -> EnergyChange:
@@ -108,19 +50,19 @@ def energy_change(
                 f"The turbine runs on {counted(summary.days, 'day')} of the {name} "
                 f"period. A comparison needs at least {FEWEST_DAYS}, and two weeks give a good one."
             )
-    totals = [_by_bin(reference), _by_bin(test)]
+    totals = [reference.by_bin(), test.by_bin()]
     fewer = pd.concat([t["count"] for t in totals], axis=1, join="inner").min(axis=1)
     in_range = (fewer.index >= winds_m_s[0] / BIN_M_S) & (fewer.index < winds_m_s[1] / BIN_M_S)
-    common = fewer.index[(fewer >= FEWEST_SLOTS) & in_range].sort_values()
+    common = fewer.index[(fewer >= FEWEST_RECORDS) & in_range].sort_values()
     if common.empty:
         raise InputError(
             "The two periods have no wind speed in common at which the turbine ran, so there is "
             "nothing to compare. Choose longer periods."
         )
     slopes = fit_curve([reference, test]).loc[common]
-    curves = [_levelled(slopes, t.loc[common]) for t in totals]
+    curves = [levelled(slopes, t.loc[common]) for t in totals]
     pooled = totals[0].loc[common] + totals[1].loc[common]
-    before, after = (_expected(curve, pooled) for curve in curves)
+    before, after = (expected_sum(curve, pooled) for curve in curves)
     ratio = after.sum() / before.sum()
 
     effects = [_block_effects(*pair) for pair in zip(curves, (reference, test), strict=True)]
@@ -149,22 +91,6 @@ def energy_change(
         stop_loss_percent=(100 * stop_loss(reference).lost_share, 100 * stop_loss(test).lost_share),
         bins=_bin_table(before, after, pooled["count"], effects),
     )
-
-
-def _by_bin(summary: WindSummary) -> pd.DataFrame:
-    totals = summary.table.drop(columns="day").groupby("bin").sum()
-    return totals[totals["count"] > 0]
-
-
-def _expected(curve: pd.DataFrame, sums: pd.DataFrame) -> pd.Series:
-    slopes = curve["by_offset"] * sums["offset"] + curve["by_variance"] * sums["variance"]
-    return curve["level"] * sums["count"] + slopes
-
-
-def _levelled(curve: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
-    """The curve's slopes, at the level of these totals."""
-    from_slopes = _expected(curve.assign(level=0.0), totals)
-    return curve.assign(level=(totals["power"] - from_slopes) / totals["count"])
 
 
 def _block_effects(curve: pd.DataFrame, summary: WindSummary) -> tuple[pd.DataFrame, pd.DataFrame]:

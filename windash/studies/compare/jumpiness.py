@@ -14,14 +14,9 @@ from windash.base import Floats
 from windash.langevin.jumps import estimate_jumps
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Samples, Smoother
+from windash.stats.blocks import FEWEST_BLOCKS, persistence
+from windash.stats.estimate import LARGEST_RELATIVE_ERROR, Estimate, combine
 from windash.studies.compare.differences import Difference, point_row
-from windash.studies.compare.intervals import (
-    FEWEST_BLOCKS,
-    LARGEST_RELATIVE_ERROR,
-    Estimate,
-    combine,
-    persistence,
-)
 from windash.studies.compare.levels import Bends
 from windash.studies.compare.running import Running
 

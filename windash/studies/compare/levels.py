@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from windash.base import InputError
+from windash.operation.summary import WindSummary
+from windash.operation.wind_bins import BIN_M_S, FEWEST_RECORDS
 from windash.studies.compare.differences import Difference
-from windash.studies.compare.energy import FEWEST_SLOTS, EnergyChange, energy_change
-from windash.studies.compare.summary import BIN_M_S, WindSummary
+from windash.studies.compare.energy import EnergyChange, energy_change
 
 ENERGY_MATTERS_PERCENT = 1.0
 BELOW_RATED_MATTERS_PERCENT = 2.0  # what 0.7% on the anemometer, or 6 K of air, would do
@@ -68,7 +69,7 @@ def find_cap(reference: WindSummary, test: WindSummary) -> Cap | None:
 def _plain_curve(summary: WindSummary) -> pd.Series:
     """Mean power by wind speed, without the slopes that a comparison shares between periods."""
     totals = summary.table.groupby(summary.table["bin"] * BIN_M_S)[["power", "count"]].sum()
-    return (totals["power"] / totals["count"])[totals["count"] >= FEWEST_SLOTS]
+    return (totals["power"] / totals["count"])[totals["count"] >= FEWEST_RECORDS]
 
 
 def energy_difference(

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats
+from windash.operation.ten_minutes import COMPLETE_SHARE
+from windash.operation.wind_bins import BIN_M_S
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference
 from windash.studies.compare.levels import Bends
 from windash.studies.compare.running import Running
-from windash.studies.compare.summary import BIN_M_S, COMPLETE_SHARE
 
 POWER_STEPS, SPEED_SPREAD = "power_steps", "speed_spread"
 _UNITS = {POWER_STEPS: "kW", SPEED_SPREAD: "rpm"}

@@ -6,16 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windash.base import Floats, Ints
+from windash.stats.blocks import blocks_of
 from windash.studies.analysis import Analysis
-from windash.studies.compare.intervals import blocks_of
-from windash.studies.compare.summary import (
-    frozen_slots,
-    in_slots,
-    power_and_wind,
-    running_slots,
-    samples_per_slot,
-    slot_days,
-)
+from windash.studies.operation import power_and_wind, ten_minutes
 
 
 @dataclass(frozen=True)
@@ -32,15 +25,14 @@ class Running:
     @classmethod
     def of(cls, analysis: Analysis, labels: Ints, speed_key: str | None) -> "Running":
         record = analysis.record
-        width = samples_per_slot(record.step_s)
-        power, wind = (in_slots(values, width) for values in power_and_wind(analysis))
-        steady = running_slots(power) & ~frozen_slots(wind.mean(axis=1))
+        periods, table = ten_minutes(analysis)
+        power, wind = map(periods.rows, power_and_wind(analysis))
         return cls(
-            np.where(steady[:, None], power, np.nan),
+            np.where(table["running"].to_numpy()[:, None], power, np.nan),
             wind,
-            in_slots(record[speed_key], width) if speed_key else None,
-            in_slots(labels, width),
-            slot_days(record),
+            periods.rows(record[speed_key]) if speed_key else None,
+            periods.rows(labels, 0),
+            periods.days,
             record.step_s,
         )
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from windash.base import Floats
 from windash.states.boundaries import BIN_M_S, MIN_EPOCHS, WindHistogram, likeliest_rule
+from windash.stats.blocks import blocks_of, freedom_of, persistence
+from windash.stats.estimate import combine
 from windash.studies.compare.differences import Difference
-from windash.studies.compare.intervals import blocks_of, combine, freedom_of, persistence
 
 SHARE_COLUMNS = ("state", "wind_speed", "reference", "test")
 SHARE_MATTERS_POINTS = 10.0

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError
+from windash.operation.summary import WindSummary
 from windash.scada.layout import counted
 from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
@@ -28,9 +29,9 @@ from windash.studies.compare.levels import (
     plateau_start,
 )
 from windash.studies.compare.result import Comparison, Period
-from windash.studies.compare.summary import WindSummary, wind_summary
 from windash.studies.compare.trend import Onset, daily_trend, find_onset, weekly_trend
 from windash.studies.density import why_no_density
+from windash.studies.operation import wind_summary
 
 _FEWEST_DAYS_SINCE_ONSET = 5
 

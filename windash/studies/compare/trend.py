@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from windash.studies.compare.energy import against_curve, fit_curve
-from windash.studies.compare.intervals import persistence
+from windash.operation.expected_power import against_curve, fit_curve
+from windash.operation.summary import WindSummary
+from windash.operation.wind_bins import BIN_M_S
+from windash.stats.blocks import persistence
 from windash.studies.compare.levels import AT_RATED, BELOW_RATED
-from windash.studies.compare.summary import BIN_M_S, WindSummary
 
 _HALF_WEIGHT_H = 3.0  # of running: beyond that a day's weather, not its sample size, limits it
 _LOWEST_SHARE = 0.05  # of the top power: below it, percentages are mostly noise
@@ -39,7 +40,7 @@ def daily_trend(reference: WindSummary, test: WindSummary, rated_wind_m_s: float
         below = rows["bin"] * BIN_M_S < rated_wind_m_s
         for measure, chosen in ((BELOW_RATED, below), (AT_RATED, ~below)):
             days = rows[chosen].groupby("day")[["power", "expected", "count"]].sum()
-            hours = days["count"] * summary.slot_s / 3600
+            hours = days["count"] * summary.period_s / 3600
             table = {
                 "period": period,
                 "measure": measure,

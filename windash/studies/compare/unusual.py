@@ -6,7 +6,7 @@ import pandas as pd
 from windash.base import Floats
 from windash.states.matrices import full_matrices, upper_triangles
 from windash.states.model import Model
-from windash.studies.epochs import Epochs
+from windash.studies.states.epochs import Epochs
 
 _OF_EPOCH = ["start", "state", "wind_speed", "power", "score"]
 UNUSUAL_COLUMNS = (*_OF_EPOCH, "channels", "pair", "correlation", "usual_correlation")

@@ -11,7 +11,7 @@ from typing import Any
 
 from windash.base import InputError, Progress
 from windash.settings import Settings
-from windash.studies.analysis import Results
+from windash.studies.analysis import ResultStore
 from windash.studies.fleet import tasks
 from windash.studies.fleet.inputs import Files, Input, Stored, Unreadable, natural_order
 from windash.studies.fleet.summary import FLEET_FIELDS
@@ -47,7 +47,11 @@ class Collector:
     """Workers are started, or connected to, only once there is something for them to do."""
 
     def __init__(
-        self, order: Order, start: Callable[[], Workers], cache: Results | None, progress: Progress
+        self,
+        order: Order,
+        start: Callable[[], Workers],
+        cache: ResultStore | None,
+        progress: Progress,
     ) -> None:
         self._order, self._start, self._cache, self._progress = order, start, cache, progress
         self._workers: Workers | None = None

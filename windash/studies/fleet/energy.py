@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats, InputError, Ints
-from windash.studies.compare.energy import FEWEST_DAYS, FEWEST_SLOTS, density_difference, fit_curve
-from windash.studies.compare.intervals import blocks_of, freedom_of, persistence
+from windash.operation.expected_power import fit_curve
+from windash.operation.wind_bins import FEWEST_RECORDS
+from windash.stats.blocks import blocks_of, freedom_of, persistence
+from windash.studies.compare.energy import FEWEST_DAYS, density_difference
 from windash.studies.fleet.flags import ENERGY, FEWEST_TO_FLAG, Ranking
 from windash.studies.fleet.medians import quantile, ratio, weighted_means
 from windash.studies.fleet.summary import WINDS, TurbineSummary
@@ -40,7 +42,7 @@ def compare_energy(turbines: Sequence[TurbineSummary]) -> Energy:
     totals = {name: _by_wind(turbines, name) for name in _TOTALS}
     slopes = _slopes(turbines)
     from_slopes = slopes[0] * totals["offset"] + slopes[1] * totals["variance"]
-    counts = np.where(totals["count"] >= FEWEST_SLOTS, totals["count"], 0)
+    counts = np.where(totals["count"] >= FEWEST_RECORDS, totals["count"], 0)
     levels = ratio(totals["power"] - from_slopes, counts)
     ranked = days_run >= FEWEST_DAYS
     median = quantile(np.where(ranked[:, None], levels, np.nan))

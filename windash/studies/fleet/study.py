@@ -10,7 +10,7 @@ import pandas as pd
 from windash.base import InputError, Progress, no_progress
 from windash.scada import ReadOptions, read_export
 from windash.settings import Settings
-from windash.studies.analysis import Results
+from windash.studies.analysis import ResultStore
 from windash.studies.fleet.assemble import assemble
 from windash.studies.fleet.collect import Collector
 from windash.studies.fleet.inputs import Input, find_files, stored_turbines
@@ -29,7 +29,7 @@ def fleet(
     *,
     scheduler: str | None = None,
     workers: int | None = None,
-    cache: Results | None = None,
+    cache: ResultStore | None = None,
     scratch: str | os.PathLike[str] | None = None,
     progress: Progress = no_progress,
 ) -> Fleet:
@@ -69,7 +69,7 @@ def fleet_of(
     scratch: Path = Path(),
     scheduler: str | None = None,
     workers: int | None = None,
-    cache: Results | None = None,
+    cache: ResultStore | None = None,
     progress: Progress = no_progress,
 ) -> Fleet:
     """The same for inputs that are already listed. Only `Files` need `reading` and `scratch`."""

@@ -7,17 +7,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Floats, InputError
+from windash.operation.summary import WindSummary
 from windash.settings import LANGEVIN_FIELDS
 from windash.states.boundaries import BIN_M_S, WindHistogram
 from windash.states.names import with_names
+from windash.stats.estimate import LARGEST_RELATIVE_ERROR
 from windash.studies.analysis import Analysis
-from windash.studies.boundaries import Method, boundaries
-from windash.studies.compare.intervals import LARGEST_RELATIVE_ERROR
-from windash.studies.compare.summary import WindSummary, wind_summary
-from windash.studies.jumps import jumps
-from windash.studies.power_curve import power_curve
+from windash.studies.jumps.study import jumps
+from windash.studies.operation import wind_summary
+from windash.studies.power_curve.study import power_curve
 from windash.studies.series import too_slow
-from windash.studies.states import states
+from windash.studies.states.boundaries import Method, boundaries
+from windash.studies.states.study import states
 
 # A fleet is always judged by power on wind speed.
 FLEET_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name not in ("signal", "condition"))

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from windash.base import InputError
+from windash.fingerprint import CODE
 from windash.scada import ReadOptions, Turbine, open_export, read_export
 from windash.settings import Settings
-from windash.studies.analysis import CODE, Analysis
+from windash.studies.analysis import Analysis
 from windash.studies.fleet.inputs import Files, Stored, stored_turbines
 from windash.studies.fleet.summary import TurbineSummary, summarise
 from windash.studies.fleet.workers import WorkersError

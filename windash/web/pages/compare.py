@@ -4,15 +4,15 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from windash.base import InputError
-from windash.figures import compare as charts
-from windash.figures import compare_details as details
 from windash.figures.blocks import remarks
+from windash.figures.compare import details
+from windash.figures.compare import verdict as charts
 from windash.figures.style import Palette
 from windash.studies.analysis import if_possible
 from windash.studies.compare import Comparison, compare, halfway
 from windash.studies.compare.findings import renamed
 from windash.studies.compare.restlessness import POWER_STEPS, SPEED_SPREAD
-from windash.studies.states import states
+from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message

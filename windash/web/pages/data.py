@@ -6,7 +6,7 @@ from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
 from dash.development.base_component import Component
 
 from windash.base import InputError
-from windash.figures.blocks import Link, Note, Notes
+from windash.figures.blocks import Link, Remark, Remarks
 from windash.settings import format_duration
 from windash.store import Dataset, Workspace
 from windash.web import controls as ui
@@ -19,7 +19,9 @@ from windash.web.view import View, parse_query
 
 def _datasets(view: View) -> Content:
     if notices := view.workspace.notices():
-        yield Notes("notices", "While you were away", [Note(text, "warning") for text in notices])
+        yield Remarks(
+            "notices", "While you were away", [Remark(text, "warning") for text in notices]
+        )
         yield ui.toolbar(
             html.Button("Dismiss", id={"dismiss": "notices"}, className="button quiet")
         )

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from windash.figures.quality import quality_blocks
-from windash.studies.quality import quality
+from windash.figures.data.quality import quality_blocks
+from windash.studies.data.quality import quality
 from windash.web.page import Content, Section
 from windash.web.pages.data_form import in_words_of_form
 from windash.web.view import View

@@ -7,9 +7,9 @@ from dash.development.base_component import Component
 
 from windash.base import InputError
 from windash.figures.blocks import Link
-from windash.figures.signals import signals_chart
+from windash.figures.data.signals import signals_chart
 from windash.scada.record import ROLES
-from windash.studies.signals import Signals, signals
+from windash.studies.data.signals import Signals, signals
 from windash.web import controls as ui
 from windash.web.cards import message
 from windash.web.page import Content, Section

@@ -7,16 +7,15 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from windash.base import InputError
-from windash.figures import dynamics as maps
-from windash.figures import dynamics_slices as slices
-from windash.figures import switches as switching
 from windash.figures.blocks import Link, Width, remarks
-from windash.figures.dynamics import Viewpoint
+from windash.figures.dynamics import maps, slices
+from windash.figures.dynamics import switches as switching
+from windash.figures.dynamics.maps import Viewpoint
 from windash.settings import format_duration
 from windash.studies.analysis import Analysis
-from windash.studies.dynamics import StateDynamics, increments_at, state_dynamics
-from windash.studies.states import States, states
-from windash.studies.switches import switches
+from windash.studies.dynamics.study import StateDynamics, increments_at, state_dynamics
+from windash.studies.dynamics.switches import switches
+from windash.studies.states.study import States, states
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message

@@ -8,18 +8,18 @@ from typing import Any
 from dash.development.base_component import Component
 
 from windash.base import InputError
-from windash.figures import fleet as figures
-from windash.figures.blocks import Block, Chart, Link, Note, Notes, Table, remarks
+from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Table, remarks
 from windash.figures.export import numbers
-from windash.figures.fleet_overlays import CHOSEN, Overlays
+from windash.figures.fleet import ranking as figures
+from windash.figures.fleet.overlays import CHOSEN, Overlays
 from windash.settings import FIELD_OF
 from windash.store import Dataset
 from windash.studies.analysis import NotReady
-from windash.studies.epochs import DEFAULT_VARIABLES
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.collect import result_key
 from windash.studies.fleet.inputs import Input, Unreadable, natural_order, stored_turbines
 from windash.studies.fleet.study import fleet_of
+from windash.studies.states.epochs import DEFAULT_VARIABLES
 from windash.studies.writing import labelled
 from windash.web import controls as ui
 from windash.web import panel
@@ -200,7 +200,7 @@ def _notes(view: View, overlays: Overlays) -> Content:
     fleet, opener = overlays.fleet, _opener(view)
     rows = [row for row in fleet.turbines.itertuples() if row.notes or row.error]
     notes = [
-        Note(
+        Remark(
             in_words_of_form(row.error or row.notes),
             "bad" if row.error else "plain",
             opener(row, "overview"),
@@ -209,9 +209,9 @@ def _notes(view: View, overlays: Overlays) -> Content:
         for row in rows[:_MOST_NOTES]
     ]
     if len(rows) > _MOST_NOTES:
-        notes.append(Note("The CSV of the ranking's table has the notes on all turbines."))
+        notes.append(Remark("The CSV of the ranking's table has the notes on all turbines."))
     yield from remarks("fleet-notes", "On the fleet", [*map(in_words_of_form, fleet.notes)])
-    yield Notes("turbine-notes", "On single turbines", notes or [Note("There are none.")])
+    yield Remarks("turbine-notes", "On single turbines", notes or [Remark("There are none.")])
 
 
 def _controls(view: View) -> list[Component]:

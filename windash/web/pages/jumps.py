@@ -5,10 +5,10 @@ from itertools import chain
 
 from dash.development.base_component import Component
 
-from windash.figures import jumps as charts
-from windash.figures.blocks import Link, Notes, remarks
-from windash.figures.jumps_largest import largest_table
-from windash.studies.jumps import Jumps, jumps
+from windash.figures.blocks import Link, Remarks, remarks
+from windash.figures.jumps import charts
+from windash.figures.jumps.largest import largest_table
+from windash.studies.jumps.study import Jumps, jumps
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
@@ -27,7 +27,7 @@ def _section(slug: str, title: str, build: Callable[[View, Jumps], Content]) -> 
             return [message("Too slow for jumps", result.too_slow, binned)]
         if result.medians.empty:
             return [message("Too few samples", result.notes[-1])]
-        verdict = Notes("jump-verdict", "Are there jumps?", [charts.jump_verdict(result)])
+        verdict = Remarks("jump-verdict", "Are there jumps?", [charts.jump_verdict(result)])
         warned = result.estimator == "published" and slug != "largest"
         return chain([verdict] if warned or slug == "summary" else [], build(view, result))
 

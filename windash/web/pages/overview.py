@@ -1,7 +1,7 @@
 """The Overview page: the answers first, with the evidence one click away."""
 
 from windash.figures.blocks import Link
-from windash.figures.overview import overview_blocks, restlessness_chart
+from windash.figures.overview.summary import overview_blocks, restlessness_chart
 from windash.settings import FIELD_OF
 from windash.studies.series import too_slow
 from windash.web import controls as ui

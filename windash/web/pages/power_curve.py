@@ -7,20 +7,20 @@ from typing import cast
 import numpy as np
 from dash.development.base_component import Component
 
-from windash.figures import curves, maps
-from windash.figures.bandwidths import scores_chart
 from windash.figures.blocks import Link, remarks
-from windash.figures.checks import checks_blocks
-from windash.figures.curve_tables import gaps_table, points_table
-from windash.figures.scatter import levels_chart
-from windash.figures.simulation import simulation_blocks
-from windash.studies.bandwidths import suggest_bandwidths
-from windash.studies.binned_curve import binned_curve
-from windash.studies.checks import model_checks
-from windash.studies.power_curve import PowerCurve, power_curve
-from windash.studies.power_model import why_no_power_model
-from windash.studies.scatter import outlines
-from windash.studies.simulation_check import simulation_check
+from windash.figures.power_curve import curves, maps
+from windash.figures.power_curve.bandwidths import scores_chart
+from windash.figures.power_curve.checks import checks_blocks
+from windash.figures.power_curve.scatter import levels_chart
+from windash.figures.power_curve.simulation import simulation_blocks
+from windash.figures.power_curve.tables import gaps_table, points_table
+from windash.studies.power_curve.bandwidths import suggest_bandwidths
+from windash.studies.power_curve.binned import binned_curve
+from windash.studies.power_curve.checks import model_checks
+from windash.studies.power_curve.power_model import why_no_power_model
+from windash.studies.power_curve.scatter import outlines
+from windash.studies.power_curve.simulation_check import simulation_check
+from windash.studies.power_curve.study import PowerCurve, power_curve
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message

@@ -8,18 +8,18 @@ import pandas as pd
 from dash import ALL, Dash, Input, ctx, dcc, html
 from dash.development.base_component import Component
 
-from windash.figures import centroids, epochs, silhouettes
 from windash.figures.blocks import Chart, Link, Tile, Tiles, remarks, show
-from windash.figures.boundaries import METHODS, boundary_blocks
-from windash.figures.scatter import scatter_chart
-from windash.figures.signals import signals_chart
+from windash.figures.data.signals import signals_chart
+from windash.figures.power_curve.scatter import scatter_chart
+from windash.figures.states import centroids, epochs, silhouettes
+from windash.figures.states.boundaries import METHODS, boundary_blocks
+from windash.figures.states.tree import tree_chart
 from windash.figures.style import INK
-from windash.figures.tree import tree_chart
 from windash.store import Workspace
-from windash.studies import states as study
-from windash.studies.boundaries import boundaries
-from windash.studies.scatter import outlines, scatter
-from windash.studies.signals import signals
+from windash.studies.data.signals import signals
+from windash.studies.power_curve.scatter import outlines, scatter
+from windash.studies.states import study
+from windash.studies.states.boundaries import boundaries
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message

@@ -7,7 +7,7 @@ from dash import ALL, Dash, Input, ctx, dcc, html
 from dash.development.base_component import Component
 
 from windash.store import Dataset, Workspace
-from windash.studies.warranted import read_warranted_curve
+from windash.studies.power_curve.warranted import read_warranted_curve
 from windash.web import controls as ui
 from windash.web.page import editing
 

@@ -1,0 +1,72 @@
+"""Channels against time, one above the other."""
+
+from typing import Any
+
+import numpy as np
+
+from windash.figures.blocks import Chart
+from windash.figures.panels import Panel, panels
+from windash.figures.style import ACCENT, line, translucent
+from windash.settings import format_span
+from windash.studies.data.signals import Envelope, Signals
+
+
+def signals_chart(found: Signals, in_utc: bool) -> Chart:
+    """Zooming writes `from` and `to` to the URL, which brings finer bins."""
+    plots = [Panel(e.channel.title, _traces(found, e)) for e in found.envelopes]
+    title = "Time (UTC)" if in_utc else "Time (as in the file)"
+    x = {"type": "date", "range": [found.start, found.end], "title": {"text": title}}
+    figure = panels(plots, x, {"fixedrange": True, "nticks": 4}, most_columns=1, share_y=False)
+    for number in range(1, len(plots)):
+        figure["layout"][f"xaxis{number if number > 1 else ''}"]["showticklabels"] = False
+    figure["layout"] |= {"hovermode": "x", "dragmode": "zoom"}
+    span = format_span(found.bin_s)
+    reading = f"Each point is one sample of {span}."
+    if found.samples_per_bin > 1:
+        reading = (
+            f"The line is the mean over {span}; the shade spans the least and greatest sample."
+        )
+    return Chart(
+        "signals",
+        "Signals",
+        f"{reading} A break is a gap. Drag across a stretch to zoom in; double-click to see all.",
+        figure,
+        found.table,
+        height=90 + 125 * len(plots),
+        zoom=("from", "to"),
+    )
+
+
+def _traces(found: Signals, envelope: Envelope) -> list[dict[str, Any]]:
+    name, mean = envelope.channel.label, envelope.mean
+    # By start and stride, as times written out would lose their fractions and weigh ten times more.
+    along: dict[str, Any] = {"x0": found.start, "dx": found.bin_s * 1000}
+    hover: dict[str, Any] = {"hovertemplate": "%{y:,.4~r}<extra></extra>"}
+    thin = {"color": ACCENT, "width": 1.2, "simplify": False}
+    known = np.pad(np.isfinite(mean), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    traces = [line(found.times, mean, name, ACCENT, line=thin, **along, **hover)]
+    del traces[0]["x"]
+    if alone.any():
+        dots: dict[str, Any] = {
+            "mode": "markers",
+            "marker": {"color": ACCENT, "size": 3},
+            "hoverinfo": "skip",
+        }
+        traces.append(line(found.times[alone], mean[alone], name, ACCENT, **dots))
+    if found.samples_per_bin > 1 and known.any():
+        traces[:0] = [edge | along for edge in _shade(envelope)]
+    return traces
+
+
+def _shade(envelope: Envelope) -> list[dict[str, Any]]:
+    """Two edges with a fill between. Plotly would fill a gap too, so there the edges meet."""
+    bins, known = np.arange(len(envelope.mean)), np.isfinite(envelope.mean)
+    bridge = np.interp(bins, bins[known], envelope.mean[known])
+    edge: dict[str, Any] = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
+    edge["line"] = {"width": 0, "simplify": False}  # at a point a pixel it only costs time
+    least, greatest = (
+        edge | {"name": f"{envelope.channel.label}, {name}", "y": np.where(known, values, bridge)}
+        for name, values in (("least", envelope.low), ("greatest", envelope.high))
+    )
+    return [least, greatest | {"fill": "tonexty", "fillcolor": translucent(ACCENT, 0.3)}]

@@ -1,0 +1,247 @@
+"""Fixed points against their condition: the Langevin curve and how the signal settles on it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windash.figures.blocks import Chart, Click, Link, Width
+from windash.figures.style import INK, MUTED, WARNING, Palette, axis, band, figure, line, log_ticks
+from windash.scada.record import ROLES, Channel
+from windash.studies.power_curve.study import PowerCurve
+
+Trace = dict[str, Any]
+_BRANCH_REACH = 0.2  # of the signal's range
+_OFF_THE_CHART = 1000  # times the estimate: where the band of an open interval is drawn to
+_SEE_SLICE = Click({"at": "x"}, Link("power-curve", {"section": "maps"}))
+
+
+def rate_unit(signal: Channel, squared: bool = False) -> str:
+    """`kW/s` for a drift, `kW²/s` for a diffusion or a potential."""
+    unit = signal.unit or "unit"
+    unit = f"({unit})" if squared and not unit.isalpha() and unit != "°" else unit
+    return f"{unit}{'²' if squared else ''}/s"
+
+
+def is_power_on_wind(curve: PowerCurve) -> bool:
+    """Only then do the binned and the warranted curve belong beside it."""
+    return (curve.signal.key, curve.condition and curve.condition.key) == ("power", "wind_speed")
+
+
+def shown_points(curve: PowerCurve, doubtful: bool = False) -> pd.DataFrame:
+    """The significant fixed points, and the `doubtful` ones too if they are asked for."""
+    points = curve.fixed_points
+    return points if doubtful else points[points["significant"]]
+
+
+def curve_chart(
+    curve: PowerCurve,
+    palette: Palette,
+    *,
+    doubtful: bool = False,
+    other: PowerCurve | None = None,
+    binned: pd.DataFrame | None = None,
+    warranted: pd.DataFrame | None = None,
+) -> Chart:
+    """`other` is the same curve by the other estimator. Needs a curve with a condition."""
+    assert curve.condition is not None
+    points, y = shown_points(curve, doubtful), curve.signal.key
+    by_state = _stable_branches(curve, points[points["significant"]], palette)
+    traces = _stable_lines(curve, by_state, y, palette)
+    traces += _marks(curve, points, palette)
+    if other is not None:
+        traces += _overlay(other, doubtful, palette)
+    traces += reference_lines(binned, warranted)
+    signal = curve.signal.label.lower()
+    return Chart(
+        "curve",
+        f"Where the {signal} settles",
+        f"Lines join the stable points, the levels that the {signal} returns to, with their 95% "
+        "intervals as bands. Open circles are unstable points"
+        + (", and crosses are not significant" if doubtful else "")
+        + (". Points along zero are standstill" if curve.signal.key == "power" else "")
+        + ". Click a point to see the drift behind it, or a name to hide its line.",
+        figure(traces, axis(curve.condition.title), axis(curve.signal.title)),
+        points,
+        height=500,
+        click=_SEE_SLICE,
+    )
+
+
+def binned_chart(binned: pd.DataFrame, warranted: pd.DataFrame | None) -> Chart:
+    """The standard power curve alone, for data that are too slow for more."""
+    x, y = axis(ROLES["wind_speed"].title), axis(ROLES["power"].title)
+    return Chart(
+        "binned-curve",
+        "The binned curve",
+        "The mean power in each step of 0.5 m/s of wind. Stops count unless they are filtered out.",
+        figure(reference_lines(binned, warranted), x, y, showlegend=True),
+        binned,
+        height=460,
+    )
+
+
+def reference_lines(binned: pd.DataFrame | None, warranted: pd.DataFrame | None) -> list[Trace]:
+    """The binned and the warranted curve, as far as there are any."""
+    hover = "%{x:.1f} m/s, %{y:,.0f} kW<extra>%{fullData.name}</extra>"
+    traces = []
+    if binned is not None:
+        squares = {"symbol": "square", "size": 5, "color": MUTED}
+        style: Trace = {"mode": "lines+markers", "hovertemplate": hover, "marker": squares}
+        name = "Binned curve (10 min)"
+        traces.append(line(binned["wind_speed"], binned["power"], name, MUTED, "dot", **style))
+    if warranted is not None:
+        x, y = warranted["wind_speed"], warranted["power"]
+        traces.append(line(x, y, "Warranted curve", WARNING, "dash", hovertemplate=hover))
+    return traces
+
+
+def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False) -> list[Chart]:
+    """Relaxation time, slope and diffusion at the stable points."""
+    assert curve.condition is not None
+    points = shown_points(curve, doubtful)
+    stable = points[points["stable"]]
+    timed = stable[stable["relaxation_time_s"].notna()]
+    timed = timed.assign(
+        slope_low=-1 / timed["relaxation_time_s_low"],
+        slope_high=-1 / timed["relaxation_time_s_high"].fillna(np.inf),
+    )
+    left_out = (
+        f" {len(stable) - len(timed)} of {len(stable)} points are left out: there it "
+        "settles faster than the sampling, or too unclearly to time."
+        if len(timed) < len(stable)
+        else ""
+    )
+    signal, x_axis = curve.signal.label.lower(), axis(curve.condition.title)
+    by_state = _stable_branches(curve, timed, palette)
+
+    def chart(column: str, title: str, text: str, y_axis: dict[str, Any], width: Width) -> Chart:
+        return Chart(
+            column.replace("_", "-"),
+            title,
+            f"{text} Bands are 95% intervals.{left_out}",
+            figure(_stable_lines(curve, by_state, column, palette), x_axis, y_axis),
+            stable,
+            width,
+            click=_SEE_SLICE,
+        )
+
+    return [
+        chart(
+            "relaxation_time_s",
+            "Relaxation time at the stable points",
+            f"The lower the line, the sooner the {signal} recovers from a disturbance.",
+            _log_axis("Relaxation time (s)", timed["relaxation_time_s"]),
+            "full",
+        ),
+        chart(
+            "slope",
+            "Slope of the drift",
+            "The further below zero, the harder the pull back to the stable point.",
+            axis("Slope (1/s)", range=[1.5 * np.nanmin([*timed["slope"], -1e-6]), 0]),
+            "half",
+        ),
+        chart(
+            "diffusion",
+            "Diffusion at the stable points",
+            f"The higher the line, the more restless the {signal} is around its level.",
+            _log_axis(f"Diffusion ({rate_unit(curve.signal, True)})", timed["diffusion"]),
+            "half",
+        ),
+    ]
+
+
+def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
+    """One state's points in drawing order, with an empty row between branches.
+
+    A point continues a branch from the previous node if each is the other's nearest, and near.
+    """
+    assert curve.condition is not None
+    nodes = np.searchsorted(curve.field.condition_nodes, points[curve.condition.key].to_numpy())
+    levels = points[curve.signal.key].to_numpy()
+    reach = _BRANCH_REACH * np.ptp(curve.field.signal_nodes)
+    chains: dict[Any, list[Any]] = {}  # by the row at which they end so far
+    for node in np.unique(nodes):
+        here, before = np.flatnonzero(nodes == node), np.flatnonzero(nodes == node - 1)
+        distances = np.abs(levels[here, None] - levels[before])
+        for i, row in enumerate(here):
+            nearest = distances[i].argmin() if len(before) else None
+            joined = nearest is not None and distances[:, nearest].argmin() == i
+            joined = joined and distances[i, nearest] < reach
+            chains[row] = [*(chains.pop(before[nearest]) if joined else ()), row]
+    order = [row for chain in chains.values() for row in (*chain, -1)][:-1]
+    return points.select_dtypes("number").reset_index(drop=True).reindex(order)
+
+
+def _stable_branches(
+    curve: PowerCurve, points: pd.DataFrame, palette: Palette
+) -> dict[str, pd.DataFrame]:
+    """By state, with all data last, so that its thin line lies on top."""
+    stable = dict(list(points[points["stable"]].groupby("state")))
+    return {s: branches(curve, stable[s]) for s in (*palette.states[1:], "all") if s in stable}
+
+
+def _stable_lines(
+    curve: PowerCurve, by_state: dict[str, pd.DataFrame], column: str, palette: Palette
+) -> list[Trace]:
+    assert curve.condition is not None
+    bands, lines = [], []
+    for state, rows in by_state.items():
+        name, colour = palette.name(state), palette.colour(state)
+        x, y, low, high = (
+            rows[key].to_numpy()
+            for key in (curve.condition.key, column, f"{column}_low", f"{column}_high")
+        )
+        open_end = np.isnan(high) & (column == "relaxation_time_s")
+        bands.append(band(x, low, np.where(open_end, y * _OFF_THE_CHART, high), name, colour))
+        style: Trace = {
+            "mode": "lines+markers",
+            "marker": {"size": 3 if state == "all" else 6, "color": colour},
+            "line": {"width": 1.25 if state == "all" else 2.5, "color": colour},
+            "customdata": np.column_stack([low, high]),
+            "hovertemplate": f"%{{y:,.4~r}} at %{{x}} {curve.condition.unit}<br>95%: "
+            "%{customdata[0]:,.4~r} to %{customdata[1]:,.4~r}<extra>%{fullData.name}</extra>",
+        }
+        lines.append(line(x, y, name, colour, **style))
+    return [*bands, *lines]
+
+
+def _marks(curve: PowerCurve, points: pd.DataFrame, palette: Palette) -> list[Trace]:
+    kinds = {
+        "unstable": (points["significant"] & ~points["stable"], "circle-open"),
+        "not significant": (~points["significant"], "x-thin-open"),
+    }
+    return [
+        _markers(curve, own, f"{palette.name(state)}, {kind}", symbol, palette.colour(state))
+        | {"legendgroup": palette.name(state), "showlegend": False}
+        for kind, (mask, symbol) in kinds.items()
+        for state, own in points[mask].groupby("state")
+    ]
+
+
+def _overlay(other: PowerCurve, doubtful: bool, palette: Palette) -> list[Trace]:
+    points, label = shown_points(other, doubtful), f"{other.estimator.capitalize()} estimator"
+    key = _markers(other, points.iloc[:0], label, "diamond-open", INK) | {"x": [None], "y": [None]}
+    return [key] + [
+        _markers(other, own, f"{palette.name(state)}, {other.estimator}", "diamond-open", colour)
+        | {"legendgroup": label, "showlegend": False}
+        for state, own in points[points["stable"]].groupby("state")
+        for colour in [palette.colour(state)]
+    ]
+
+
+def _markers(curve: PowerCurve, points: pd.DataFrame, name: str, symbol: str, colour: str) -> Trace:
+    assert curve.condition is not None
+    marker = {"symbol": symbol, "size": 8, "color": colour, "line": {"width": 1.5}}
+    hover = "%{y:,.4~r} at %{x}<extra>%{fullData.name}</extra>"
+    x, y = points[curve.condition.key], points[curve.signal.key]
+    return line(x, y, name, colour, mode="markers", marker=marker, hovertemplate=hover)
+
+
+def _log_axis(title: str, values: pd.Series) -> dict[str, Any]:
+    """Scaled to the estimates: the band of one poorly known point must not flatten the rest."""
+    positive = np.log10(values[values > 0])
+    if positive.empty:
+        return axis(title, type="log")
+    low, high = positive.min() - 0.25, positive.max() + 0.25
+    return axis(title, type="log", range=[low, high], **log_ticks(low, high))

@@ -1,0 +1,42 @@
+"""Which ten-minute records show the turbine running steadily."""
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Bools, Floats
+from windash.operation.ten_minutes import TenMinutes
+from windash.operation.wind_bins import wind_bin
+
+
+def ten_minute_table(periods: TenMinutes, power_kw: Floats, wind_m_s: Floats) -> pd.DataFrame:
+    """One row a record, over the samples that have both power and wind.
+
+    `idle` is the share of them without power, and `variance` that of the wind. A record is `logged`
+    if it is complete and its anemometer moves, and `running` if no stop lies in or beside it too.
+    """
+    present = np.isfinite(power_kw) & np.isfinite(wind_m_s)
+    wind = periods.mean(wind_m_s, present)
+    logged = np.isfinite(wind) & ~frozen_wind(wind)
+    stopped = periods.count(power_kw <= 0) > 0
+    table = {
+        "day": periods.days,
+        "power": periods.mean(power_kw, present),
+        "wind_speed": wind,
+        "bin": wind_bin(wind),
+        "variance": periods.mean((wind_m_s - periods.to_samples(wind)) ** 2, present),
+        "idle": periods.mean(power_kw <= 0, present),
+        "logged": logged,
+        "running": logged & ~with_neighbours(stopped),  # a neighbour may hold the ramp down or up
+    }
+    return pd.DataFrame(table)
+
+
+def frozen_wind(mean_wind: Floats) -> Bools:
+    """Three records in a row with the very same wind, and their neighbours: a stuck anemometer."""
+    same = np.abs(np.diff(mean_wind, prepend=np.nan, append=np.nan)) < 1e-9
+    return with_neighbours(with_neighbours(same[:-1] & same[1:] & (mean_wind > 0)))
+
+
+def with_neighbours(chosen: Bools) -> Bools:
+    padded = np.pad(chosen, 1)
+    return padded[:-2] | padded[1:-1] | padded[2:]

@@ -1,0 +1,1 @@
+"""Estimates and their errors, for data whose neighbouring samples are not independent."""

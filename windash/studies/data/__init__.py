@@ -1,0 +1,1 @@
+"""What a record holds: its quality and its signals."""

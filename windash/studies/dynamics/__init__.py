@@ -1,0 +1,1 @@
+"""How the turbine moves between its states."""

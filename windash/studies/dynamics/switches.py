@@ -1,0 +1,210 @@
+"""How the turbine moves between its states: transitions, dwell times and hysteresis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Bools, Floats, Ints
+from windash.settings import STATE_FIELDS
+from windash.states.dwell import stays, survival, transition_counts
+from windash.states.hysteresis import (
+    MARGIN_M_S,
+    MIN_BLOCKS,
+    MIN_SWITCHES,
+    Crossing,
+    SwitchTest,
+    find_crossings,
+    judge_crossings,
+    switch_speeds,
+)
+from windash.states.regimes import WORKING_WIND_M_S, Regime
+from windash.studies.analysis import Analysis, stage
+from windash.studies.states.study import Epochs, States, epochs, states
+
+_ESTIMATES = ("up", "down", "gap")
+
+
+@dataclass(frozen=True)
+class Switches:
+    """`tests` has one entry per boundary, by rising wind speed; none without a wind speed.
+
+    `dwell` has state, stays, share (of the time), mean_h, median_h and longest_h. `events` has
+    the switches behind the tests: time, from_state, to_state, wind_speed, test (a position in
+    `tests`) and upward.
+    """
+
+    epoch_s: float
+    counts: Ints  # [from, to], over neighbouring epochs
+    dwell: pd.DataFrame
+    survival: tuple[Floats, ...]  # per state: the share of stays longer than 0, 1, 2… epochs
+    events: pd.DataFrame
+    tests: tuple[SwitchTest, ...]
+    idling: tuple[tuple[bool, bool], ...]  # per test: the state below, or above, only idles there
+    notes: tuple[str, ...]
+
+    @property
+    def probabilities(self) -> Floats:
+        """[from, to] for one epoch; NaN for a state that no epoch with a state ever follows."""
+        totals = self.counts.sum(axis=1, keepdims=True)
+        return self.counts / np.where(totals > 0, totals, np.nan)
+
+    @property
+    def hysteresis(self) -> bool | None:
+        """Whether any boundary shows hysteresis; `None` if none has enough switches to tell."""
+        verdicts = {test.verdict for test in self.tests} - {"too few switches"}
+        return "hysteresis" in verdicts if verdicts else None
+
+    def sides(self, position: int, names: Sequence[str]) -> tuple[str, str]:
+        """What to call the states below and above the boundary of `tests[position]`."""
+        test, (idle_below, idle_above) = self.tests[position], self.idling[position]
+        below, above = names[test.state_below - 1], names[test.state_above - 1]
+        return ("Idling" if idle_below else below), ("Idling" if idle_above else above)
+
+    def findings(self, names: Sequence[str]) -> list[str]:
+        """The verdict in plain words: each hysteresis, or else what can be said without one."""
+        found = [i for i, test in enumerate(self.tests) if test.verdict == "hysteresis"]
+        tested = [test for test in self.tests if test.verdict != "too few switches"]
+        if found:
+            return [_hysteresis_sentence(self.tests[i], *self.sides(i, names)) for i in found]
+        if tested:
+            where = "the one boundary" if len(tested) == 1 else f"the {len(tested)} boundaries"
+            return [
+                f"No hysteresis was found at {where} with enough switches. The data would allow "
+                f"a gap of up to {max(0.1, *(test.gap.high for test in tested)):.1f} m/s between "
+                "upward and downward switches.",
+                *(
+                    "Between “{}” and “{}” ".format(*self.sides(i, names))
+                    + f"there is a gap of {test.gap.value:.1f} m/s. A narrow dead band would give "
+                    "that, but so could a controller that only responds late."
+                    for i, test in enumerate(self.tests)
+                    if test.verdict == "none found" and test.gap.low > MARGIN_M_S
+                ),
+            ]
+        return [
+            f"Hysteresis cannot be tested: that takes at least {MIN_SWITCHES} switches in each "
+            f"direction between two states, on {MIN_BLOCKS} different days, and more where their "
+            "wind speeds scatter widely."
+        ]
+
+    def table(self) -> pd.DataFrame:
+        """The rows of switches.csv, one per boundary. Wind speeds are in m/s."""
+        rows = [
+            (
+                *(test.state_below, test.state_above, test.up_count, test.down_count),
+                *(v for e in (test.up, test.down, test.gap) for v in (e.value, e.low, e.high)),
+                *(test.allowance, test.verdict),
+            )
+            for test in self.tests
+        ]
+        estimates = [name + end for name in _ESTIMATES for end in ("", "_low", "_high")]
+        counts = ["state_below", "state_above", "up_count", "down_count"]
+        return pd.DataFrame(rows, columns=[*counts, *estimates, "allowance", "verdict"])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By the stem of their file's name."""
+        return {
+            "switches": self.table(),
+            "transitions": self.transition_table(),
+            "dwell": self.dwell,
+        }
+
+    def transition_table(self) -> pd.DataFrame:
+        """The rows of transitions.csv."""
+        before, after = np.indices(self.counts.shape).reshape(2, -1) + 1
+        values = {"count": self.counts.ravel(), "probability": self.probabilities.ravel()}
+        return pd.DataFrame({"from_state": before, "to_state": after, **values})
+
+
+@stage("Counting the switches between states", uses=STATE_FIELDS)
+def switches(analysis: Analysis) -> Switches:
+    """Only neighbouring epochs count: no switch is inferred across a dropped epoch."""
+    found = states(analysis)
+    labels, wind = found.labels, found.epochs["wind_speed"].to_numpy()
+    counts = transition_counts(labels, found.count)
+    curves = tuple(survival(labels, state) for state in range(1, found.count + 1))
+    crossings = find_crossings(labels, wind, ~_stopped_in_wind(epochs(analysis)))
+
+    notes = []
+    left_out = counts.sum() - counts.trace() - sum(len(c.epochs) for c in crossings)
+    if not np.isfinite(wind).any():
+        notes.append("The test for hysteresis needs a wind speed, and the data have none.")
+    elif left_out:
+        notes.append(
+            f"The test leaves out {left_out:,} of {counts.sum() - counts.trace():,} switches: "
+            f"stops and restarts in winds above {WORKING_WIND_M_S:g} m/s, and any switch without "
+            "a wind speed."
+        )
+    return Switches(
+        epoch_s=found.epoch_s,
+        counts=counts,
+        dwell=_dwell(found, counts, curves),
+        survival=curves,
+        events=_events(found, crossings),
+        tests=tuple(judge_crossings(crossings, wind, found.epoch_s)),
+        idling=tuple(_idling(found, crossing) for crossing in crossings),
+        notes=tuple(notes),
+    )
+
+
+def _stopped_in_wind(found: Epochs) -> Bools:
+    """Faults and service change the state too, but say nothing about the controller's limits."""
+    windy = found.table["wind_speed"].to_numpy() > WORKING_WIND_M_S
+    return windy & np.isin(found.regimes, (Regime.STOPPED, Regime.STARTING))
+
+
+def _idling(found: States, crossing: Crossing) -> tuple[bool, bool]:
+    """Whether each state's epochs in the wind of these switches are mostly a stray standstill."""
+    wind = found.epochs["wind_speed"].to_numpy()
+    near = np.abs(wind - np.median(switch_speeds(wind)[crossing.epochs])) < 1.5
+    near &= wind < WORKING_WIND_M_S
+    below, above = (
+        found.stray_standstill[near & (found.labels == state)]
+        for state in (crossing.state_below, crossing.state_above)
+    )
+    return bool(2 * below.sum() > len(below)), bool(2 * above.sum() > len(above))
+
+
+def _dwell(found: States, counts: Ints, curves: tuple[Floats, ...]) -> pd.DataFrame:
+    epoch_h, rows = found.epoch_s / 3600, []
+    for row, curve in enumerate(curves):
+        lengths = stays(found.labels, row + 1)[0]
+        exits, halved = counts[row].sum() - counts[row, row], np.flatnonzero(curve <= 0.5 + 1e-12)
+        rows.append(
+            {
+                "state": row + 1,
+                "stays": len(lengths),
+                "share": found.counts[row] / sum(found.counts),
+                # Time over exits: unlike the mean length of runs, gaps do not shorten it.
+                "mean_h": counts[row].sum() / exits * epoch_h if exits else np.nan,
+                "median_h": halved[0] * epoch_h if len(halved) else np.nan,
+                "longest_h": lengths.max() * epoch_h,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _events(found: States, crossings: list[Crossing]) -> pd.DataFrame:
+    before = np.concatenate([np.empty(0, int), *(c.epochs for c in crossings)])
+    table = pd.DataFrame(
+        {
+            "time": found.epochs["start"].to_numpy()[before + 1],
+            "from_state": found.labels[before],
+            "to_state": found.labels[before + 1],
+            "wind_speed": switch_speeds(found.epochs["wind_speed"].to_numpy())[before],
+            "test": np.repeat(np.arange(len(crossings)), [len(c.epochs) for c in crossings]),
+            "upward": np.concatenate([np.empty(0, bool), *(c.upward for c in crossings)]),
+        }
+    )
+    return table.sort_values("time", ignore_index=True)
+
+
+def _hysteresis_sentence(test: SwitchTest, below: str, above: str) -> str:
+    return (
+        f"The turbine switches from “{below}” to "
+        f"“{above}” at {test.up.value:.1f} m/s, but back only at "
+        f"{test.down.value:.1f} m/s. That is hysteresis: a gap of {test.gap.value:.1f} m/s (95% "
+        f"interval {test.gap.low:.1f} to {test.gap.high:.1f}), from "
+        f"{test.up_count + test.down_count:,} switches."
+    )

@@ -1,0 +1,1 @@
+"""Sudden jumps of a signal, beside its diffusion."""

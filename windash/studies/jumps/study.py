@@ -1,0 +1,269 @@
+"""Sudden jumps of a signal beside its diffusion, per state and against its condition.
+
+`windash.figures.jumps.jump_share_chart(result, palette)` sums a result up for the report.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats
+from windash.langevin.field import MIN_SAMPLES, Estimator
+from windash.langevin.grid import Axis, thinned
+from windash.langevin.jumps import JumpField, estimate_jumps
+from windash.langevin.kernels import Kernel
+from windash.langevin.smoothing import centred_mean
+from windash.langevin.sums import Smoother
+from windash.scada.record import Channel, Record, is_coarser
+from windash.settings import LANGEVIN_FIELDS, format_duration
+from windash.studies.analysis import Analysis, stage
+from windash.studies.series import (
+    Series,
+    channel_values,
+    keyed,
+    named,
+    series,
+    state_names,
+    too_slow,
+)
+from windash.studies.states.study import states
+
+JUMP_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name != "lags")
+LARGEST = 20  # per state
+_VAGUE = 10  # the ratio of an interval's ends
+_APART_S = 300  # one event has one entry in the list
+_MANY_HELD = 0.05
+_FOR_SIMULATION = ["drift", "relaxation_rate"]
+
+
+@dataclass(frozen=True)
+class Jumps:
+    """Tables name the signal and the condition by their channel keys, and `state` is `all` or 1….
+
+    `medians` and `nodes` have the columns of `JumpField`. `largest` lists the largest single steps
+    of each state, largest first: `time`, `state` (empty for none), `size`, `before`, `after`, the
+    condition, `held_s` (how long the value had stood still) and `undone` (one flank of a spike).
+
+    Where the data are `too_slow`, the tables have no rows.
+    """
+
+    signal: Channel
+    condition: Channel | None
+    bandwidths: dict[str, float]
+    estimator: Estimator
+    step_s: float
+    signal_nodes: Floats
+    condition_nodes: Floats
+    medians: pd.DataFrame
+    nodes: pd.DataFrame
+    largest: pd.DataFrame
+    too_slow: str | None
+    notes: tuple[str, ...]
+
+    def table(self) -> pd.DataFrame:
+        """One row per state and bin of the condition: the rows of jumps.csv."""
+        first = ["state", *([self.condition.key] if self.condition else []), "significant"]
+        last = [self.signal.key, "samples"]
+        rest = [name for name in self.medians if name not in (*first, *last)]
+        return self.medians[[*first, *rest, *last]]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By the stem of their file's name."""
+        return {"jumps": self.table(), "jump_maps": self.nodes, "largest_jumps": self.largest}
+
+    def commonest(self) -> pd.Series | None:
+        """The row of `medians` for all data in which most significant jumps fall, if any do."""
+        found = self.medians.query("state == 'all' and significant")
+        return found.loc[(found["jump_rate"] * found["samples"]).idxmax()] if len(found) else None
+
+    def map(self, quantity: str, state: str = "all") -> Floats:
+        """A column of `nodes` as [condition, signal], NaN where there is no value."""
+        rows = self.nodes[self.nodes["state"] == state]
+        column = 0
+        if self.condition:
+            column = np.searchsorted(self.condition_nodes, rows[self.condition.key])
+        grid = np.full((len(self.condition_nodes), len(self.signal_nodes)), np.nan)
+        grid[column, np.searchsorted(self.signal_nodes, rows[self.signal.key])] = rows[quantity]
+        return grid
+
+
+def is_vague(row: pd.Series) -> bool:
+    """One event rules this row, so that its rate and size mean little."""
+    return not row.jump_variance_high < _VAGUE * row.jump_variance_low
+
+
+@stage("Looking for jumps", uses=JUMP_FIELDS)
+def jumps(analysis: Analysis) -> Jumps:
+    """Jump rate, jump variance and the remaining diffusion of `settings.signal`.
+
+    Averaging smears jumps, so this uses the file's own step unless the settings name one. The
+    states are those of every other study.
+    """
+    settings, slow = analysis.settings, too_slow(analysis)
+    data, record = _at_finest_step(analysis)
+    field = estimate_jumps(
+        data.samples,
+        jump_smoother(data, settings.kernel),
+        data.step_s,
+        settings.estimator,
+        min_samples=np.inf if slow else MIN_SAMPLES,
+    )
+    medians, nodes = (
+        named(table.drop(columns=_FOR_SIMULATION, errors="ignore"), data.signal, data.condition)
+        for table in (field.medians, field.nodes)
+    )
+    largest = _largest_steps(data, record)
+    return Jumps(
+        data.signal,
+        data.condition,
+        data.bandwidths,
+        settings.estimator,
+        data.step_s,
+        field.signal_nodes,
+        field.condition_nodes,
+        medians,
+        nodes,
+        largest.iloc[:0] if slow else largest,
+        slow,
+        (slow,) if slow else (*data.notes, *_remarks(analysis, data, field)),
+    )
+
+
+def jump_smoother(data: Series, kernel: Kernel) -> Smoother:
+    """With a condition, every second node of the power curve's grid: 0.5 m/s apart for wind."""
+    smoother = data.smoother(kernel)
+    if data.condition is None:
+        return smoother
+    return Smoother(_halved(smoother.signal), _halved(smoother.condition), kernel)
+
+
+def _halved(axis: Axis) -> Axis:
+    spacing = axis.nodes[1] - axis.nodes[0]
+    if 2 * spacing > axis.bandwidth:
+        return axis
+    return Axis(axis.nodes[round(axis.nodes[0] / spacing) % 2 :: 2], axis.bandwidth)
+
+
+def _at_finest_step(analysis: Analysis) -> tuple[Series, Record]:
+    """At the file's step, unless the user chose one or the signal is logged less often."""
+    data, settings, coarse = series(analysis), analysis.settings, analysis.record
+    if settings.step_s or not is_coarser(data.step_s, analysis.source.step_s):
+        return data, coarse
+    fine = analysis.using(step_s=analysis.source.step_s)
+    record, signal = fine.record, channel_values(fine, data.signal.key)
+    if _increment_count(signal) < _increment_count(data.signal_values):
+        return data, coarse
+    condition = None
+    if data.condition and data.condition_values is not None:
+        condition = centred_mean(
+            channel_values(fine, data.condition.key), data.window_s / record.step_s
+        )
+        # A condition that is logged less often than the signal is taken from the longer step.
+        missing = np.flatnonzero(np.isnan(condition) & np.isfinite(signal))
+        seconds = (record.time_at(missing) - coarse.start) / np.timedelta64(1, "s")
+        rows = np.clip(seconds // coarse.step_s, 0, coarse.length - 1).astype(int)
+        condition = np.array(condition)
+        condition[missing] = data.condition_values[rows]
+    labels = states(analysis).sample_labels(record)
+    data = replace(data, signal_values=signal, condition_values=condition, driver=None)
+    return replace(data, labels=labels, step_s=record.step_s), record
+
+
+def _increment_count(values: Floats) -> int:
+    measured = np.isfinite(values)
+    return int((measured[1:] & measured[:-1]).sum())
+
+
+def _largest_steps(data: Series, record: Record) -> pd.DataFrame:
+    values, apart = data.signal_values, max(round(_APART_S / data.step_s), 1)
+    sizes = np.zeros(-(-len(values) // apart) * apart)
+    np.subtract(values[1:], values[:-1], out=sizes[: len(values) - 1])
+    np.fmax(np.abs(sizes, out=sizes), 0, out=sizes)
+    peaks = sizes.reshape(-1, apart).argmax(axis=1) + np.arange(0, len(sizes), apart)
+    peak_sizes, near = sizes[peaks], np.diff(peaks) <= apart
+    beaten = peak_sizes == 0
+    beaten[:-1] |= near & (peak_sizes[1:] > peak_sizes[:-1])
+    beaten[1:] |= near & (peak_sizes[:-1] >= peak_sizes[1:])
+    peaks = peaks[~beaten][np.argsort(-peak_sizes[~beaten], kind="stable")]
+    labels = pd.Series(data.labels[peaks])
+    at = peaks[labels.groupby(labels).cumcount().to_numpy() < LARGEST]
+
+    before, after = values[at], values[at + 1]
+    earlier, later = values[np.maximum(at - 1, 0)], values[np.minimum(at + 2, len(values) - 1)]
+    table = pd.DataFrame(
+        {
+            "time": record.time_at(at + 1),
+            "state": np.where(data.labels[at] > 0, state_names(data.labels[at]), ""),
+            "size": after - before,
+            "before": before,
+            "after": after,
+        }
+    )
+    if data.condition and data.condition_values is not None:
+        table["condition"] = data.condition_values[at]
+    table["held_s"] = np.array([_held_steps(values[: index + 1]) for index in at]) * data.step_s
+    table["undone"] = np.fmin(abs(later - before), abs(after - earlier)) < abs(after - before) / 4
+    return keyed(table, data.signal, data.condition)
+
+
+def _held_steps(values: Floats) -> int:
+    """For how many steps the last value has not changed."""
+    reach = 64
+    while reach < len(values) and (values[-reach:] == values[-1]).all():
+        reach *= 8
+    return int(np.append(values[: -reach - 1 : -1] != values[-1], True).argmax()) - 1
+
+
+def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
+    if field.medians.empty:
+        return [
+            f"No part of the map has {MIN_SAMPLES} usable samples. Choose wider bandwidths, a "
+            "longer period, or a step that is not shorter than the file's."
+        ]
+    present = set(field.medians["state"])
+    notes = [
+        f"State {state} has too few samples to look for jumps."
+        for state in range(1, data.state_count + 1)
+        if state not in present
+    ]
+    if field.medians["total_diffusion_se"].isna().all():
+        notes.append(
+            "The record is too short for intervals, which compare separate hours of data. "
+            "No jumps count as significant."
+        )
+    refined = analysis.settings.estimator == "refined"
+    steps = thinned(np.diff(data.signal_values))
+    if len(steps) and (held := float(np.mean(steps == 0))) > _MANY_HELD:
+        notes.append(
+            f"{data.signal.label} repeats its last value in {held:.0%} of the steps. "
+            + (
+                "Those steps, and the catching up after them, are not taken for jumps."
+                if refined
+                else "The catching up after a held value looks like a jump to this estimator."
+            )
+        )
+    if analysis.settings.step_s and is_coarser(data.step_s, analysis.source.step_s):
+        notes.append(
+            f"Averaging to {format_duration(data.step_s)} smears jumps, so they read smaller and "
+            f"rarer. Clear the step to use the file's own, "
+            f"{format_duration(analysis.source.step_s)}."
+        )
+    if refined:
+        notes.append(
+            "A jump is a step far larger than the steps around it, so slowly changing turbulence "
+            f"does not count. A gust or a control action within {format_duration(data.step_s)} "
+            "does, as do a faulty reading and a brief dip from a level that the controller holds."
+        )
+        notes.append(
+            f"These values describe single steps of {format_duration(data.step_s)}. If the logger "
+            "stores averages, jump variance and diffusion read about a third too low."
+        )
+    else:
+        notes.append(
+            "The published formulas call any noise jumps at a finite step: a pure diffusion gives "
+            f"a jump rate of one per step ({1 / data.step_s:.3g} per second) and no diffusion. "
+            "Changing turbulence fattens the tails further. Use the refined estimator to decide "
+            "whether there are jumps."
+        )
+    return notes

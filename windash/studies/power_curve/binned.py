@@ -1,0 +1,25 @@
+"""The standard power curve: 10-minute means, sorted into bins of wind speed."""
+
+import pandas as pd
+
+from windash.operation.wind_bins import BIN_M_S, FEWEST_RECORDS
+from windash.settings import RECORD_FIELDS
+from windash.studies.analysis import Analysis, stage
+from windash.studies.operation import ten_minutes
+
+
+@stage("Binning the power curve", uses=(*RECORD_FIELDS, "normalise_density"))
+def binned_curve(analysis: Analysis) -> pd.DataFrame:
+    """Per bin of 0.5 m/s with three periods or more: wind_speed (its centre), power (kW), count.
+
+    `mean_wind_speed` is that of the bin's periods, and `power_std` their spread. A period counts
+    if power and wind were measured together in half of it. Stops count unless they are filtered.
+    """
+    _, means = ten_minutes(analysis)
+    curve = means.groupby((means["bin"] * BIN_M_S).rename("wind_speed")).agg(
+        power=("power", "mean"),
+        count=("power", "size"),
+        mean_wind_speed=("wind_speed", "mean"),
+        power_std=("power", "std"),
+    )
+    return curve[curve["count"] >= FEWEST_RECORDS].reset_index()

@@ -1,0 +1,216 @@
+"""Does the fitted model, driven by the measured wind, behave like the measurement?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats, InputError
+from windash.langevin.simulate import run
+from windash.scada.record import Record
+from windash.settings import SERIES_FIELDS, format_duration
+from windash.studies.analysis import Analysis, stage
+from windash.studies.power_curve.power_model import fit_power_model, why_no_power_model
+from windash.studies.series import series
+
+SIDES = ("measured", "simulated")
+# The largest differences that still count as agreement.
+DISTRIBUTION_GAP = 0.05  # in the share of the time below any one power
+SPREAD_FACTOR = 1.25
+SPECTRUM_FACTOR = 2.0
+ENERGY_SHARE = 0.02
+_FEWEST_SAMPLES = 1000
+_LAGS = (1, 6, 60)
+_SEGMENTS = (2048, 512, 128, 32)  # samples; the longest of which the gaps leave enough
+_FEWEST_SEGMENTS = 8
+_SHORTEST_PERIOD = 4  # steps; a logger's averaging damps quicker swings, and the model has none
+
+
+@dataclass(frozen=True)
+class Verdict:
+    topic: str
+    agrees: bool | None  # None where the data cannot tell
+    text: str
+
+
+@dataclass(frozen=True)
+class SimulationCheck:
+    """Each table has a `measured` and a `simulated` column, over the samples that both have.
+
+    - `distribution`: the share of the time in each bin of `power`
+    - `increments`: the share of the changes over `lag_s` that are at least `size` kW
+    - `spectrum`: kW²/Hz at `frequency_hz`; no rows if the gaps leave no unbroken stretches
+    - `energy`: MWh in each bin of `wind_speed`
+    - `excerpt`: kW at each `time` of a few hours in typical wind
+    """
+
+    step_s: float
+    seed: int
+    distribution: pd.DataFrame
+    increments: pd.DataFrame
+    spectrum: pd.DataFrame
+    energy: pd.DataFrame
+    excerpt: pd.DataFrame
+    verdicts: dict[str, Verdict]  # by the name of the table
+    notes: tuple[str, ...]
+
+
+@stage("Simulating the power", uses=(*SERIES_FIELDS, "kernel", "bandwidths"))
+def simulation_check(analysis: Analysis, seed: int = 0) -> SimulationCheck:
+    """Fit the power model, and run it on this record's own wind and states."""
+    if reason := why_no_power_model(analysis):
+        raise InputError(reason)
+    data = series(analysis, smooth_wind=True)
+    fitted, wind = fit_power_model(analysis, data), data.condition_values
+    assert wind is not None
+    both = np.isfinite(data.signal_values) & np.isfinite(wind)
+    if fitted is None or (both[1:] & both[:-1]).sum() < _FEWEST_SAMPLES:
+        raise InputError(
+            f"A simulation needs at least {_FEWEST_SAMPLES:,} consecutive pairs of samples with "
+            "power and wind. Choose a longer period or wider bandwidths."
+        )
+    simulated = run(fitted.process, wind, data.labels, data.step_s, seed)
+    pair = [np.where(both, power, np.nan) for power in (data.signal_values, simulated)]
+    known = [power[both] for power in pair]
+    found = {
+        "distribution": _distribution(known, fitted.power_range, fitted.power.spacing),
+        "increments": _increments(pair, data.step_s),
+        "spectrum": _spectrum(pair, data.step_s),
+        "energy": _energy(known, wind[both], data.step_s),
+    }
+    notes = (
+        "The model was fitted to this same record, and is given its wind and its states. So "
+        "agreement shows that the equation can describe the turbine, not that it predicts.",
+        f"The model is fitted to single steps of {format_duration(data.step_s)} by the refined "
+        "estimator. It has one level of noise for each wind, power and state, and does not know "
+        "calm hours from gusty ones, or when the turbine was told to stop. So it misses the "
+        "rarest large changes: do not use it for extreme loads.",
+    )
+    return SimulationCheck(
+        step_s=data.step_s,
+        seed=seed,
+        **{name: table for name, (table, _) in found.items()},
+        excerpt=_excerpt(pair, analysis.record),
+        verdicts={name: verdict for name, (_, verdict) in found.items()},
+        notes=notes,
+    )
+
+
+def _table(columns: list[Floats], **index: object) -> pd.DataFrame:
+    return pd.DataFrame({**index, **dict(zip(SIDES, columns, strict=True))})
+
+
+def _distribution(
+    known: list[Floats], limits: tuple[float, float], width: float
+) -> tuple[pd.DataFrame, Verdict]:
+    first, last = (round(limit / width) for limit in limits)
+    bins = [np.clip(np.rint(power / width), first, last).astype(int) - first for power in known]
+    shares = [np.bincount(of, minlength=last - first + 1) / len(of) for of in bins]
+    centres = np.arange(first, last + 1) * width
+    gaps = np.cumsum(shares[1] - shares[0])
+    worst = int(np.abs(gaps).argmax())
+    agrees = bool(abs(gaps[worst]) <= DISTRIBUTION_GAP)
+    text = (
+        f"The share of the time below any one power differs by at most {abs(gaps[worst]):.1%}."
+        if agrees
+        else f"The simulation is below {centres[worst] + width / 2:,.0f} kW for "
+        f"{shares[1][: worst + 1].sum():.0%} of the time, and the turbine for "
+        f"{shares[0][: worst + 1].sum():.0%}."
+    )
+    return _table(shares, power=centres), Verdict("Distribution", agrees, text)
+
+
+def _increments(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]:
+    tables = []
+    for lag in _LAGS:
+        sizes = [np.abs(power[lag:] - power[:-lag]) for power in pair]
+        sizes = [np.sort(of[np.isfinite(of)]) for of in sizes]
+        if not len(sizes[0]):
+            continue
+        if lag == 1:
+            spreads = [float(np.sqrt(np.mean(of**2))) for of in sizes]
+            tails = [float(of[int(0.999 * len(of))]) for of in sizes]
+        # An error code in the measurement must not squeeze the chart.
+        levels = np.linspace(0, max(of[-min(3, len(of))] for of in sizes), 120)
+        shares = [1 - np.searchsorted(of, levels) / len(of) for of in sizes]
+        tables.append(_table(shares, lag_s=lag * step_s, size=levels))
+    agrees = _within(spreads, SPREAD_FACTOR) and _within(tails, SPREAD_FACTOR)
+    text = (
+        f"Over {format_duration(step_s)} the simulation typically changes by {_kw(spreads[1])} "
+        f"and the turbine by {_kw(spreads[0])}; one change in a thousand exceeds "
+        f"{_kw(tails[1])} against {_kw(tails[0])}."
+    )
+    return pd.concat(tables, ignore_index=True), Verdict("Increments", agrees, text)
+
+
+def _spectrum(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]:
+    """Welch's method on stretches without a gap, averaged in bands a sixth of a decade wide."""
+    for length in _SEGMENTS:
+        cut = [power[: len(power) // length * length].reshape(-1, length) for power in pair]
+        whole = np.flatnonzero(np.isfinite(cut[0]).all(axis=1))
+        if len(whole) >= _FEWEST_SEGMENTS:
+            break
+    else:
+        text = "The gaps leave no stretch that is long enough for a spectrum."
+        return _table([np.zeros(0)] * 2, frequency_hz=np.zeros(0)), Verdict("Spectrum", None, text)
+    whole, window = whole[:: len(whole) * length // 2_000_000 + 1], np.hanning(length + 1)[:-1]
+    band = np.unique(np.floor(6 * np.log10(np.arange(2, length // 2))), return_inverse=True)[1]
+
+    def in_bands(values: Floats) -> Floats:
+        return np.bincount(band, values[2 : length // 2]) / np.bincount(band)
+
+    densities = []
+    for segments in (of[whole] for of in cut):
+        waves = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * window)
+        densities.append(in_bands(2 * step_s * (np.abs(waves) ** 2).mean(0) / (window**2).sum()))
+    frequencies = in_bands(np.arange(length, dtype=np.float64) / (length * step_s))
+    ratios = (densities[1] + 1e-12) / (densities[0] + 1e-12)
+    judged = frequencies * step_s <= 1 / _SHORTEST_PERIOD
+    worst = int(np.abs(np.log(ratios[judged])).argmax())
+    factor = max(ratios[worst], 1 / ratios[worst])
+    agrees = bool(factor <= SPECTRUM_FACTOR)
+    text = (
+        f"At every period from {_period(1 / frequencies[judged][-1])} to "
+        f"{_period(1 / frequencies[0])} the two are within a factor of {factor:.1f}."
+        if agrees
+        else f"Swings that last about {_period(1 / frequencies[worst])} carry {factor:.1f} times "
+        f"{'more' if ratios[worst] > 1 else 'less'} variance in the simulation."
+    )
+    return _table(densities, frequency_hz=frequencies), Verdict("Spectrum", agrees, text)
+
+
+def _energy(known: list[Floats], wind: Floats, step_s: float) -> tuple[pd.DataFrame, Verdict]:
+    bins = np.clip(np.rint(wind), 0, 60).astype(int)
+    energies = [np.bincount(bins, power) * step_s / 3.6e6 for power in known]
+    measured, simulated = (float(of.sum()) for of in energies)
+    text = f"The simulation yields {simulated:,.1f} MWh and the turbine {measured:,.1f} MWh"
+    if measured > 0:
+        change = simulated / measured - 1
+        text += f": {abs(change):.1%} {'more' if change > 0 else 'less'} in the simulation"
+    agrees = abs(simulated - measured) <= ENERGY_SHARE * measured if measured > 0 else None
+    table = _table(energies, wind_speed=np.arange(len(energies[0]), dtype=float))
+    return table, Verdict("Energy", agrees, text + ".")
+
+
+def _excerpt(pair: list[Floats], record: Record, length: int = 720) -> pd.DataFrame:
+    """Of the most complete stretches, the one whose mean power is nearest to the record's."""
+    length = min(length, record.length)
+    cut = pair[0][: record.length // length * length].reshape(-1, length)
+    counts = np.isfinite(cut).sum(axis=1)
+    offsets = np.abs(np.nansum(cut, axis=1) / np.maximum(counts, 1) - np.nanmean(pair[0]))
+    start = int(np.where(counts >= 0.95 * counts.max(), offsets, np.inf).argmin()) * length
+    rows = np.arange(start, start + length)
+    return _table([power[rows] for power in pair], time=record.time_at(rows))
+
+
+def _within(values: list[float], factor: float) -> bool:
+    return max(values) <= factor * min(values)
+
+
+def _kw(value: float) -> str:
+    return f"{value:,.0f} kW" if value >= 10 else f"{value:.2g} kW"
+
+
+def _period(seconds: float) -> str:
+    size, unit = (3600, "h") if seconds >= 7200 else (60, "min") if seconds >= 120 else (1, "s")
+    return f"{seconds / size:.3g} {unit}" if seconds < 10 else f"{seconds / size:.0f} {unit}"

@@ -1,0 +1,1 @@
+"""The operational states: epochs, their clusters, boundaries and the saved model."""
