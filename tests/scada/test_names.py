@@ -1,8 +1,8 @@
 import pytest
 
-from windash.scada.names import candidates, is_direction, split_turbines
+from windash.scada.columns.names import candidates, is_direction, split_turbines
+from windash.scada.columns.units import stated_unit
 from windash.scada.options import MEASURED_ROLES
-from windash.scada.units import stated_unit
 
 NAMED = {
     "power": "P_avg|Grd_Prod_Pwr_Avg|wtc_ActPower_mean|ACTIVEPOWER|POWER_KW|Leistung Ø [kW]|P (kW)"

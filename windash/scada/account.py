@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from windash.base import Bools
-from windash.scada.channels import Draft
+from windash.scada.columns.channels import Draft
+from windash.scada.columns.plan import Plan
+from windash.scada.columns.units import UNITS
 from windash.scada.export import Export
 from windash.scada.gather import Gathered
 from windash.scada.grid import DEFAULT_STEP_S
 from windash.scada.layout import Layout, counted, listed
 from windash.scada.options import KEY_ROLES, MEASURED_ROLES
-from windash.scada.plan import Plan
 from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE
 from windash.scada.turbine import Turbine
-from windash.scada.units import UNITS
 
 DATES_INVENTED = "The file counts days and has no dates; day 1 is shown as 2000-01-01."
 

@@ -9,16 +9,22 @@ import numpy as np
 
 from windash.base import Bools, InputError, Progress
 from windash.scada.account import build_export, describe_layout
-from windash.scada.channels import Draft, fill_long, fill_wide, read_column, wide_fields
-from windash.scada.duplicates import merge_repeats
+from windash.scada.clock.duplicates import merge_repeats
+from windash.scada.clock.stamps import Longs
+from windash.scada.clock.timeline import (
+    DUPLICATE,
+    NO_VALID_TIME,
+    Timeline,
+    build_timeline,
+    settle_step,
+)
+from windash.scada.clock.times import NO_TIME
+from windash.scada.columns.channels import Draft, fill_long, fill_wide, read_column, wide_fields
+from windash.scada.columns.grouping import Group, group_rows
+from windash.scada.columns.plan import Extra, Plan, no_such_column, plan_fields
 from windash.scada.export import Export
 from windash.scada.gather import MAX_TEXTS, Gathered
-from windash.scada.grouping import Group, group_rows
 from windash.scada.options import MEASURED_ROLES
-from windash.scada.plan import Extra, Plan, no_such_column, plan_fields
-from windash.scada.stamps import Longs
-from windash.scada.timeline import DUPLICATE, NO_VALID_TIME, Timeline, build_timeline, settle_step
-from windash.scada.times import NO_TIME
 
 _CLASHING_SHARE = 0.2  # of the times: more is not a logger's hiccup, but several records mixed up
 

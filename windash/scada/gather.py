@@ -10,10 +10,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windash.base import Bools, InputError
-from windash.scada.formats.table import MAX_COLUMNS, Table
-from windash.scada.formats.text import TOO_WIDE
-from windash.scada.layout import listed
-from windash.scada.numbers import (
+from windash.scada.clock.stamps import Longs
+from windash.scada.clock.timeline import NO_VALID_TIME
+from windash.scada.clock.times import (
+    NO_TIME,
+    TimeReader,
+    apply_order,
+    decide_order,
+    example_date,
+    pooled,
+)
+from windash.scada.columns.plan import Plan
+from windash.scada.formats.numbers import (
     Cells,
     NumberReader,
     TextCodes,
@@ -22,12 +30,11 @@ from windash.scada.numbers import (
     holds_text,
     is_numeric_type,
 )
+from windash.scada.formats.table import MAX_COLUMNS, Table
+from windash.scada.formats.text import TOO_WIDE
+from windash.scada.layout import listed
 from windash.scada.options import ReadOptions
-from windash.scada.plan import Plan
 from windash.scada.spool import Spool
-from windash.scada.stamps import Longs
-from windash.scada.timeline import NO_VALID_TIME
-from windash.scada.times import NO_TIME, TimeReader, apply_order, decide_order, example_date, pooled
 
 MAX_TEXTS = 1000  # distinct values of a status column
 MAX_TAGS = 10 * MAX_COLUMNS

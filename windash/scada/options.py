@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from windash.base import InputError
-from windash.scada.units import UNITS, known_unit
+from windash.scada.columns.units import UNITS, known_unit
 from windash.settings import plain_message
 
 MEASURED_ROLES = tuple(UNITS)

@@ -10,15 +10,15 @@ import pyarrow as pa
 from windash.base import InputError, Progress, no_progress
 from windash.scada.account import layout_of
 from windash.scada.assemble import assemble
+from windash.scada.columns.plan import Extra, Plan, plan_table
 from windash.scada.export import Export
+from windash.scada.formats.numbers import as_text
 from windash.scada.formats.opening import Sources, is_frame, naming, open_tables, parts_of
 from windash.scada.formats.table import Table
 from windash.scada.formats.text import TextTable, head_lines
 from windash.scada.gather import Gathered
 from windash.scada.layout import Layout, listed
-from windash.scada.numbers import as_text
 from windash.scada.options import ReadOptions
-from windash.scada.plan import Extra, Plan, plan_table
 from windash.scada.spool import Scratch, Spool
 from windash.scada.storage import Writer, open_export
 

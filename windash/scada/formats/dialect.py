@@ -7,8 +7,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from windash.base import InputError
+from windash.scada.columns.names import header_score
 from windash.scada.formats.table import HEAD_ROWS, distinct_names
-from windash.scada.names import header_score
 from windash.scada.options import ReadOptions
 
 MAX_LINE_BYTES = 1 << 20

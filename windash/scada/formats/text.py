@@ -18,9 +18,9 @@ from windash.scada.formats.dialect import (
     split_line,
 )
 from windash.scada.formats.files import Part, TooLarge, check_size
+from windash.scada.formats.numbers import MISSING, decimal_mark
 from windash.scada.formats.table import Cells, Table
 from windash.scada.layout import Layout, counted
-from windash.scada.numbers import MISSING, decimal_mark
 from windash.scada.options import ReadOptions
 
 CHUNK_BYTES = 16 << 20

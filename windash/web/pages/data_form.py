@@ -10,9 +10,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from windash.scada import Layout, ReadOptions
+from windash.scada.columns.units import UNITS
 from windash.scada.options import KEY_ROLES, MEASURED_ROLES, SEPARATORS
 from windash.scada.record import ROLES
-from windash.scada.units import UNITS
 from windash.web import controls as ui
 from windash.web.view import View
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from windash.base import Bools, Floats
-from windash.scada.cleaning import find_sentinels, find_spikes
-from windash.scada.duplicates import merge_repeats, spread
+from windash.scada.clock.duplicates import merge_repeats, spread
+from windash.scada.clock.stamps import Longs
+from windash.scada.clock.timeline import Timeline
+from windash.scada.columns.cleaning import find_sentinels, find_spikes
+from windash.scada.columns.grouping import Group, rows_by_code
+from windash.scada.columns.plan import Field, Plan
+from windash.scada.columns.units import OFFSETS, UNITS
 from windash.scada.gather import Gathered
-from windash.scada.grouping import Group, rows_by_code
-from windash.scada.plan import Field, Plan
 from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE, Channel
-from windash.scada.stamps import Longs
-from windash.scada.timeline import Timeline
 from windash.scada.turbine import Column
-from windash.scada.units import OFFSETS, UNITS
 
 _LARGEST = 1e100  # beyond it, as at infinity, sums and squares are no longer numbers
 

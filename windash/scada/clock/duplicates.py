@@ -3,8 +3,8 @@
 import numpy as np
 
 from windash.base import Floats
+from windash.scada.clock.stamps import Longs
 from windash.scada.grid import group_means
-from windash.scada.stamps import Longs
 
 
 def merge_repeats(

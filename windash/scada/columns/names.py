@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from windash.scada import vocabulary as words
-from windash.scada.units import UNITS, bracketed, known_unit
+from windash.scada.columns import vocabulary as words
+from windash.scada.columns.units import UNITS, bracketed, known_unit
 
 Rank = tuple[int, int]  # lower is better
 _BRACKETS = r"[(\[{（【][^()\[\]{}（）【】]*[)\]}）】]"

@@ -8,9 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windash.base import Bools, Floats, InputError
-from windash.scada.numbers import Cells, NumberReader, as_text, holds_text, to_array
-from windash.scada.options import ReadOptions
-from windash.scada.stamps import (
+from windash.scada.clock.stamps import (
     NO_DATE,
     SHORT_YEAR,
     YEAR_FIRST,
@@ -19,6 +17,8 @@ from windash.scada.stamps import (
     full_year,
     parse_stamps,
 )
+from windash.scada.formats.numbers import Cells, NumberReader, as_text, holds_text, to_array
+from windash.scada.options import ReadOptions
 
 NO_TIME = np.iinfo(np.int64).min
 DAY_MS = 86_400_000

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from windash.base import Floats, Ints
+from windash.scada.clock.stamps import Longs
+from windash.scada.clock.times import DAY_MS, NO_TIME
+from windash.scada.clock.zones import Streams, repeated_hours, to_utc
 from windash.scada.layout import counted
-from windash.scada.stamps import Longs
-from windash.scada.times import DAY_MS, NO_TIME
-from windash.scada.zones import Streams, repeated_hours, to_utc
 from windash.settings import format_duration
 
 NO_VALID_TIME = "without a valid time"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from windash.base import InputError, Ints
+from windash.scada.clock.timeline import compact
+from windash.scada.columns.plan import Plan
 from windash.scada.gather import File, Gathered
-from windash.scada.plan import Plan
-from windash.scada.timeline import compact
 
 NO_TURBINE = "without a turbine's name"
 

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from windash.base import Bools
+from windash.scada.clock.stamps import Longs
+from windash.scada.clock.times import DAY_MS, NO_TIME
 from windash.scada.options import fixed_offset_s
-from windash.scada.stamps import Longs
-from windash.scada.times import DAY_MS, NO_TIME
 
 HOUR_MS = 3_600_000
 _SLOT_MS = 900_000  # every zone changes its clocks on a quarter hour

@@ -6,14 +6,20 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from windash.base import InputError
+from windash.scada.clock.times import kind_of
+from windash.scada.columns.names import (
+    candidates,
+    is_direction,
+    is_foreign_unit,
+    rank,
+    split_turbines,
+)
+from windash.scada.columns.units import UNITS, bracketed, stated_unit
+from windash.scada.formats.numbers import holds_text
 from windash.scada.formats.table import Table
 from windash.scada.layout import listed
-from windash.scada.names import candidates, is_direction, is_foreign_unit, rank, split_turbines
-from windash.scada.numbers import holds_text
 from windash.scada.options import KEY_ROLES, MEASURED_ROLES, ReadOptions
 from windash.scada.record import ROLES, Channel
-from windash.scada.times import kind_of
-from windash.scada.units import UNITS, bracketed, stated_unit
 
 Extra = Sequence[str] | Literal["all"]
 

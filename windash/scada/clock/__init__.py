@@ -1,0 +1,1 @@
+"""Stamps, zones and steps: written times to one clock."""

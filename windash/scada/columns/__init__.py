@@ -1,0 +1,1 @@
+"""Roles, units and turbines: what each column is, and whose."""
