@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 from pyarrow import csv, parquet
 
-from windash.base import InputError, Progress, no_progress, whole_file
+from windash.base import InputError, Note, Progress, no_progress, whole_file
 from windash.demo.scada import SCHEMA, Run
 from windash.demo.scenario import (
     DASHBOARD,
@@ -98,7 +98,7 @@ def write_demo_farm(
 ) -> list[Path]:
     """Neighbours in one weather, a file each. The last one has the `fault` throughout."""
     if not 1 <= turbines <= 999:
-        raise InputError("A simulated farm has from 1 to 999 turbines.")
+        raise InputError(Note("demo.farm_size"), setting="turbines")
     last = with_fault(fault) if fault else HEALTHY
     paths = []
     for number in range(1, turbines + 1):

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from windash.base import Bools, Floats, InputError
+from windash.base import Bools, Floats, InputError, Note
 from windash.demo.physics import advance, as_record, at_rest
 from windash.demo.scenario import DEMO_START, HEALTHY, Fault
 from windash.demo.turbine import Turbine
@@ -47,13 +47,13 @@ class Run:
 
     def __post_init__(self) -> None:
         if not 0 < self.days <= LONGEST_DAYS:
-            raise InputError(f"The number of days must be above 0 and at most {LONGEST_DAYS:,}.")
+            raise InputError(Note("demo.days", most=LONGEST_DAYS), setting="days")
         if not 1 <= self.step_s <= DAY_S or self.step_s % 1:
-            raise InputError("The demo's step must be a whole number of seconds, from 1 s to 1 d.")
+            raise InputError(Note("demo.step"), setting="step")
         if self.samples == 0:
-            raise InputError("The demo must be at least one step long.")
+            raise InputError(Note("demo.too_short"), setting="days")
         if min(self.seed, self.weather_seed or 0) < 0:
-            raise InputError("A seed cannot be negative.")
+            raise InputError(Note("demo.seed"), setting="seed")
 
     @property
     def samples(self) -> int:

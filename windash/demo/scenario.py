@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from windash.base import InputError, shipped
+from windash.base import InputError, Note, shipped
 from windash.demo.turbine import Turbine
 
 _SCENARIO = tomllib.loads((shipped("data") / "demo.toml").read_text(encoding="utf-8"))
@@ -26,5 +26,5 @@ class Fault:
 def with_fault(name: str, turbine: Turbine = HEALTHY) -> Turbine:
     """The turbine with one of the named `FAULTS`."""
     if name not in FAULTS:
-        raise InputError(f"There is no fault '{name}'. Choose from: {', '.join(FAULTS)}.")
+        raise InputError(Note("demo.no_such_fault", name=name, known=tuple(FAULTS)), "fault")
     return replace(turbine, **FAULTS[name])

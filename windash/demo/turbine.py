@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, dataclass
 
-from windash.base import InputError
+from windash.base import InputError, Note
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,10 @@ class Turbine:
         may_be_zero = ("hysteresis_m_s", "energy_loss", "blade_loss", "_deg", "_per_day")
         for name, value in asdict(self).items():
             if not 0 <= value < math.inf or (value == 0 and not name.endswith(may_be_zero)):
-                raise InputError(f"The turbine's {name} cannot be {value}.")
+                raise InputError(Note("demo.parameter", name=name, value=value))
         if max(self.energy_loss, self.blade_loss, self.power_limit, self.efficiency) > 1:
-            raise InputError("Losses, efficiency and the power limit are shares: at most 1.")
+            raise InputError(Note("demo.shares"))
         if self.minimum_speed_rpm >= self.rated_speed_rpm:
-            raise InputError("The turbine's minimum speed must be below its rated speed.")
+            raise InputError(Note("demo.speeds"))
         if self.loop_frequency_rad_s > 0.6:
-            raise InputError("A speed loop faster than 0.6 rad/s cannot be simulated at 1 s.")
+            raise InputError(Note("demo.fast_loop"))
