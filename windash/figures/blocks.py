@@ -35,7 +35,10 @@ class Click:
 
 @dataclass(frozen=True)
 class Chart:
-    """`caption` says how to read it. `table` has or makes its numbers, if not the traces'."""
+    """`caption` says how to read it, and `hint` what a click or a drag does, on pages only.
+
+    `table` has or makes its numbers, if not the traces'.
+    """
 
     id: str
     title: str
@@ -46,6 +49,7 @@ class Chart:
     height: int = 380
     click: Click | None = None
     zoom: tuple[str, str] | None = None  # the parameters that receive the x range after a zoom
+    hint: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,7 @@ class Table:
     links: Sequence[Link | None] = ()
     width: Width = "full"
     sortable: bool = False
+    hint: str = ""  # as for a chart
 
     @property
     def headings(self) -> Mapping[str, str]:

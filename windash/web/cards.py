@@ -13,6 +13,7 @@ from dash_ag_grid import AgGrid
 from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Table, Tiles
 from windash.figures.export import GRAPH_CONFIG, drawable, height_px
 from windash.web.controls import attributes, link, link_json, prose
+from windash.wording.notes import on_page
 
 _MOST_PLAIN_ROWS = 60  # longer tables scroll in a grid
 
@@ -36,7 +37,7 @@ def card(block: Block | Component, presenting: bool = False) -> Component:
 def _framed(block: Chart | Table, body: Component, tools: list[Component]) -> Component:
     seen: set[str] = set()
     heading = html.Header([html.H2(prose(block.title, seen)), html.Div(tools, className="tools")])
-    caption = html.P(prose(block.caption, seen), className="caption")
+    caption = html.P(prose(f"{block.caption} {block.hint}".strip(), seen), className="caption")
     return html.Section([heading, caption, body], className=f"card {block.width}", id=block.id)
 
 
@@ -132,12 +133,13 @@ def _tiles(block: Tiles) -> Component:
 def _note(note: Remark, seen: set[str]) -> Component:
     heading: list[Any] = [html.Strong(prose(note.heading, seen)), " "] if note.heading else []
     evidence = link(note.link.label, note.link) if note.link else None
-    return html.Li([html.P([*heading, *prose(note.text, seen)]), evidence], className=note.tone)
+    text = html.P([*heading, *prose(on_page(note.text), seen)])
+    return html.Li([text, evidence], className=note.tone)
 
 
-def message(title: str, text: str, *actions: Link, tone: str = "plain") -> Component:
+def message(title: str, text: str | Exception, *actions: Link, tone: str = "plain") -> Component:
     """A card in place of results: what is the matter, and what to do about it."""
     buttons = html.Div([link(a.label, a, "button") for a in actions], className="actions")
-    body = [html.H2(title), html.P(prose(text)), buttons if actions else None]
+    body = [html.H2(title), html.P(prose(on_page(text))), buttons if actions else None]
     role = "alert" if tone == "bad" else "status"
     return html.Section(body, className=f"card message full {tone}", role=role)
