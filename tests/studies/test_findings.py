@@ -7,7 +7,7 @@ from windash.demo import simulate_turbine
 from windash.operation.stops import Stops
 from windash.studies.compare.energy import energy_change
 from windash.studies.operation import wind_summary
-from windash.studies.overview.production import production, restlessness, stops
+from windash.studies.overview.production import mean_ramps, production, stops
 from windash.studies.states.unusual import unusual_epochs
 
 PER_DAY = 8640
@@ -76,19 +76,19 @@ def test_a_calm_is_no_stop_and_a_turbine_that_never_ran_has_no_price():
     assert np.isnan(stopped.lost_mwh)
 
 
-def test_restlessness_is_the_mean_step_of_the_noise():
-    table = restlessness(windash.load(made_up_turbine())).set_index("wind_speed")
+def test_the_mean_ramp_is_the_mean_step_of_the_noise():
+    table = mean_ramps(windash.load(made_up_turbine())).set_index("wind_speed")
     for wind, deviation in ((6, 10), (9, 40)):
         truth = 2 * deviation / np.sqrt(np.pi)  # E|X − Y| of two independent normals
         assert table.loc[wind, "step_kw"] == pytest.approx(truth, rel=0.02)
         assert table.loc[wind, "high"] - table.loc[wind, "low"] < 0.05 * truth
-    assert "Power is most restless near 9 m/s." in headings(made_up_turbine())
+    assert "Power ramps most near 9 m/s." in headings(made_up_turbine())
 
 
-def test_a_stuck_anemometer_does_not_lend_its_wind_to_the_restlessness():
+def test_a_stuck_anemometer_does_not_lend_its_wind_to_the_mean_ramps():
     data = made_up_turbine()
     data.loc[data.index % PER_DAY < 720, "wind_speed"] = 14.0
-    assert 14 not in set(restlessness(windash.load(data))["wind_speed"])
+    assert 14 not in set(mean_ramps(windash.load(data))["wind_speed"])
 
 
 def test_a_sensor_that_goes_its_own_way_makes_its_epoch_unusual():
@@ -127,4 +127,4 @@ def test_a_frozen_sensor_is_reported():
 def test_slow_data_get_no_finding_about_dynamics():
     said = headings(simulate_turbine(60, seed=1, step_s=600))
     assert "These data cannot show dynamics." in said
-    assert not [heading for heading in said if "restless" in heading or "jumps" in heading]
+    assert not [heading for heading in said if "ramps" in heading or "jumps" in heading]

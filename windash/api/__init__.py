@@ -33,7 +33,7 @@ from windash.studies.results import Results, results
 from windash.studies.states.classification import By, Classification
 from windash.studies.states.classification import classify as sort_epochs
 from windash.studies.writing import refuse_overwriting, write_files
-from windash.wording.overview import Finding
+from windash.wording.finding import Finding
 from windash.wording.overview import findings as find
 
 FilePath = str | os.PathLike[str]

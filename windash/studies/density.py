@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.studies.analysis import Analysis
 
 STANDARD_DENSITY = 1.225  # kg/m³
@@ -13,16 +13,13 @@ _PLAUSIBLE_DENSITY = (0.6, 1.7)  # a hot day at 5000 m; −60 °C at sea level
 _AVERAGING_S = 3600
 
 
-def why_no_density(analysis: Analysis) -> str | None:
+def why_no_density(analysis: Analysis) -> Note | None:
     """Why this file cannot be normalised, if it cannot. Reads no data."""
     channels = analysis.source.channels
     missing = [key for key in ("temperature", "pressure") if key not in channels]
     if "air_density" in channels or not missing:
         return None
-    return (
-        "Normalising needs air density, or air temperature and pressure, and this file has no "
-        f"air density and no {' or '.join(missing)}. Name those columns, or switch it off."
-    )
+    return Note("operation.no_density", missing=tuple(missing))
 
 
 def normalised_wind(analysis: Analysis) -> Floats:
@@ -31,7 +28,7 @@ def normalised_wind(analysis: Analysis) -> Floats:
     ρ is taken by the hour, because weather channels are often logged far less often than the wind.
     """
     if reason := why_no_density(analysis):
-        raise InputError(reason)
+        raise InputError(reason, "normalise_density")
     record = analysis.record
     hour = math.ceil(_AVERAGING_S / record.step_s)
     if "air_density" in analysis.source.channels:
@@ -42,10 +39,7 @@ def normalised_wind(analysis: Analysis) -> Floats:
         density = pascal / (_DRY_AIR_CONSTANT * np.where(kelvin > 0, kelvin, np.nan))
     plausible = (density >= _PLAUSIBLE_DENSITY[0]) & (density <= _PLAUSIBLE_DENSITY[1])
     if not plausible.any():
-        raise InputError(
-            "The air density is never between {} and {} kg/m³. Check the columns and units of "
-            "density, temperature (°C) and pressure (hPa).".format(*_PLAUSIBLE_DENSITY)
-        )
+        raise InputError(Note("operation.implausible_density", limits=_PLAUSIBLE_DENSITY))
     factor = np.cbrt(np.where(plausible, density, np.nan) / STANDARD_DENSITY)
     return record["wind_speed"] * np.repeat(factor, hour)[: record.length]
 

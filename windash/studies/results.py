@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from windash import __version__
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.settings import LANGEVIN_FIELDS
 from windash.states.model import Model
 from windash.studies.analysis import Analysis, if_possible
@@ -84,7 +84,7 @@ def results(analysis: Analysis, names: Sequence[str] | None = None) -> Results:
         binned = binned_curve(analysis)
     except InputError as error:
         binned = pd.DataFrame(columns=["wind_speed", "power", "count"])
-        notes.append(f"There is no binned power curve. {error}")
+        notes.append(Note("operation.no_binned_curve", cause=error.cause))
     model = build_model(analysis, power_model(analysis), names)
     return Results(
         _summary(analysis, found, curve, names or found.names, notes),

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 
 _DIGITS = 12
 # A spreadsheet runs a cell that starts with one of these as a formula.
@@ -47,7 +47,7 @@ def json_bytes(value: Any) -> bytes:
 
 def refuse_overwriting(out: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
     if out.resolve() in {Path(path).resolve() for path in inputs}:
-        raise InputError(f"{out} is one of the inputs. Choose another file to write.")
+        raise InputError(Note("writing.is_input", path=str(out)))
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -57,7 +57,8 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         for name, content in files.items():
             (folder / name).write_bytes(content)
     except OSError as error:
-        raise InputError(f"Cannot write {error.filename or folder}: {error.strerror}.") from None
+        path = str(error.filename or folder)
+        raise InputError(Note("writing.cannot_write", path=path, reason=error.strerror)) from None
 
 
 def _cells(column: pd.Series) -> pa.Array:

@@ -14,7 +14,7 @@ TERMS = {
     "correlation": "How closely two signals move together: +1 in step, 0 unrelated, "
     "−1 in opposite directions.",
     "curtailment": "Power held below what the wind allows, on purpose.",
-    "diffusion": "How restless a signal is: the strength of its small random changes.",
+    "diffusion": "The strength of a signal's small random changes.",
     "drift": "Where a signal is heading, on average, and how fast. Positive means rising.",
     "dwell time": "How long the turbine stays in a state before it switches.",
     "epoch": "A short stretch of time, half an hour by default, that is judged as a whole.",
@@ -29,9 +29,11 @@ TERMS = {
     "lag": "The number of time steps over which a change is measured.",
     "Langevin": "A description of a signal as a steady pull towards a level (drift) plus random "
     "pushes (diffusion).",
+    "likely": "A 95% interval: the range in which the true value most likely lies.",
     "Markov": "Without memory: the next change depends on the present value, not on earlier ones.",
     "matrix distance": "How different two patterns of correlation are. Zero means the same.",
     "potential": "Drift drawn as a landscape. The signal rolls downhill and rests in the valleys.",
+    "ramp": "The change of power from one reading to the next.",
     "rated power": "The most power that the turbine is built to deliver for long.",
     "relaxation time": "How long the signal takes to recover about two thirds of the way after "
     "a disturbance.",

@@ -8,31 +8,25 @@ from contextlib import suppress
 from typing import Literal
 
 from windash.base import InputError
-from windash.settings import format_span
-from windash.states.hysteresis import Estimate
 from windash.states.regimes import WORKING_WIND_M_S
 from windash.studies.analysis import Analysis
-from windash.studies.compare import Comparison, compare, halfway
-from windash.studies.compare.findings import day_text
+from windash.studies.compare import halfway
 from windash.studies.data.quality import quality
 from windash.studies.dynamics.switches import switches
 from windash.studies.jumps.study import is_vague, jumps
-from windash.studies.overview.production import restlessness, stops
+from windash.studies.overview.change import compare_halves, plain_analysis
+from windash.studies.overview.production import mean_ramps, stops
 from windash.studies.series import too_slow
 from windash.studies.states.boundaries import POOR_REASSIGNED_SHARE, boundaries
 from windash.studies.states.study import states
 from windash.studies.states.unusual import unusual_epochs
 from windash.wording.finding import Finding
+from windash.wording.formats import change_text, counted, day_text, format_span, likely, rounded
 
 _GOOD_COVERAGE = 0.95
 _MOST_SWITCHES = 2  # in one sentence
 _NO_CHANGE_PERCENT = 3  # an all-clear needs the whole interval within this
 _STOP_HOURS_THAT_MATTER, _STOP_LOSS_THAT_WARNS = 1.0, 0.03
-
-
-def plain_analysis(analysis: Analysis) -> Analysis:
-    """Findings are about power on wind, and never rest on the biased published estimator."""
-    return analysis.using(signal="power", condition="wind_speed", estimator="refined")
 
 
 def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Finding]:
@@ -47,22 +41,14 @@ def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Fin
     return sorted(found, key=lambda finding: order.get(finding.tone, 2))
 
 
-def compare_halves(analysis: Analysis) -> Comparison:
-    """The energy of the record's later half against that of the earlier."""
-    analysis, split = plain_analysis(analysis), halfway(analysis)
-    return compare(analysis.using(end=split), analysis.using(start=split), energy_only=True)
-
-
 def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     split, comparison = halfway(analysis), compare_halves(analysis)
     energy, evidence = comparison.energy.percent, ("compare", "")
-    made = (
-        f"From {day_text(split)} on it made {_less_or_more(energy.value)} energy in the same wind "
-        f"than before (likely {_less_or_more(energy.low)} to {_less_or_more(energy.high)})"
-    )
+    size = change_text(energy.value, energy.low, energy.high)
+    made = f"From {day_text(split)} on, in the same wind, it made {size} than before"
     changes = comparison.differences[comparison.differences["changed"]]
     if (changes["quantity"] == "energy").any():
-        text = f"{made}: about {_round(abs(comparison.energy.mwh_per_year))} MWh a year."
+        text = f"{made}: about {rounded(abs(comparison.energy.mwh_per_year))} MWh a year."
         if comparison.onset:
             text += f" The change began around {day_text(comparison.onset.day)}."
         text += " The cause is not known: a drifting anemometer can look the same."
@@ -71,7 +57,7 @@ def _change(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     elif len(changes):
         first = comparison.findings[0]
         text = f"This sets the time from {day_text(split)} on against that before. {first.text}"
-        yield Finding(first.heading, text.replace("95% interval:", "likely"), "warning", evidence)
+        yield Finding(first.heading, text, "warning", evidence)
     elif max(-energy.low, energy.high) < _NO_CHANGE_PERCENT:
         yield Finding("Its output has not changed.", f"{made}.", "good", evidence)
     else:
@@ -86,7 +72,7 @@ def _stops(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     text = f"It made no power for {stopped.hours:,.0f} h in winds above {WORKING_WIND_M_S:g} m/s."
     if stopped.lost_mwh > 0:
         text += (
-            f" By its own power curve that cost roughly {_round(stopped.lost_mwh)} MWh, or "
+            f" By its own power curve that cost roughly {rounded(stopped.lost_mwh)} MWh, or "
             f"{stopped.lost_share:.1%} of what it could have made."
             " The data do not say why."
         )
@@ -103,7 +89,7 @@ def _sensors(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
         if row.frozen_s:
             faults.append(f"stuck at one value for {format_span(row.frozen_s)} in all")
         if count := row.sentinels + row.spikes:
-            faults.append(f"gave {count:,} impossible reading{'s' * (count > 1)}, now left out")
+            faults.append(f"gave {counted(count, 'impossible reading')}, now left out")
         if faults:
             label = analysis.source.channels[row.channel].label.lower()
             text = f"It {', and '.join(faults)}."
@@ -121,11 +107,12 @@ def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     tests = {i: test for i, test in enumerate(found.tests) if test.verdict != "too few switches"}
     for position, test in tests.items():
         below, above = (f"“{name}”" for name in found.sides(position, names))
-        up = f"from {below} to {above} at {test.up.value:.1f} m/s ({_likely(test.up)})"
+        speed = f"{test.up.value:.1f} m/s ({likely(test.up.low, test.up.high)})"
+        up = f"from {below} to {above} at {speed}"
         if test.verdict == "hysteresis":
             text = (
                 f"It goes {up}, but back only at {test.down.value:.1f} m/s. That is hysteresis: a "
-                f"gap of {test.gap.value:.1f} m/s ({_likely(test.gap)})."
+                f"gap of {test.gap.value:.1f} m/s ({likely(test.gap.low, test.gap.high)})."
             )
             yield Finding(f"It stays in {above} as the wind drops.", text, "plain", evidence)
         else:
@@ -150,23 +137,23 @@ def _switching(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
         yield Finding("The wind sets its state.", text, "plain", ("states", "boundaries"))
 
 
-def _restless(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
+def _ramps(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     if reason := too_slow(analysis):
         yield Finding("These data cannot show dynamics.", reason, "plain", ("power-curve", "curve"))
         return
-    table = restlessness(analysis)
+    table = mean_ramps(analysis)
     if len(table) < 2:
         return
     peak = table.loc[table["step_kw"].idxmax()]
     if peak["low"] <= table["high"].min():
         return
     at_edge = peak["wind_speed"] == table["wind_speed"].max()
-    low, high, step = _round(peak["low"]), _round(peak["high"]), states(analysis).step_s
-    text = f"There it moves by {_round(peak['step_kw'])} kW in {format_span(step)} on average"
-    text += f" (likely {low} to {high})." if low != high else "."
+    step = states(analysis).step_s
+    text = f"There it moves by {rounded(peak['step_kw'])} kW in {format_span(step)} on average"
+    text += f" ({likely(peak['low'], peak['high'], '.3g')})."
     if at_edge:
         text += " The record has too little stronger wind to judge."
-    heading = f"Power is most restless near {peak['wind_speed']:g} m/s."
+    heading = f"Power ramps most near {peak['wind_speed']:g} m/s."
     yield Finding(heading, text, "plain", ("overview", "restlessness"))
 
 
@@ -174,11 +161,11 @@ def _jumpy(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     row = jumps(analysis).commonest()
     if row is None or is_vague(row):
         return
-    hourly = [_round(row[f"jump_rate{end}"] * 3600) for end in ("", "_low", "_high")]
+    rate, low, high = (row[f"jump_rate{end}"] * 3600 for end in ("", "_low", "_high"))
     text = (
-        f"There it makes about {hourly[0]} sudden changes an hour (likely {hourly[1]} to "
-        f"{hourly[2]}), typically of {_round(row['jump_variance'] ** 0.5)} kW. Gusts, stops and "
-        "the controller can all cause them."
+        f"There it makes about {rounded(rate)} sudden changes an hour "
+        f"({likely(low, high, rounded)}), typically of {rounded(row['jump_variance'] ** 0.5)} kW. "
+        "Gusts, stops and the controller can all cause them."
     )
     yield Finding(f"Most jumps come near {row['wind_speed']:g} m/s.", text, "plain", ("jumps", ""))
 
@@ -200,20 +187,7 @@ def _unusual(analysis: Analysis, names: Sequence[str]) -> Iterator[Finding]:
     yield Finding(f"{count} no usual pattern.", text, "plain", ("states", "epoch"), at)
 
 
-def _likely(speed: Estimate) -> str:
-    return f"likely {speed.low:.1f} to {speed.high:.1f}"
-
-
-def _less_or_more(percent: float) -> str:
-    return f"{abs(percent):.1f}% {'less' if percent < 0 else 'more'}"
-
-
-def _round(value: float) -> str:
-    """Two significant digits: more would promise more than is known."""
-    return f"{float(f'{value:.2g}'):,g}"
-
-
 _TOPICS: tuple[Callable[[Analysis, Sequence[str]], Iterator[Finding]], ...] = (
     *(_change, _stops, _sensors, _switching),
-    *(_restless, _jumpy, _unusual),
+    *(_ramps, _jumpy, _unusual),
 )

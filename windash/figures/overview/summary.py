@@ -11,16 +11,18 @@ from windash.figures.states.epochs import timeline_chart
 from windash.figures.style import ACCENT, FAINT, MUTED, Palette, axis, band, figure, line
 from windash.scada.account import DATES_INVENTED
 from windash.scada.record import is_coarser
-from windash.settings import format_duration, format_span
+from windash.settings import format_duration
 from windash.studies.analysis import Analysis, if_possible
-from windash.studies.compare.findings import day_text
 from windash.studies.data.quality import Quality, quality
-from windash.studies.overview.production import STANDING, Production, production, restlessness
+from windash.studies.overview.change import plain_analysis
+from windash.studies.overview.production import STANDING, Production, mean_ramps, production
 from windash.studies.power_curve.binned import binned_curve
 from windash.studies.power_curve.scatter import scatter
 from windash.studies.states.clustering import FEW_EPOCHS
 from windash.studies.states.study import states
-from windash.wording.overview import Finding, findings, plain_analysis
+from windash.wording.finding import Finding
+from windash.wording.formats import day_text, format_span
+from windash.wording.overview import findings
 
 
 def overview_blocks(
@@ -62,8 +64,8 @@ def overview_blocks(
     yield timeline_chart(found, palette, *window)
 
 
-def restlessness_chart(analysis: Analysis) -> Chart:
-    table, step = restlessness(analysis), format_duration(states(analysis).step_s)
+def ramp_chart(analysis: Analysis) -> Chart:
+    table, step = mean_ramps(analysis), format_duration(states(analysis).step_s)
     x, name = table["wind_speed"], "Mean change"
     traces = [
         band(x, table["low"], table["high"], name, ACCENT),
@@ -72,7 +74,7 @@ def restlessness_chart(analysis: Analysis) -> Chart:
     y = axis(f"Mean change of power in {step} (kW)", rangemode="tozero")
     return Chart(
         "restlessness",
-        "How restless the power is",
+        "Mean absolute ramp of the power",
         "The higher the line, the more the power moves from one reading to the next while the "
         "turbine runs. The band is the 95% interval.",
         figure(traces, axis("Wind speed (m/s)"), y, showlegend=False),

@@ -55,8 +55,8 @@ def stops(analysis: Analysis) -> Stops:
 
 
 @stage("Measuring how much the power moves", uses=(*RECORD_FIELDS, "normalise_density"))
-def restlessness(analysis: Analysis) -> pd.DataFrame:
-    """By `wind_speed`: the mean size of a step of power while running, `step_kw`, `low` to `high`.
+def mean_ramps(analysis: Analysis) -> pd.DataFrame:
+    """By `wind_speed`: the mean absolute ramp of power while running, `step_kw`, `low` to `high`.
 
     It needs no model, so it holds where the power settles faster than it is sampled. The 95%
     interval treats days as independent.

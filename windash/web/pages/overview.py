@@ -1,7 +1,7 @@
 """The Overview page: the answers first, with the evidence one click away."""
 
 from windash.figures.blocks import Link
-from windash.figures.overview.summary import overview_blocks, restlessness_chart
+from windash.figures.overview.summary import overview_blocks, ramp_chart
 from windash.settings import FIELD_OF
 from windash.studies.series import too_slow
 from windash.web import controls as ui
@@ -15,7 +15,7 @@ _SETTINGS = [name for name in FIELD_OF if name != "turbine"]
 
 def _overview(view: View) -> Content:
     changed = [
-        f"{name} {', '.join(view.params[name])}".replace("_", " ")
+        f"{name.replace('_', ' ')} {', '.join(view.params[name])}"
         for name in _SETTINGS
         if name in view.params
     ]
@@ -30,10 +30,10 @@ def _overview(view: View) -> Content:
     yield ui.toolbar(ui.link("Download all tables", tables, "button quiet"))
 
 
-def _restlessness(view: View) -> Content:
+def _ramps(view: View) -> Content:
     if reason := too_slow(view.analysis.using(signal="power", condition="wind_speed")):
         return [message("Too slow for dynamics", reason)]
-    return [restlessness_chart(view.analysis)]
+    return [ramp_chart(view.analysis)]
 
 
 PAGE = Page(
@@ -43,6 +43,6 @@ PAGE = Page(
     "How this turbine runs, whether it has changed, and what that costs.",
     [
         Section("overview", "Summary", _overview),
-        Section("restlessness", "Restlessness", _restlessness),
+        Section("restlessness", "Ramps", _ramps),
     ],
 )
