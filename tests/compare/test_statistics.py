@@ -37,7 +37,7 @@ def test_holm_matches_a_worked_example():
 
 def test_a_change_needs_significance_among_all_tests_and_a_size_that_matters():
     def difference(value, error, quantity="diffusion"):
-        return Difference(quantity, "", 0, value, "", Estimate(value, error, 1e6), "unit", 1.0)
+        return Difference(quantity, 0, value, "", Estimate(value, error, 1e6), "unit", 1.0)
 
     borderline, tiny, clear = difference(2.6, 1), difference(0.5, 0.01), difference(9, 1)
     assert judge([borderline])["changed"].all()

@@ -38,7 +38,7 @@ LABELS = {
 _CAPTIONS = {
     "stable_point": "The level at which the power settles.",
     "relaxation_time": "How long the power takes to settle, where that is longer than a step.",
-    "diffusion": "How restless the power is, in equally gusty wind.",
+    "diffusion": "How strongly the power fluctuates, in equally gusty wind.",
     "kurtosis": "The kurtosis of the power's steps, which jumps raise.",
     "jump_rate": "How often the power jumps, where both periods have jumps.",
     "jump_variance": "How large the jumps are, where both periods have them.",
@@ -134,7 +134,7 @@ def shares_chart(comparison: Comparison) -> Chart:
 
 
 def differences_table(comparison: Comparison, quantities: Collection[str] = LABELS) -> Table:
-    rows = comparison.differences[comparison.differences["quantity"].isin(quantities)]
+    rows = comparison.differences[comparison.tests["quantity"].isin(quantities)]
     rows = rows.sort_values("changed", ascending=False, kind="stable")
 
     def amount(value: float, unit: str, spec: str | None = None) -> str:
@@ -167,7 +167,7 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
         "compare-differences",
         "Differences at equal wind speed",
         f"'Changed' needs a size that matters, and a difference that is still significant when all "
-        f"{len(comparison.differences)} tests are allowed for. So an interval may miss zero and "
+        f"{len(comparison.tests)} tests are allowed for. So an interval may miss zero and "
         "the verdict still be 'Not clear'. 'Steady' means that the whole interval is too small to "
         "matter.",
         pd.concat([texts, rows.reset_index(drop=True)], axis=1),  # the download has the numbers

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from windash.base import Bools
-from windash.figures.blocks import Chart, Click, Link, Remark, Remarks, Tile, Tiles, Tone, show
+from windash.figures.blocks import Chart, Click, Link, Remark, Remarks, Tile, Tiles, show
 from windash.figures.style import (
     ACCENT,
     FAINT,
@@ -24,15 +24,13 @@ from windash.figures.style import (
     translucent,
 )
 from windash.studies.compare import Comparison
-from windash.studies.compare.findings import day_text
+from windash.studies.compare.fluctuations import SPEED_SPREAD
 from windash.studies.compare.levels import AT_RATED, BELOW_RATED
-from windash.studies.compare.restlessness import SPEED_SPREAD
 from windash.studies.compare.result import Period
+from windash.wording.formats import day_text, likely
 
 REFERENCE_COLOUR, TEST_COLOUR = MUTED, ACCENT
 WIND_AXIS = axis("Wind speed (m/s)")
-_SECTIONS = {"energy": "differences"}  # other topics have a section of their own name
-_TONES: dict[str, Tone] = {"change": "warning", "steady": "plain", "caution": "plain"}
 
 _NOON = np.timedelta64(12, "h")
 _MOST_DAYS = 125  # more dots only hide the weeks
@@ -40,9 +38,9 @@ _MOST_DAYS = 125  # more dots only hide the weeks
 
 def verdict_tiles(comparison: Comparison) -> Tiles:
     energy, onset = comparison.energy, comparison.onset
-    percent, tested = energy.percent, comparison.differences
+    percent, tested = energy.percent, comparison.tests
     clear = bool(tested.loc[tested["quantity"] == "energy", "changed"].any())
-    ends = " to ".join(f"{show(end, '+.1f')}%" for end in (percent.low, percent.high))
+    ends = likely(percent.low, percent.high, "+.1f", "%")
     mwh = show(float(f"{energy.mwh_per_year:.2g}"), "+,.0f")
     detail = f"Began around {day_text(onset.day)}" if onset else "For the same wind"
     if onset and (onset.latest - onset.earliest).days > 7:
@@ -54,7 +52,7 @@ def verdict_tiles(comparison: Comparison) -> Tiles:
         Tile(
             "Energy for the same wind",
             f"{show(percent.value, '+.1f')}%",
-            f"{mwh} MWh a year; 95% interval {ends}" if clear else f"Not a clear change: {ends}",
+            f"{mwh} MWh a year; {ends}" if clear else f"Not a clear change: {ends}",
         ),
         _period_tile("Reference", comparison.reference, REFERENCE_COLOUR),
         _period_tile("Test", comparison.test, TEST_COLOUR),
@@ -71,10 +69,8 @@ def findings_notes(comparison: Comparison) -> Remarks:
     notes = [
         Remark(
             finding.text,
-            _TONES[finding.kind],
-            Link("compare", {"section": _SECTIONS.get(finding.topic, finding.topic)})
-            if finding.kind == "change"
-            else None,
+            finding.tone,
+            Link("compare", {"section": finding.evidence[1]}) if finding.kind == "change" else None,
             finding.heading,
         )
         for finding in comparison.findings
@@ -158,7 +154,7 @@ def energy_trend_chart(comparison: Comparison) -> Chart:
     )
 
 
-def restlessness_trend_chart(comparison: Comparison, measure: str) -> Chart:
+def fluctuation_trend_chart(comparison: Comparison, measure: str) -> Chart:
     palette = Palette(comparison.state_names)
     series = [(measure, s, palette.name(s), palette.colour(s)) for s in palette.states]
     subject = "Swings of the rotor's speed" if measure == SPEED_SPREAD else "Steps of the power"
@@ -210,9 +206,10 @@ def _trend_chart(
     return Chart(
         id,
         title,
-        f"{caption} Click a point to start the test period there.",
+        caption,
         figure(traces, x_axis, axis(y_title), shapes=shapes, annotations=labels, showlegend=True),
         lambda: pd.concat(tables) if tables else comparison.weekly.iloc[:0],
+        hint="Click a point to start the test period there.",
         click=Click({"test_from": "customdata"}),
     )
 

@@ -5,15 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError
-from windash.settings import format_duration
+from windash.base import InputError, Note
 from windash.states.grid import EpochGrid
 from windash.studies.analysis import Analysis
 from windash.studies.compare.differences import POINT_COLUMNS, Difference
 from windash.studies.compare.dynamics import common_smoother, compare_dynamics
+from windash.studies.compare.fluctuations import compare_fluctuations
 from windash.studies.compare.jumpiness import compare_jumps
 from windash.studies.compare.levels import Bends
-from windash.studies.compare.restlessness import compare_restlessness
 from windash.studies.compare.running import Running
 from windash.studies.compare.shares import SHARE_COLUMNS, state_differences
 from windash.studies.compare.unusual import UNUSUAL_COLUMNS, departures, scores, unusual_epochs
@@ -35,16 +34,12 @@ class Behaviour:
 
 
 def compare_behaviour(
-    reference: Analysis, test: Analysis, density: tuple[float, float], bends: Bends
+    reference: Analysis, test: Analysis, air_density: tuple[float, float], bends: Bends
 ) -> Behaviour:
-    """`density` is the weather's error and the season's size in the ratio of air densities."""
+    """`air_density` is the weather's error and the season's size in the ratio of air densities."""
     found, pair = Behaviour(), (reference, test)
     if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
-        found.notes.append(
-            f"With one sample every {format_duration(step_s)}, only energy and stops are compared. "
-            "Comparing states and dynamics needs a sample at least every "
-            f"{format_duration(SLOWEST_STEP_S)}."
-        )
+        found.notes.append(Note("compare.too_slow", step_s=step_s, needed_s=SLOWEST_STEP_S))
         return found
 
     try:
@@ -53,7 +48,7 @@ def compare_behaviour(
         labels = [s.sample_labels(a.record) for s, a in zip(sorted_epochs, pair, strict=True)]
         found.state_names, found.epoch_s = model.names, model.epoch_s
     except InputError as error:
-        found.notes.append(f"States are not compared. {error}")
+        found.notes.append(Note("compare.no_states", cause=error.cause))
         sorted_epochs, labels = [], [np.zeros(a.record.length, np.int8) for a in pair]
     shafts = [
         key
@@ -64,23 +59,17 @@ def compare_behaviour(
     periods = [Running.of(a, states, speed) for a, states in zip(pair, labels, strict=True)]
 
     reference.progress("Comparing the dynamics", None)
-    names, window_s = found.state_names, reference.settings.wind_window_s
+    count, window_s = len(found.state_names), reference.settings.wind_window_s
     smoother = common_smoother(periods, reference.settings)
-    langevin, points = compare_dynamics(periods, names, smoother, window_s, density, bends)
-    restless, found.daily = compare_restlessness(periods, names, bends)
-    jumpy, jump_points = compare_jumps(periods, names, smoother, window_s, bends)
-    found.differences = [*langevin, *restless, *jumpy]
+    langevin, points = compare_dynamics(periods, count, smoother, window_s, air_density, bends)
+    moves, found.daily = compare_fluctuations(periods, count, bends)
+    jumpy, jump_points = compare_jumps(periods, count, smoother, window_s, bends)
+    found.differences = [*langevin, *moves, *jumpy]
     found.points = pd.DataFrame([*points, *jump_points], columns=POINT_COLUMNS)
     if not jumpy:
-        found.notes.append(
-            "Jumps are not compared: on the slope of the power curve, neither period has "
-            "significant ones."
-        )
+        found.notes.append(Note("compare.no_jumps"))
     if not points:
-        found.notes.append(
-            "Stable points, relaxation times and diffusion are not compared: they need the same "
-            "wind on at least two separate days of each period."
-        )
+        found.notes.append(Note("compare.no_points"))
 
     if sorted_epochs:
         running = [
@@ -91,7 +80,7 @@ def compare_behaviour(
             table["departure"] = np.sqrt(2 * (departures(table, own, model) ** 2).sum(axis=1))
             table["score"] = scores(running[0], table)
             table["far"] = table["score"] > 1
-        differences, found.shares = state_differences(running, found.state_names)
+        differences, found.shares = state_differences(running, count)
         found.differences += differences
         found.unusual = unusual_epochs(running[1], matrices[1], model)
     return found

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats
-from windash.stats.blocks import freedom_of, persistence
+from windash.stats.blocks import jackknife
 from windash.stats.estimate import Estimate, combine
 
 _RIDGE = 0.01  # a covariate whose variance is far below this says nothing
@@ -50,11 +50,11 @@ def contrast(
     parts = []
     for side, days in enumerate(block_days):
         used = sums[side][sums[side, :, :, 0].sum(axis=1) > 0]
-        without = np.repeat(totals[None], len(used), axis=0)
-        without[:, side] -= used
-        replicates = [np.diff(_levels(rest)[0] @ shares)[0] for rest in without]
-        variance = (len(used) - 1) * float(np.var(replicates)) * persistence(days)
-        parts.append((variance, freedom_of(used[..., 0] / totals[side, :, 0] @ shares)))
+        without = np.repeat(totals[None], len(used) + 1, axis=0)
+        without[1:, side] -= used
+        replicates = np.array([np.diff(_levels(rest)[0] @ shares)[0] for rest in without])
+        found = jackknife(replicates, used[..., 0] / totals[side, :, 0] @ shares, days)
+        parts.append((found.error**2, found.degrees_of_freedom))
     levels, slope, centres = _levels(totals)
     before, after = levels @ shares
     inside = counted[cell]

@@ -28,7 +28,6 @@ class Difference:
     """
 
     quantity: str
-    where: str
     reference: float
     test: float
     unit: str
@@ -37,18 +36,17 @@ class Difference:
     matters: float
     state: int = 0
     winds_m_s: tuple[float, float] = (math.nan, math.nan)
+    state_below: int = 0  # of a boundary; `state` lies above it
     tries: float = 1  # the number of alternatives from which this one was picked
 
     @classmethod
     def of_logs(
-        cls, quantity: str, where: str, unit: str, found: Contrast, matters: float, state: int
+        cls, quantity: str, unit: str, found: Contrast, matters: float, state: int
     ) -> "Difference":
         """From a contrast of logarithms whose cells are wind speeds."""
         before, after = math.exp(found.reference), math.exp(found.test)
         winds = float(found.cells.min()), float(found.cells.max())
-        return cls(
-            quantity, where, before, after, unit, found.estimate, "log", matters, state, winds
-        )
+        return cls(quantity, before, after, unit, found.estimate, "log", matters, state, winds)
 
     def shown(self, value: float) -> float:
         return 100 * math.expm1(min(value, 50)) if self.scale == "log" else value
@@ -75,8 +73,8 @@ def judge(differences: Sequence[Difference]) -> pd.DataFrame:
     rows = [
         {
             "quantity": d.quantity,
-            "where": d.where,
             "state": str(d.state or "all"),
+            "state_below": d.state_below,
             "wind_speed_low": d.winds_m_s[0],
             "wind_speed_high": d.winds_m_s[1],
             "reference": d.reference,

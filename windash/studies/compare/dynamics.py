@@ -44,10 +44,10 @@ def common_smoother(periods: Sequence[Running], settings: Settings) -> Smoother:
 
 def compare_dynamics(
     periods: Sequence[Running],
-    names: Sequence[str],
+    states: int,
     smoother: Smoother,
     window_s: float,
-    density: tuple[float, float],
+    air_density: tuple[float, float],
     bends: Bends,
 ) -> tuple[list[Difference], list[tuple]]:
     """For each quantity and state the mean ratio over wind speeds, and each wind speed's own."""
@@ -62,30 +62,30 @@ def compare_dynamics(
         table.assign(period=side, block=block)
         for side, (period, (numbers, _)) in enumerate(zip(periods, blocks, strict=True))
         for block in np.unique(numbers)
-        for table in _estimates(period, numbers == block, len(names), smoother, window_s)
+        for table in _estimates(period, numbers == block, states, smoother, window_s)
     )
     block_days = blocks[0][1], blocks[1][1]
 
     differences, points = [], []
     for (quantity, state), own in rows.groupby(["quantity", "state"]):
         _, unit, ratio = QUANTITIES[quantity]
-        least_error, season = density if quantity == "stable_point" else (0.0, 0.0)
+        least_error, season = air_density if quantity == "stable_point" else (0.0, 0.0)
         for wind, at_wind in own.groupby("cell"):
             if found := contrast(at_wind, block_days):
                 levels = found.reference, found.test
                 points.append(point_row(quantity, state, wind, *levels, found.estimate))
         tested = own if quantity == "stable_point" else own[bends.clear_of(own["cell"])]
-        if (state or not names) and (found := contrast(tested, block_days, least_error)):
-            where, matters = names[state - 1] if state else "All data", max(math.log(ratio), season)
-            differences.append(Difference.of_logs(quantity, where, unit, found, matters, state))
+        if (state or not states) and (found := contrast(tested, block_days, least_error)):
+            matters = max(math.log(ratio), season)
+            differences.append(Difference.of_logs(quantity, unit, found, matters, state))
     return differences, points
 
 
 def _estimates(
-    period: Running, slots: np.ndarray, states: int, smoother: Smoother, window_s: float
+    period: Running, records: np.ndarray, states: int, smoother: Smoother, window_s: float
 ) -> Iterator[pd.DataFrame]:
-    """For each quantity, the rows that `contrast` needs, from these consecutive slots."""
-    power, wind, labels = (a[slots].ravel() for a in (period.power, period.wind, period.labels))
+    """For each quantity, the rows that `contrast` needs, from these consecutive records."""
+    power, wind, labels = (a[records].ravel() for a in (period.power, period.wind, period.labels))
     mean_wind = centred_mean(wind, window_s / period.step_s)
     points = estimate(
         power,

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError
+from windash.base import Floats, InputError, Note
 from windash.operation.expected_power import against_curve, expected_sum, fit_curve, levelled
 from windash.operation.stops import stop_loss
 from windash.operation.summary import WindSummary
 from windash.operation.wind_bins import BIN_M_S, FEWEST_RECORDS
-from windash.scada.layout import counted
-from windash.stats.blocks import blocks_of, freedom_of, persistence
+from windash.stats.blocks import blocks_of, jackknife, leave_one_out
 from windash.stats.estimate import Estimate, combine
 
 FEWEST_DAYS = 2
@@ -46,34 +45,23 @@ def energy_change(
     """Compare at equal wind speed and turbulence, in the bins centred in `[low, high)`."""
     for name, summary in (("reference", reference), ("test", test)):
         if summary.days < FEWEST_DAYS:
-            raise InputError(
-                f"The turbine runs on {counted(summary.days, 'day')} of the {name} "
-                f"period. A comparison needs at least {FEWEST_DAYS}, and two weeks give a good one."
-            )
+            cause = Note("compare.few_days", days=summary.days, period=name, needed=FEWEST_DAYS)
+            raise InputError(cause)
     totals = [reference.by_bin(), test.by_bin()]
     fewer = pd.concat([t["count"] for t in totals], axis=1, join="inner").min(axis=1)
     in_range = (fewer.index >= winds_m_s[0] / BIN_M_S) & (fewer.index < winds_m_s[1] / BIN_M_S)
     common = fewer.index[(fewer >= FEWEST_RECORDS) & in_range].sort_values()
     if common.empty:
-        raise InputError(
-            "The two periods have no wind speed in common at which the turbine ran, so there is "
-            "nothing to compare. Choose longer periods."
-        )
+        raise InputError(Note("compare.no_common_wind"))
     slopes = fit_curve([reference, test]).loc[common]
     curves = [levelled(slopes, t.loc[common]) for t in totals]
     pooled = totals[0].loc[common] + totals[1].loc[common]
     before, after = (expected_sum(curve, pooled) for curve in curves)
     ratio = after.sum() / before.sum()
 
-    effects = [_block_effects(*pair) for pair in zip(curves, (reference, test), strict=True)]
-    weights = 100 * pooled["count"] / before.sum()
-    parts = [
-        (
-            float(((errors @ (weights * factor)) ** 2).sum()),
-            freedom_of((shares @ before).to_numpy()),
-        )
-        for (errors, shares), factor in zip(effects, (ratio, 1), strict=True)
-    ]
+    effects = [_BlockEffects.of(*pair) for pair in zip(curves, (reference, test), strict=True)]
+    weights = 100 * pooled["count"].to_numpy() / before.sum()
+    parts = [effects[0].variance(ratio * weights), effects[1].variance(weights)]
     # Denser air acts like more wind: ρ ∝ v³. At rated power it changes nothing.
     gain = (pooled["count"] * common * BIN_M_S * slopes["by_offset"]).sum() / 3 / before.sum()
     per_density = 100 * float(np.clip(gain, 0, 1))
@@ -93,30 +81,41 @@ def energy_change(
     )
 
 
-def _block_effects(curve: pd.DataFrame, summary: WindSummary) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Per block and bin: its pull on the bin's level (kW), and its share of the bin's slots."""
-    rows = against_curve(curve, summary)
-    rows = rows.assign(block=blocks_of(rows["day"]), residual=rows["power"] - rows["expected"])
-    sums = rows.groupby(["block", "bin"])[["residual", "count"]].sum().unstack(fill_value=0)
-    shares = sums["count"] / sums["count"].sum()
-    # A block drags the level towards itself, which hides that share of its squared residual.
-    scale = np.sqrt(persistence(rows["day"].nunique() / len(sums)) / (1 - shares.clip(upper=0.9)))
-    return sums["residual"] / sums["count"].sum() * scale, shares
+@dataclass(frozen=True)
+class _BlockEffects:
+    """How one period's curve moves when a block of days is left out."""
+
+    shifts_kw: Floats  # [replicate, bin]
+    shares: Floats  # [block, bin]: of the bin's records
+    level_kw: Floats
+    block_days: float
+
+    @classmethod
+    def of(cls, curve: pd.DataFrame, summary: WindSummary) -> "_BlockEffects":
+        rows = against_curve(curve, summary)
+        rows = rows.assign(block=blocks_of(rows["day"]), residual=rows["power"] - rows["expected"])
+        table = rows.groupby(["block", "bin"])[["residual", "count"]].sum().unstack(fill_value=0)
+        sums = np.array([table["residual"], table["count"]])
+        residuals, counts = leave_one_out(sums)
+        shifts, days = residuals / np.maximum(counts, 1), rows["day"].nunique() / len(table)
+        return cls(shifts, sums[1] / counts[0], curve["level"].abs().to_numpy(), days)
+
+    def variance(self, weights: Floats) -> tuple[float, float]:
+        """Of a weighted sum over the bins, with its degrees of freedom."""
+        influence = self.shares @ (weights * self.level_kw)
+        found = jackknife(self.shifts_kw @ weights, influence, self.block_days)
+        return found.error**2, found.degrees_of_freedom
 
 
 def _bin_table(
-    before: pd.Series,
-    after: pd.Series,
-    count: pd.Series,
-    effects: Sequence[tuple[pd.DataFrame, pd.DataFrame]],
+    before: pd.Series, after: pd.Series, count: pd.Series, effects: Sequence[_BlockEffects]
 ) -> pd.DataFrame:
-    def margin(bin_: int) -> float:
-        if any(shares[bin_].max() == 1 for _, shares in effects):
+    def margin(only: Floats) -> float:
+        if any((effect.shares @ only).max() == 1 for effect in effects):
             return math.nan  # one block says nothing of its own error
-        parts = [((e[bin_] ** 2).sum(), freedom_of(s[bin_].to_numpy())) for e, s in effects]
-        return combine(0, parts).margin
+        return combine(0, [effect.variance(only) for effect in effects]).margin
 
-    margins = np.array([margin(bin_) for bin_ in count.index])
+    margins = np.array([margin(only) for only in np.eye(len(count))])
     table = {
         "wind_speed": count.index * BIN_M_S,
         "share": count / count.sum(),
@@ -129,7 +128,7 @@ def _bin_table(
 
 
 def _summed_power_kw(power_kw: pd.Series, summaries: Sequence[WindSummary]) -> float:
-    """The power summed over every logged slot in these bins, as if none were stopped."""
+    """The power summed over every logged record in these bins, as if none were stopped."""
     return sum((s.table["bin"].map(power_kw) * s.table["logged"]).sum() for s in summaries)
 
 

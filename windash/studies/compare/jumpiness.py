@@ -26,7 +26,7 @@ _NORMAL_KURTOSIS = 3
 
 def compare_jumps(
     periods: Sequence[Running],
-    names: Sequence[str],
+    state_count: int,
     smoother: Smoother,
     window_s: float,
     bends: Bends,
@@ -35,7 +35,7 @@ def compare_jumps(
 
     Also each wind speed's kurtosis, and its jump rate and variance where both periods have them.
     """
-    tables = [_medians(period, len(names), smoother, window_s) for period in periods]
+    tables = [_medians(period, state_count, smoother, window_s) for period in periods]
     common = tables[0].index.intersection(tables[1].index)
     tables = [table.loc[common] for table in tables]
     states, winds = (common.get_level_values(level).to_numpy() for level in (0, 1))
@@ -52,24 +52,13 @@ def compare_jumps(
     # Above rated wind, rare lulls pass for jumps, and a short period may have had none.
     tested &= winds < bends.rated_m_s
     differences = []
-    for state in range(1, len(names) + 1) if names else [0]:
+    for state in range(1, state_count + 1) if state_count else [0]:
         if (own := tested & (states == state)).any():
             before, after, estimate = _ratio(logs["kurtosis"][..., own], weights[own])
-            where, levels = names[state - 1] if state else "All data", np.exp([before, after])
             span, matters = (winds[own].min(), winds[own].max()), math.log(RATIO_THAT_MATTERS)
+            levels = math.exp(before), math.exp(after)
             differences.append(
-                Difference(
-                    "kurtosis",
-                    where,
-                    levels[0],
-                    levels[1],
-                    "",
-                    estimate,
-                    "log",
-                    matters,
-                    state,
-                    span,
-                )
+                Difference("kurtosis", *levels, "", estimate, "log", matters, state, span)
             )
     return differences, points
 

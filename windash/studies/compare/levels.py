@@ -73,12 +73,11 @@ def _plain_curve(summary: WindSummary) -> pd.Series:
 
 
 def energy_difference(
-    change: EnergyChange, quantity: str, where: str, matters: float, tries: float = 1
+    change: EnergyChange, quantity: str, matters: float, tries: float = 1
 ) -> Difference:
     winds = change.bins["wind_speed"]
     return Difference(
         quantity,
-        where,
         reference=change.reference_kw,
         test=change.reference_kw * (1 + change.percent.value / 100),
         unit="kW",
@@ -98,14 +97,14 @@ def band_differences(
         return []
     edge = rated_wind_m_s - BIN_M_S / 2
     bands = (
-        (BELOW_RATED, "Below rated wind", (0.0, edge), BELOW_RATED_MATTERS_PERCENT),
-        (AT_RATED, "At rated power", (edge, math.inf), ENERGY_MATTERS_PERCENT),
+        (BELOW_RATED, (0.0, edge), BELOW_RATED_MATTERS_PERCENT),
+        (AT_RATED, (edge, math.inf), ENERGY_MATTERS_PERCENT),
     )
     differences = []
-    for quantity, where, winds, matters in bands:
+    for quantity, winds, matters in bands:
         try:
             change = energy_change(reference, test, winds)
         except InputError:  # one period never saw these winds
             continue
-        differences.append(energy_difference(change, quantity, where, matters))
+        differences.append(energy_difference(change, quantity, matters))
     return differences

@@ -1,13 +1,18 @@
 """What a comparison finds."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from windash.base import worded
 from windash.studies.compare.energy import EnergyChange
 from windash.studies.compare.levels import Cap
 from windash.studies.compare.trend import Onset
+
+if TYPE_CHECKING:
+    from windash.wording.finding import Finding
 
 FORMAT_VERSION = 1
 
@@ -19,19 +24,6 @@ class Period:
     last_day: pd.Timestamp
     days: int  # on which the turbine ran
     simulated: bool
-
-
-@dataclass(frozen=True)
-class Finding:
-    """`topic` names the evidence: `energy`, `trend`, `dynamics`, `states` or `epochs`."""
-
-    heading: str
-    text: str
-    kind: Literal["change", "steady", "caution"]
-    topic: str
-
-    def __str__(self) -> str:
-        return f"{self.heading} {self.text}"
 
 
 @dataclass(frozen=True)
@@ -49,7 +41,7 @@ class Comparison:
     density_known: bool
     cap: Cap | None
     onset: Onset | None  # only of a change
-    differences: pd.DataFrame
+    tests: pd.DataFrame  # the `differences`, without their words
     points: pd.DataFrame
     shares: pd.DataFrame
     daily: pd.DataFrame
@@ -58,12 +50,24 @@ class Comparison:
     state_names: tuple[str, ...]
     epoch_s: float | None
     notes: tuple[str, ...]
-    findings: tuple[Finding, ...] = ()
+
+    @property
+    def findings(self) -> tuple["Finding", ...]:
+        """Changes first, then what stayed as it was, then what to keep in mind."""
+        return worded("compare.findings", self)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        return worded("compare.differences", self)
+
+    def renamed(self, names: Mapping[str, str]) -> "Comparison":
+        """With the user's names for those of the reference's states whose derived name has one."""
+        return replace(self, state_names=tuple(names.get(name, name) for name in self.state_names))
 
     @property
     def changed(self) -> bool:
         """Some difference is significant, allowing for all that were tested, and matters."""
-        return bool(self.differences["changed"].any())
+        return bool(self.tests["changed"].any())
 
     @property
     def energy_change_percent(self) -> float:

@@ -1,4 +1,4 @@
-"""The samples of one period in which the turbine ran, in slots, blocks and states."""
+"""The samples of one period in which the turbine ran, in ten-minute records, blocks and states."""
 
 from dataclasses import dataclass
 
@@ -13,13 +13,13 @@ from windash.studies.operation import power_and_wind, ten_minutes
 
 @dataclass(frozen=True)
 class Running:
-    """Raw rows as [slot, sample], with power missing around stops and a stuck anemometer."""
+    """Raw rows as [record, sample], with power missing around stops and a stuck anemometer."""
 
     power: Floats
     wind: Floats
     speed: Floats | None  # of the generator or the rotor
     labels: Ints
-    days: NDArray[np.datetime64]  # of each slot
+    days: NDArray[np.datetime64]  # of each record
     step_s: float
 
     @classmethod
@@ -41,8 +41,8 @@ class Running:
         return np.unique(self.days[np.isfinite(self.power).any(axis=1)])
 
     def blocks(self, count: int | None = None) -> tuple[Ints, float]:
-        """Each slot's block, and the length of a block in days."""
+        """Each record's block, and the length of a block in days."""
         days = self.running_days
         numbers = blocks_of(days) if count is None else np.arange(len(days)) * count // len(days)
-        of_slots = numbers[np.maximum(np.searchsorted(days, self.days, "right") - 1, 0)]
-        return of_slots, len(days) / (numbers.max() + 1)
+        of_records = numbers[np.maximum(np.searchsorted(days, self.days, "right") - 1, 0)]
+        return of_records, len(days) / (numbers.max() + 1)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windash.base import Floats
 from windash.states.boundaries import BIN_M_S, MIN_EPOCHS, WindHistogram, likeliest_rule
-from windash.stats.blocks import blocks_of, freedom_of, persistence
+from windash.stats.blocks import blocks_of, jackknife
 from windash.stats.estimate import combine
 from windash.studies.compare.differences import Difference
 
@@ -19,7 +19,7 @@ _FEWEST_EPOCHS = 24
 
 
 def state_differences(
-    periods: Sequence[pd.DataFrame], names: Sequence[str]
+    periods: Sequence[pd.DataFrame], count: int
 ) -> tuple[list[Difference], pd.DataFrame]:
     """Shares, boundaries and the share of unusual epochs; and each state's share by wind bin.
 
@@ -27,8 +27,8 @@ def state_differences(
     """
     if min(len(epochs) for epochs in periods) < _FEWEST_EPOCHS:
         return [], pd.DataFrame(columns=SHARE_COLUMNS)
-    whole = _histogram(periods[0], periods[0]["state"], len(names))
-    counts = [_by_block(epochs, epochs["state"], len(names)) for epochs in periods]
+    whole = _histogram(periods[0], periods[0]["state"], count)
+    counts = [_by_block(epochs, epochs["state"], count) for epochs in periods]
     far = [_by_block(epochs, epochs["far"] + 1, 2) for epochs in periods]
     sizes = np.array([period.sum(axis=(0, 1)) for period in counts])
     common = sizes.min(axis=0) >= MIN_EPOCHS
@@ -38,24 +38,13 @@ def state_differences(
 
     if sizes[:, common].sum(axis=1).min() >= _FEWEST_EPOCHS:
         weights = 100 * sizes.sum(axis=0) * common / sizes[:, common].sum()
-        subjects = [("share", name, row + 1, counts, row) for row, name in enumerate(names)]
-        for quantity, where, state, tallies, row in [*subjects, ("unusual", "All data", 0, far, 1)]:
+        subjects = [("share", row + 1, counts, row) for row in range(count)]
+        for quantity, state, tallies, row in [*subjects, ("unusual", 0, far, 1)]:
             before, after, parts = _weighted_share(tallies, row, weights, days)
-            estimate = combine(after - before, parts, least_error=1.0)
+            estimate, matters = combine(after - before, parts, 1.0), SHARE_MATTERS_POINTS
             span = winds[common].min(), winds[common].max()
             differences.append(
-                Difference(
-                    quantity,
-                    where,
-                    before,
-                    after,
-                    "%",
-                    estimate,
-                    "unit",
-                    SHARE_MATTERS_POINTS,
-                    state,
-                    span,
-                )
+                Difference(quantity, before, after, "%", estimate, "unit", matters, state, span)
             )
 
     rule = likeliest_rule(whole)
@@ -76,7 +65,6 @@ def state_differences(
         differences.append(
             Difference(
                 "boundary",
-                f"{names[below - 1]} to {names[above - 1]}",
                 origin + before,
                 origin + after,
                 "m/s",
@@ -85,6 +73,7 @@ def state_differences(
                 BOUNDARY_MATTERS_M_S,
                 above,
                 (winds[near].min(), winds[near].max()),
+                state_below=below,
             )
         )
 
@@ -93,7 +82,7 @@ def state_differences(
         for period, size in zip(counts, sizes, strict=True)
     ]
     index = pd.MultiIndex.from_product(
-        [range(1, len(names) + 1), winds[common]], names=["state", "wind_speed"]
+        [range(1, count + 1), winds[common]], names=["state", "wind_speed"]
     )
     table = pd.DataFrame({"reference": shares[0].ravel(), "test": shares[1].ravel()}, index)
     return differences, table.reset_index()
@@ -120,8 +109,10 @@ def _weighted_share(
         share = own.sum(axis=0) / np.maximum(all_.sum(axis=0), 1)
         rest = all_.sum(axis=0) - all_
         left_out = np.where(rest > 0, (own.sum(axis=0) - own) / np.maximum(rest, 1), share)
-        variance = (len(counts) - 1) * np.var(left_out @ weights)
         influence = all_ / np.maximum(all_.sum(axis=0), 1) @ weights
-        values.append(float(share @ weights))
-        parts.append((variance * persistence(day_count / len(counts)), freedom_of(influence)))
+        found = jackknife(
+            np.vstack([share, left_out]) @ weights, influence, day_count / len(counts)
+        )
+        values.append(found.value)
+        parts.append((found.error**2, found.degrees_of_freedom))
     return values[0], values[1], parts

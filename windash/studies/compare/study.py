@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.operation.summary import WindSummary
-from windash.scada.layout import counted
 from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.compare.behaviour import Behaviour, compare_behaviour
@@ -19,7 +18,6 @@ from windash.studies.compare.energy import (
     density_difference,
     energy_change,
 )
-from windash.studies.compare.findings import describe
 from windash.studies.compare.levels import (
     ENERGY_MATTERS_PERCENT,
     Bends,
@@ -56,11 +54,11 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
     rated_wind = plateau_start(before)
     cap = find_cap(before, after)
     bends = Bends(rated_wind, cap.from_m_s if cap else math.inf)
-    behaviour = Behaviour(notes=["Only energy and stops are compared."])
+    behaviour = Behaviour(notes=[Note("compare.energy_only")])
     if not energy_only:
         behaviour = compare_behaviour(reference, test, density_difference(before, after), bends)
     tested = [
-        energy_difference(energy, "energy", "All winds", ENERGY_MATTERS_PERCENT),
+        energy_difference(energy, "energy", ENERGY_MATTERS_PERCENT),
         *band_differences(before, after, rated_wind),
         *behaviour.differences,
     ]
@@ -71,7 +69,7 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
     since = _since(in_energy, before, after, periods[1])
     if since:
         matters, tries = ENERGY_MATTERS_PERCENT, after.days / 2
-        tested.append(energy_difference(since, "energy_since_onset", "All winds", matters, tries))
+        tested.append(energy_difference(since, "energy_since_onset", matters, tries))
     differences = judge(tested)
     changed = differences[differences["changed"]]
     level_changed = changed["quantity"].str.startswith(("energy", "stable_point")).any()
@@ -81,20 +79,14 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
 
     notes = behaviour.notes
     if same_turbine and _overlap(reference, test):
-        notes.append("The two periods share some of their rows, which hides part of any change.")
+        notes.append(Note("compare.shared_rows"))
     if periods[0].name != periods[1].name:
-        notes.append(
-            "If these are two turbines, each has its own anemometer and its own spot in the wind "
-            "farm. A few percent between them is common and need not be a fault."
-        )
+        notes.append(Note("compare.two_turbines"))
     if not (before.density_known or why_no_density(reference) or why_no_density(test)):
-        notes.append(
-            "These data allow the wind to be normalised for air density (--normalise-density), "
-            "which takes the weather and the season out of the comparison."
-        )
+        notes.append(Note("compare.could_normalise"))
     if any(period.simulated for period in periods):
-        notes.append("This comparison uses simulated data.")
-    comparison = Comparison(
+        notes.append(Note("compare.simulated"))
+    return Comparison(
         *periods,
         energy=energy,
         energy_since_onset=since,
@@ -102,7 +94,7 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
         density_known=before.density_known,
         cap=cap if level_changed else None,
         onset=onset,
-        differences=differences,
+        tests=differences,
         points=behaviour.points,
         shares=behaviour.shares,
         daily=daily,
@@ -112,7 +104,6 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
         epoch_s=behaviour.epoch_s,
         notes=tuple(notes),
     )
-    return replace(comparison, findings=describe(comparison))
 
 
 def halfway(analysis: Analysis) -> pd.Timestamp:
@@ -120,10 +111,7 @@ def halfway(analysis: Analysis) -> pd.Timestamp:
     table = wind_summary(analysis).table
     days = table["day"][table["count"] > 0].unique()
     if len(days) < 2 * FEWEST_DAYS:
-        raise InputError(
-            f"The turbine runs on {counted(len(days), 'day')} of this record. To "
-            f"compare its two halves it needs at least {2 * FEWEST_DAYS}, and a month is good."
-        )
+        raise InputError(Note("compare.no_halves", days=len(days), needed=2 * FEWEST_DAYS))
     return days[len(days) // 2]
 
 
@@ -131,7 +119,8 @@ def _summary(analysis: Analysis, name: str) -> WindSummary:
     try:
         return wind_summary(analysis)
     except InputError as error:
-        raise InputError(f"In the {name}: {error}") from None
+        cause = Note("compare.in_period", period=name, cause=error.cause)
+        raise InputError(cause, error.setting) from None
 
 
 def _period(analysis: Analysis, summary: WindSummary) -> Period:

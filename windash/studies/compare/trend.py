@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from windash.operation.expected_power import against_curve, fit_curve
 from windash.operation.summary import WindSummary
 from windash.operation.wind_bins import BIN_M_S
 from windash.stats.blocks import persistence
+from windash.stats.estimate import Estimate
 from windash.studies.compare.levels import AT_RATED, BELOW_RATED
 
 _HALF_WEIGHT_H = 3.0  # of running: beyond that a day's weather, not its sample size, limits it
@@ -60,8 +60,8 @@ def weekly_trend(daily: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for subject, days in daily.groupby(["measure", "state"]):
         usual = days[days["period"] == "reference"]
-        freedom = len(usual) - 1
-        least = _scatter(usual["percent"], usual["weight"]) / freedom if freedom > 1 else math.nan
+        degrees = len(usual) - 1
+        least = _scatter(usual["percent"], usual["weight"]) / degrees if degrees > 1 else math.nan
         dates, percents, all_weights = (days[n].to_numpy() for n in ("day", "percent", "weight"))
         weeks = days.groupby(["period", (days["day"] - origin).dt.days // 7]).indices
         for (period, _), week in weeks.items():
@@ -70,7 +70,7 @@ def weekly_trend(daily: pd.DataFrame) -> pd.DataFrame:
             own = _scatter(percents[week], weights) / max(len(week) - 1, 1)
             # A week is at least as sure as its best day.
             amount = max(weights.sum() / persistence(1), weights.max())
-            half = stdtrit(max(freedom, 1), 0.975) * math.sqrt(np.maximum(least, own) / amount)
+            half = Estimate(0, math.sqrt(np.maximum(least, own) / amount), max(degrees, 1)).margin
             first, last = dates[week].min(), dates[week].max()
             rows.append(
                 (period, *subject, first, last, percent, max(percent - half, -100), percent + half)
@@ -107,9 +107,7 @@ def _step(days: pd.DataFrame, one_history: bool) -> Onset | None:
     likely = cuts[chi_squared >= chi_squared.max() - _LIKELY_DAY]
     if chi_squared.max() < _CLEAR_STEP or (not one_history and likely[0] == first_test):
         return None
-    earliest = days["day"][likely[0] - 1] + pd.Timedelta(
-        days=1
-    )  # days with no data may lie between
+    earliest = days["day"][likely[0] - 1] + pd.Timedelta(days=1)  # a gap may lie between
     best, latest = days["day"][cuts[chi_squared.argmax()]], days["day"][likely[-1]]
     return Onset(best, earliest, latest, float(chi_squared.max()))
 

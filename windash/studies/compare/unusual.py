@@ -9,7 +9,8 @@ from windash.states.model import Model
 from windash.studies.states.epochs import Epochs
 
 _OF_EPOCH = ["start", "state", "wind_speed", "power", "score"]
-UNUSUAL_COLUMNS = (*_OF_EPOCH, "channels", "pair", "correlation", "usual_correlation")
+_OF_PAIR = ("pair", "first_channel", "second_channel", "correlation", "usual_correlation")
+UNUSUAL_COLUMNS = (*_OF_EPOCH, "channels", *_OF_PAIR)
 MOST_LISTED = 20
 _USUAL_QUANTILE = 0.99
 _LEAST_USUAL_DISTANCE = 0.3
@@ -57,6 +58,8 @@ def unusual_epochs(
         .assign(
             channels=[", ".join(labels[row >= _RESPONSIBLE * row.max()]) for row in parts],
             pair=[f"{labels[first[i]]} with {labels[second[i]].lower()}" for i in worst],
+            first_channel=labels[first[worst]],
+            second_channel=labels[second[worst]],
             correlation=seen[rows, worst],
             usual_correlation=(seen - offsets)[rows, worst],
         )

@@ -3,24 +3,25 @@
 import pandas as pd
 from dash.development.base_component import Component
 
-from windash.base import InputError
+from windash.base import InputError, is_note
 from windash.figures.blocks import remarks
 from windash.figures.compare import details
 from windash.figures.compare import verdict as charts
 from windash.figures.style import Palette
 from windash.studies.analysis import if_possible
 from windash.studies.compare import Comparison, compare, halfway
-from windash.studies.compare.findings import renamed
-from windash.studies.compare.restlessness import POWER_STEPS, SPEED_SPREAD
+from windash.studies.compare.fluctuations import POWER_STEPS, SPEED_SPREAD
 from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.view import View
+from windash.wording.notes import on_page
 
 _DYNAMICS = ("stable_point", "relaxation_time", "diffusion", POWER_STEPS, SPEED_SPREAD, "kurtosis")
 _STATES = ("share", "boundary", "unusual")
+_NOT_COMPARED = ("compare.too_slow", "compare.no_states", "compare.no_points")
 
 
 def _comparison(view: View) -> Comparison:
@@ -45,7 +46,7 @@ def _comparison(view: View) -> Comparison:
             raise InputError(f"The {name} period must start before it ends.")
         chosen.append(analysis.using(start=start, end=end))
     names = dict(zip(whole.names, view.palette.names, strict=True)) if whole else {}
-    return renamed(compare(chosen[0], chosen[1]), names)
+    return compare(chosen[0], chosen[1]).renamed(names)
 
 
 def _date(view: View, name: str) -> pd.Timestamp | None:
@@ -82,12 +83,12 @@ def _trend(view: View) -> Content:
     yield charts.energy_trend_chart(comparison)
     for measure in (SPEED_SPREAD, POWER_STEPS):
         if (comparison.weekly["measure"] == measure).any():
-            yield charts.restlessness_trend_chart(comparison, measure)
+            yield charts.fluctuation_trend_chart(comparison, measure)
 
 
 def _dynamics(view: View) -> Content:
     comparison = _comparison(view)
-    if not comparison.differences["quantity"].isin(_DYNAMICS).any():
+    if not comparison.tests["quantity"].isin(_DYNAMICS).any():
         yield _unavailable(comparison, "Dynamics")
         return
     if not comparison.points.empty:
@@ -106,7 +107,7 @@ def _states(view: View) -> Content:
         yield _unavailable(comparison, "States")
         return
     yield details.shares_chart(comparison)
-    if comparison.differences["quantity"].isin(_STATES).any():
+    if comparison.tests["quantity"].isin(_STATES).any():
         yield details.differences_table(comparison, _STATES)
 
 
@@ -121,7 +122,7 @@ def _epochs(view: View) -> Content:
 
 
 def _unavailable(comparison: Comparison, subject: str) -> Component:
-    reasons = [note for note in comparison.notes if "compared" in note]
+    reasons = [on_page(note) for note in comparison.notes if is_note(note, *_NOT_COMPARED)]
     text = " ".join(reasons) or "The periods share too little running time in the same wind."
     return message(f"{subject} are not compared", text)
 

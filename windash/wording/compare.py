@@ -1,14 +1,15 @@
 """A comparison in plain sentences, most important first. They give sizes, and no cause as known."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, Literal
 
 import pandas as pd
 
 from windash.studies.compare.energy import EnergyChange
 from windash.studies.compare.levels import AT_RATED, BELOW_RATED
-from windash.studies.compare.result import Comparison, Finding
+from windash.studies.compare.result import Comparison
+from windash.wording.finding import Finding
+from windash.wording.formats import change_text, day_text, less_or_more, likely, rounded
 
 _GOOD_OVERLAP = 0.9
 _GOOD_DAYS = 12
@@ -22,13 +23,13 @@ _DYNAMICS = {
     "speed_spread": ("the swings of the rotor's speed are", "smaller", "larger"),
     "kurtosis": ("the weight of jumps among the power's steps is", "smaller", "larger"),
 }
+_BANDS = {BELOW_RATED: "Below rated wind", AT_RATED: "At rated power"}
 
 
-def describe(comparison: Comparison) -> tuple[Finding, ...]:
-    """Changes first, then what stayed as it was, then what to keep in mind."""
-    table = comparison.differences
+def findings(comparison: Comparison) -> tuple[Finding, ...]:
+    table = differences(comparison)
     changes = table[table["changed"]]
-    findings = [
+    found = [
         *_cap(comparison),
         _energy(comparison, table[table["quantity"] == "energy"].iloc[0]),
         *_level(comparison, changes),
@@ -39,56 +40,42 @@ def describe(comparison: Comparison) -> tuple[Finding, ...]:
         *_other_causes(comparison, changes),
         *_limits(comparison),
     ]
-    return tuple(sorted(findings, key=lambda f: ("change", "steady", "caution").index(f.kind)))
+    return tuple(sorted(found, key=lambda f: ("change", "steady", "caution").index(f.kind)))
 
 
-def renamed(comparison: Comparison, names: Mapping[str, str]) -> Comparison:
-    """With the user's names for those of the reference's states whose derived name has one."""
-    if all(names.get(name, name) == name for name in comparison.state_names):
-        return comparison
-    table = comparison.differences
-    where = table["where"].map(
-        lambda text: " to ".join(names.get(n, n) for n in text.split(" to "))
-    )
-    state_names = tuple(names.get(name, name) for name in comparison.state_names)
-    changed = replace(comparison, state_names=state_names, differences=table.assign(where=where))
-    return replace(changed, findings=describe(changed))
+def differences(comparison: Comparison) -> pd.DataFrame:
+    """The comparison's tests, with a column that says `where` each was made."""
+    names = ("All data", *comparison.state_names)
+
+    def where(row: Any) -> str:
+        if row.quantity.startswith("energy"):
+            return _BANDS.get(row.quantity, "All winds")
+        name = names[0 if row.state == "all" else int(row.state)]
+        return f"{names[row.state_below]} to {name}" if row.state_below else name
+
+    table = comparison.tests.drop(columns="state_below")
+    table.insert(1, "where", [where(row) for row in comparison.tests.itertuples()])
+    return table
 
 
-def day_text(day: pd.Timestamp) -> str:
-    return f"{day.day} {day:%b %Y}"
-
-
-def _signed(percent: float, less: str = "less", more: str = "more") -> str:
-    size = f"{abs(percent):.{1 if abs(percent) < 20 else 0}f}%"
-    return f"{size} {less if percent < 0 else more}"
-
-
-def _sized(percent: float, low: float, high: float, less: str = "less", more: str = "more") -> str:
-    """Such as `3.1% less (95% interval: 2.4 to 3.8%)`."""
-    if low > 100:
-        times = [1 + value / 100 for value in (percent, low, high)]
-        return "{:.1f} times as large (95% interval: {:.1f} to {:.1f})".format(*times)
-    if low * high < 0:
-        interval = f"{_signed(low, less, more)} to {_signed(high, less, more)}"
-    else:
-        digits = 1 if abs(percent) < 20 else 0
-        near, far = sorted((abs(low), abs(high)))
-        interval = f"{near:.{digits}f} to {far:.{digits}f}%"
-    return f"{_signed(percent, less, more)} (95% interval: {interval})"
+def _finding(
+    heading: str, text: str, kind: Literal["change", "steady", "caution"], topic: str
+) -> Finding:
+    evidence = "compare", "differences" if topic == "energy" else topic
+    tone: Literal["warning", "plain"] = "warning" if kind == "change" else "plain"
+    return Finding(heading, text, tone, evidence, kind=kind, topic=topic)
 
 
 def _size_of(row: Any, less: str, more: str) -> str:
-    return _sized(row.difference, row.difference_low, row.difference_high, less, more)
+    return change_text(row.difference, row.difference_low, row.difference_high, less, more)
 
 
 def _energy_size(change: EnergyChange) -> str:
-    return _sized(change.percent.value, change.percent.low, change.percent.high)
+    return change_text(change.percent.value, change.percent.low, change.percent.high)
 
 
 def _yearly(change: EnergyChange) -> str:
-    rounded = float(f"{abs(change.mwh_per_year):.2g}")
-    return f"about {rounded:,.0f} MWh a year in winds like these"
+    return f"about {rounded(abs(change.mwh_per_year))} MWh a year in winds like these"
 
 
 def _energy(comparison: Comparison, row: pd.Series) -> Finding:
@@ -96,7 +83,7 @@ def _energy(comparison: Comparison, row: pd.Series) -> Finding:
     made = f"While running, the turbine made {_energy_size(energy)} than in the reference"
     if row["changed"]:
         heading = f"{'Less' if row['difference'] < 0 else 'More'} energy for the same wind."
-        return Finding(heading, f"{made}: {_yearly(energy)}.", "change", "energy")
+        return _finding(heading, f"{made}: {_yearly(energy)}.", "change", "energy")
     if abs(row["difference"]) < row["matters_from"] <= energy.season_percent:
         verdict = f"The air of another season alone could make {energy.season_percent:.1f}%."
     elif max(-energy.percent.low, energy.percent.high) < 2 * row["matters_from"]:
@@ -107,7 +94,7 @@ def _energy(comparison: Comparison, row: pd.Series) -> Finding:
             "is not ruled out. Longer periods would tell."
         )
     heading = "No clear change in energy over the whole period."
-    return Finding(heading, f"{made}. {verdict}", "steady", "energy")
+    return _finding(heading, f"{made}. {verdict}", "steady", "energy")
 
 
 def _cap(comparison: Comparison) -> Iterator[Finding]:
@@ -117,7 +104,7 @@ def _cap(comparison: Comparison) -> Iterator[Finding]:
             f"reference goes on to {cap.reference_kw:,.0f} kW. A curtailment or a derating looks "
             "like this: check the power setpoint."
         )
-        yield Finding("The power level is capped.", text, "change", "energy")
+        yield _finding("The power level is capped.", text, "change", "energy")
 
 
 def _level(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -137,7 +124,7 @@ def _level(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
         ]
     if sentences:
         topic = "dynamics" if bands.empty else "energy"
-        yield Finding("The power level has changed.", " ".join(sentences), "change", topic)
+        yield _finding("The power level has changed.", " ".join(sentences), "change", topic)
 
 
 def _in_state(row: Any) -> str:
@@ -157,7 +144,7 @@ def _dynamics(changes: pd.DataFrame) -> Iterator[Finding]:
             f"{' '.join(sentences)} The wind does not account for it. A retuned controller looks "
             "like this, and so does a change in how a signal is measured or logged."
         )
-        yield Finding("The dynamics have changed.", text, "change", "dynamics")
+        yield _finding("The dynamics have changed.", text, "change", "dynamics")
 
 
 def _onset(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -175,15 +162,13 @@ def _onset(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
     if onset.latest < comparison.reference.last_day < comparison.test.last_day:
         text += " That is within the reference, so end the reference earlier for the full size."
     text += " Look in the service log for those days."
-    yield Finding(heading, text, "change", "trend")
+    yield _finding(heading, text, "change", "trend")
 
 
 def _states(changes: pd.DataFrame) -> Iterator[Finding]:
     def interval(row: Any, digits: int) -> str:
-        ends = (f"{end:+.{digits}f}" for end in (row.difference_low, row.difference_high))
-        return f"95% interval of the change: {' to '.join(ends)} {row.difference_unit}".replace(
-            "-", "−"
-        )
+        ends, unit = (row.difference_low, row.difference_high), f" {row.difference_unit}"
+        return f"the change is {likely(*ends, f'+.{digits}f', unit)}"
 
     sentences = [
         f"The switch from {row.where.lower()} comes at {row.test:.1f} m/s, not at "
@@ -196,13 +181,13 @@ def _states(changes: pd.DataFrame) -> Iterator[Finding]:
         for row in changes[changes["quantity"] == "share"].itertuples()
     ]
     if sentences:
-        yield Finding("The states have shifted.", " ".join(sentences), "change", "states")
+        yield _finding("The states have shifted.", " ".join(sentences), "change", "states")
     for row in changes[changes["quantity"] == "unusual"].itertuples():
         text = (
             f"{row.test:.0f}% of the running epochs are unlike their state, against "
             f"{row.reference:.0f}% in the reference ({interval(row, 0)})."
         )
-        yield Finding("The signals move together in a new way.", text, "change", "epochs")
+        yield _finding("The signals move together in a new way.", text, "change", "epochs")
 
 
 def _steady(table: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -216,7 +201,7 @@ def _steady(table: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Finding]:
     if steady:
         text = "No difference there is both beyond chance and large enough to matter."
         topic = "dynamics" if "the dynamics" in steady else "states"
-        yield Finding(f"No clear change in {' or '.join(steady)}.", text, "steady", topic)
+        yield _finding(f"No clear change in {' or '.join(steady)}.", text, "steady", topic)
 
 
 def _other_causes(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -231,18 +216,18 @@ def _other_causes(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Fin
             "Neither the anemometer nor the air changes the power at rated wind. A power limit "
             "that applies part of the time, electrical losses or the power measurement can."
         )
-        yield Finding("It shows at rated power.", text, "caution", "energy")
+        yield _finding("It shows at rated power.", text, "caution", "energy")
     elif energy.by_density > 0.05:
         drift = -energy.percent.value / (3 * energy.by_density)
         text = (
-            f"An anemometer that reads {_signed(drift, 'lower', 'higher')} than before would look "
-            "the same, with no energy lost or gained"
+            f"An anemometer that reads {less_or_more(drift, 'lower', 'higher')} than before "
+            "would look the same, with no energy lost or gained"
         )
         if not comparison.density_known:
-            air = _signed(energy.percent.value / energy.by_density, "thinner", "denser")
+            air = less_or_more(energy.percent.value / energy.by_density, "thinner", "denser")
             text += f"; so would air that is {air} (3 °C make 1%)"
         text += ". Check against a neighbour or a mast before blaming the blades, pitch or yaw."
-        yield Finding("The cause is not known.", text, "caution", "energy")
+        yield _finding("The cause is not known.", text, "caution", "energy")
 
 
 def _limits(comparison: Comparison) -> Iterator[Finding]:
@@ -253,17 +238,17 @@ def _limits(comparison: Comparison) -> Iterator[Finding]:
             f"They cost {after:.1f}% of the possible energy in the test and {before:.1f}% in the "
             "reference. They are not part of the figures above."
         )
-        yield Finding("Stops are counted apart.", text, "steady", "energy")
+        yield _finding("Stops are counted apart.", text, "steady", "energy")
     if energy.overlap < _GOOD_OVERLAP:
         winds = energy.bins["wind_speed"]
         text = (
             f"Both periods ran only between {winds.min():g} and {winds.max():g} m/s, which covers "
             f"{energy.overlap:.0%} of one period's energy. Nothing is known about the rest."
         )
-        yield Finding("The winds overlap only in part.", text, "caution", "energy")
+        yield _finding("The winds overlap only in part.", text, "caution", "energy")
     if (days := min(comparison.reference.days, comparison.test.days)) < _GOOD_DAYS:
         text = (
             f"With {days} days, one spell of weather can colour a whole period, and only large "
             "changes stand out. Two weeks against a month or more are much surer."
         )
-        yield Finding("A period is short.", text, "caution", "trend")
+        yield _finding("A period is short.", text, "caution", "trend")

@@ -12,7 +12,7 @@ import pandas as pd
 
 from windash.base import Floats
 from windash.operation.ten_minutes import COMPLETE_SHARE
-from windash.operation.wind_bins import BIN_M_S
+from windash.operation.wind_bins import BIN_M_S, wind_bin
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference
 from windash.studies.compare.levels import Bends
@@ -21,36 +21,35 @@ from windash.studies.compare.running import Running
 POWER_STEPS, SPEED_SPREAD = "power_steps", "speed_spread"
 _UNITS = {POWER_STEPS: "kW", SPEED_SPREAD: "rpm"}
 RATIO_THAT_MATTERS = 1.3
-_HALF_WEIGHT_SLOTS = 18
+_HALF_WEIGHT_RECORDS = 18
 _FLOOR = 1e-4  # of a signal's level: a signal that is held exactly still has a logarithm
 
 
-def compare_restlessness(
-    periods: Sequence[Running], names: Sequence[str], bends: Bends
+def compare_fluctuations(
+    periods: Sequence[Running], states: int, bends: Bends
 ) -> tuple[list[Difference], list[pd.DataFrame]]:
     """For each measure and state a difference, and its days as `trend.daily_trend` has them."""
     blocks = [period.blocks() for period in periods]
-    slots = pd.concat(
+    records = pd.concat(
         [
-            _slots(period).assign(period=side, block=numbers)
+            _records(period).assign(period=side, block=numbers)
             for side, (period, (numbers, _)) in enumerate(zip(periods, blocks, strict=True))
         ],
         ignore_index=True,
     )
-    slots = slots[bends.clear_of(slots["cell"]) & ((slots["state"] > 0) | (not names))]
+    records = records[bends.clear_of(records["cell"]) & ((records["state"] > 0) | (not states))]
     differences, daily = [], []
-    for state, own in slots.groupby("state"):
-        where = names[state - 1] if state else "All data"
+    for state, own in records.groupby("state"):
         for quantity in _UNITS.keys() & set(own.columns):
             rows = own.assign(value=own[quantity]).dropna(subset=["value", "covariate"])
             if not (found := contrast(rows, (blocks[0][1], blocks[1][1]))):
                 continue
             unit, matters = _UNITS[quantity], math.log(RATIO_THAT_MATTERS)
-            differences.append(Difference.of_logs(quantity, where, unit, found, matters, state))
+            differences.append(Difference.of_logs(quantity, unit, found, matters, state))
             days = found.residuals.groupby([rows["period"], rows["day"]]).agg(["mean", "size"])
             table = {
                 "percent": 100 * np.expm1(days["mean"]),
-                "weight": days["size"] / (days["size"] + _HALF_WEIGHT_SLOTS),
+                "weight": days["size"] / (days["size"] + _HALF_WEIGHT_RECORDS),
             }
             days = (
                 pd.DataFrame(table)
@@ -61,13 +60,13 @@ def compare_restlessness(
     return sorted(differences, key=lambda d: (d.quantity, d.state)), daily
 
 
-def _slots(period: Running) -> pd.DataFrame:
-    """One row a slot. Sizes are the logarithms of root mean squares."""
+def _records(period: Running) -> pd.DataFrame:
+    """One row a ten-minute record. Sizes are the logarithms of root mean squares."""
     mean_wind, mean_power = _mean(period.wind), _mean(period.power)
     table = {
         "day": period.days,
         "state": period.labels[:, period.labels.shape[1] // 2].astype(int),
-        "cell": np.round(mean_wind / BIN_M_S) * BIN_M_S,
+        "cell": wind_bin(mean_wind) * BIN_M_S,
         "weight": 1.0,
         "covariate": _log_size(period.wind - mean_wind[:, None], mean_wind),
         POWER_STEPS: _log_size(np.diff(period.power), mean_power),
