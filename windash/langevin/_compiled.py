@@ -1,15 +1,13 @@
 """The inner loops of the kernel sums. `sums.py` calls each with one signature only."""
 
 import numpy as np
-from numba import njit
 
 from windash.base import Floats, Ints
+from windash.compiled import kernel
 from windash.langevin._vectors import LANES, add_to, load, plus_scaled, zeros
 
-_compile = njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_compile
+@kernel()
 def locate(
     values: Floats, edges: Floats, guess: Ints, scale: float, cells: Ints, offsets: Floats
 ) -> None:
@@ -27,7 +25,7 @@ def locate(
             cells[i], offsets[i] = cell, (value - (edges[cell] + edges[cell + 1]) / 2) * scale
 
 
-@_compile
+@kernel()
 def assign_slots(labels: Ints, cells: Ints, slots: Ints, used: int, found: Ints) -> int:
     """Number the occupied (state, cell) pairs. Most cells are empty and take no memory."""
     for i in range(len(labels)):
@@ -41,7 +39,7 @@ def assign_slots(labels: Ints, cells: Ints, slots: Ints, used: int, found: Ints)
     return used
 
 
-@_compile
+@kernel()
 def sort_by_slot(found: Ints, used: int, places: Ints) -> Ints:
     """Write each sample's place in the order of the slots. Returns where each slot's places end.
 
@@ -62,7 +60,7 @@ def sort_by_slot(found: Ints, used: int, places: Ints) -> Ints:
     return ends[:used]
 
 
-@_compile
+@kernel()
 def arrange(places: Ints, values: Floats, columns: Ints, rows: Floats) -> None:
     """rows[places[i], k] = values[columns[k], i]"""
     for first in range(0, len(places), 64):
@@ -72,7 +70,7 @@ def arrange(places: Ints, values: Floats, columns: Ints, rows: Floats) -> None:
                 rows[np.uint32(places[np.uint64(i)]), k] = values[column, np.uint64(i)]
 
 
-@_compile
+@kernel()
 def fold(offsets: Floats, rows: Floats) -> None:
     """rows[i, q] = vᵠ · rows[i, 0], for each sample's offset v in c."""
     for i in range(len(offsets)):
@@ -82,7 +80,7 @@ def fold(offsets: Floats, rows: Floats) -> None:
             rows[i, q] = value
 
 
-@_compile
+@kernel()
 def accumulate(ends: Ints, offsets: Floats, rows: Floats, table: Floats) -> None:
     """table[slot, p, q] += uᵖ · vᵠ · row, for each sample's offsets v in c and u in x."""
     _, x_terms, c_terms, _ = table.shape
@@ -104,7 +102,7 @@ def accumulate(ends: Ints, offsets: Floats, rows: Floats, table: Floats) -> None
         start = ends[slot]
 
 
-@_compile
+@kernel()
 def spread(
     table: Floats,
     slots: Ints,
@@ -158,7 +156,7 @@ def spread(
                     line[x, j] = 0.0
 
 
-@_compile
+@kernel()
 def pick(sums: Floats, pairs: Ints, lanes: Ints, terms: Ints, result: Floats) -> None:
     """result[terms[k], node] = sums[node, pairs[k], lanes[k]]"""
     for first in range(0, len(sums), 64):

@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from windash.base import Floats, Ints
-
-_compile = njit(cache=True, nogil=True, error_model="numpy")
+from windash.compiled import kernel
 
 # Partners are two steps apart, because averaging spreads one jump over two increments.
 PARTNER_GAP = 2
@@ -25,7 +23,7 @@ class Lattice(NamedTuple):
     x_scale: float
 
 
-@_compile
+@kernel()
 def add_cell_moments(
     signal: Floats, condition: Floats, labels: Ints, lattice: Lattice, table: Floats
 ) -> None:
@@ -44,7 +42,7 @@ def add_cell_moments(
                 table[state, column, row, k] += terms[k]
 
 
-@_compile
+@kernel()
 def add_tail_sums(
     signal: Floats,
     condition: Floats,
@@ -106,7 +104,7 @@ def add_tail_sums(
         sums[cell, 6] += (abs(a * b) + abs(b * c) + abs(a * c)) * _THIRD
 
 
-@_compile
+@kernel()
 def add_blurred(cells: Floats, weights: Floats, result: Floats) -> None:
     """Spread [outer, axis, inner, term] along the axis, by `weights[distance]`.
 
@@ -125,7 +123,7 @@ def add_blurred(cells: Floats, weights: Floats, result: Floats) -> None:
                         result[outer, target, inner, k] += weight * cells[outer, place, inner, k]
 
 
-@_compile
+@kernel()
 def weighted_medians(values: Floats, weights: Floats, edges: Ints, medians: Floats) -> None:
     """For each row of `values`, the median of the finite ones between each two `edges`."""
     ranked, shares = np.empty(values.shape[1]), np.empty(values.shape[1])

@@ -6,10 +6,10 @@ follows the commoner one. All kernels are Gaussian, and the lag is one step.
 
 import math
 
-import numba
 import numpy as np
 
 from windash.base import Floats
+from windash.compiled import kernel
 from windash.langevin.grid import Axis
 
 _REACH = 6.0  # bandwidths; further out a weight is below 2e-8
@@ -102,7 +102,7 @@ def _windows(values: Floats, nodes: Floats) -> tuple[np.ndarray, Floats]:
     return first, np.where(np.abs(offsets) <= _REACH, np.exp(-(offsets**2) / 2), 0.0)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def _fill_modes(
     first_row: np.ndarray,
     row_weights: Floats,

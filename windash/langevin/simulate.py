@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from windash.base import Floats, Ints
+from windash.compiled import kernel
 from windash.langevin.jumps_compiled import Lattice
 from windash.langevin.jumps_drift import lattice_of, step_share
 from windash.langevin.samples import read_only
@@ -98,7 +98,7 @@ def _extend(column: Floats, nodes: Floats) -> None:
     column[:, 0] -= column[:, 4] * beyond
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def _advance(
     condition: Floats,
     labels: Ints,

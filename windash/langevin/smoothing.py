@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from windash.base import Floats
+from windash.compiled import kernel
 from windash.langevin.samples import read_only
 
 _FRESH_SUM_EVERY = 4096  # samples, so that rounding errors cannot pile up
@@ -23,14 +23,14 @@ def centred_mean(values: Floats, window: float) -> Floats:
     return result
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _sample(values: Floats, index: int) -> tuple[float, float]:
     """The value and 1, or two zeros where there is none."""
     value = values[index] if 0 <= index < len(values) else np.nan
     return (value, 1.0) if math.isfinite(value) else (0.0, 0.0)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel()
 def _slide(values: Floats, window: float, result: Floats) -> None:
     reach = math.ceil((window - 1) / 2)
     end_weight = (window - 1) / 2 - (reach - 1)
