@@ -1,5 +1,6 @@
 // Draws a trace's like dots as a few SVG paths. Plotly makes an element of each, at a fifth of a
 // millisecond apiece. It keeps the trace, for the axes, the line, the legend, hover and clicks.
+// It reads Plotly's private data, so it stays only while `benchmarks/short_cuts.py` shows its worth.
 (function () {
   "use strict";
   const windash = (window.windash = window.windash || {});

@@ -88,12 +88,8 @@
   const changes = { childList: true, subtree: true, attributeFilter: ["data-figure"] };
   new MutationObserver(soon).observe(document.documentElement, changes);
 
-  function onload() {
-    soon();
-    windash.rehearse?.();
-  }
   const dash = JSON.parse(document.getElementById("_dash-config").textContent);
   const library = "_dash-component-suites/plotly/package_data/plotly.min.js";
-  const script = { src: dash.requests_pathname_prefix + library, onload };
+  const script = { src: dash.requests_pathname_prefix + library, onload: soon };
   document.head.append(Object.assign(document.createElement("script"), script));
 })();

@@ -8,7 +8,6 @@ from urllib.parse import parse_qs, urlsplit
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.baseline import VARIABLES
 from tests.browser.chromium import launch
 from tests.browser.dashboard import Tab, serving
 from windash.web.page import all_pages
@@ -20,7 +19,7 @@ PLACES = [
     if page.is_of_one_turbine
 ]
 # Resolves once the first frame is painted in which every figure in view is drawn for the new URL.
-_TIMED = """change => new Promise((resolve, reject) => {
+TIMED = """change => new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error('The page was not drawn')), 60000);
     const start = performance.now();
     performance.clearResourceTimings();
@@ -43,7 +42,7 @@ _TIMED = """change => new Promise((resolve, reject) => {
 
 def timed(tab, page="", **params):
     """Seconds and bytes."""
-    result = tab.page.evaluate(_TIMED, {"page": page, "params": params})
+    result = tab.page.evaluate(TIMED, {"page": page, "params": params})
     tab.settle()
     assert not tab.page.locator(".message.bad").count(), tab.text()
     time.sleep(0.4)  # a person does not click again at once
@@ -108,6 +107,8 @@ def browse(tab, query):
 
 
 def measure(year):
+    from benchmarks.baseline import VARIABLES  # which needs the peers installed
+
     workspace = year.with_name("workspace")
     with sync_playwright() as playwright, serving(workspace, look_ahead=True) as url:
         tab = Tab(launch(playwright), url).open("data")
