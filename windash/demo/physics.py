@@ -4,9 +4,9 @@ import math
 from dataclasses import asdict
 
 import numpy as np
-from numba import njit
 
 from windash.base import Bools, Floats
+from windash.compiled import kernel
 from windash.demo.turbine import Turbine
 from windash.demo.weather import NODE_S
 
@@ -35,7 +35,7 @@ _MEMORY = ("gust", "rotor_gust", "local_gust", "slow_wind", "speed", "torque", "
 _FLAGS = ("holding", "calm", "storm", "connected")
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def torque_coefficient(ratio: float, pitch_rad: float, blade_loss: float = 0.0) -> float:
     """Cp / λ at the tip-speed ratio λ, from blade-element momentum theory with one element.
 
@@ -62,7 +62,7 @@ def at_rest(wind_m_s: float) -> np.ndarray:
     return state
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _supervise(turbine: np.record, state: np.record, wind: float, stopped: bool) -> bool:
     """Switch between the controller's modes. True if the turbine should run."""
     state.slow_wind += (wind - state.slow_wind) / SUPERVISOR_S
@@ -81,7 +81,7 @@ def _supervise(turbine: np.record, state: np.record, wind: float, stopped: bool)
     return running
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _control(turbine: np.record, state: np.record, change: float, torque_law: float) -> None:
     """One step of the PI loops on torque and pitch, after the speed moved by `change`."""
     rated_speed = turbine.rated_speed_rpm * RAD_S_PER_RPM
@@ -103,7 +103,7 @@ def _control(turbine: np.record, state: np.record, change: float, torque_law: fl
     state.torque = min(max(state.torque, 0.0), most)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True)
 def advance(
     parameters: np.ndarray,
     states: np.ndarray,

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from windash.base import Floats
+from windash.compiled import kernel
 
 NODE_S = 600
 WEIBULL_SCALE_M_S = 10.8  # a good offshore site
@@ -29,7 +29,7 @@ def simulate_weather(nodes: int, seed: int) -> Floats:
     return np.stack([wind, deviation, density])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _relax(kicks: Floats, keep: float) -> Floats:
     """A stationary first-order autoregression of unit variance."""
     series = kicks.copy()
