@@ -4,6 +4,7 @@ from concurrent.futures import Future
 from functools import cache
 
 from windash import demo
+from windash.base import is_note
 from windash.scada import read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
@@ -33,6 +34,16 @@ def ranked(**summaries):
 
 def column(fleet, name):
     return fleet.table().set_index("turbine")[name]
+
+
+def verdicts(fleet):
+    return dict(zip(fleet.numbers["turbine"], fleet.verdicts, strict=True))
+
+
+def facts(fleet, kind):
+    """Of the fleet's one note of this kind."""
+    (note,) = (note for note in fleet.notes if is_note(note, kind))
+    return note.facts
 
 
 class Here:

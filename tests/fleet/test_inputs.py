@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from tests.commands import exit_code
-from tests.fleet.farms import column
+from tests.fleet.farms import column, facts
 from windash import demo
-from windash.base import InputError
+from windash.base import InputError, is_note
 from windash.scada import ReadOptions
 from windash.settings import Settings
 from windash.store.results import ResultCache
@@ -84,7 +84,7 @@ def test_two_files_with_one_stem_are_two_turbines(here, folder):
     (folder / "WT2.csv").rename(folder / "south" / "WT1.csv")
     found = fleet(folder)
     assert found.table()["turbine"].tolist() == ["WT1 (WT1.csv)", "WT1 (south/WT1.csv)", "WT10"]
-    assert "more than once" in found.notes[0]
+    assert facts(found, "fleet.same_names")["turbines"] == ("WT1",)
 
 
 def test_a_folder_of_periods_for_each_turbine_is_joined_on_request(here, folder, frames, tmp_path):
@@ -143,7 +143,7 @@ def test_a_file_that_changes_during_the_run_is_not_kept_as_the_old_one(here, fol
         return read(files, *rest)
 
     monkeypatch.setattr(tasks, "read_files", read_files)
-    assert "changed during the run" in fleet(folder / "WT1.csv").errors["WT1"]
+    assert is_note(fleet(folder / "WT1.csv").errors["WT1"], "fleet.files_changed")
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from tests.fleet.farms import column
+from windash.base import is_note
 from windash.studies.fleet import fleet, study
 from windash.studies.fleet.workers import LocalWorkers, WorkerDied
 
@@ -40,7 +41,7 @@ def test_a_turbine_that_kills_its_process_gets_a_row(here, farm, monkeypatch):
     monkeypatch.setattr(study.LocalWorkers(1), "result", result)
     found = fleet([farm / "WT01.parquet", farm / "WT02.parquet"])
     assert list(found.errors) == ["WT01"]
-    assert "died" in found.errors["WT01"]
+    assert is_note(found.errors["WT01"], "fleet.died")
 
 
 def test_an_unguarded_script_runs_once_and_its_workers_die_with_it(tmp_path):

@@ -5,8 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.fleet.farms import column, neighbour, ranked, summary_of
+from tests.fleet.farms import column, facts, neighbour, ranked, summary_of, verdicts
 from windash import demo
+from windash.store import codec
 from windash.studies.fleet.flags import ENERGY, Ranking
 
 
@@ -32,15 +33,24 @@ def test_a_2_percent_loss_is_flagged_and_leaves_the_neighbours_at_zero(others):
 def test_a_healthy_farm_has_no_flag(count):
     found = ranked(**healthy(count))
     assert found.flagged == ()
-    assert set(column(found, "verdict")) == {"Like the fleet"}
+    assert set(found.verdicts) == {("like_the_fleet",)}
 
 
 def test_two_turbines_are_told_apart_but_neither_is_blamed():
     found = ranked(good=neighbour(1), weak=neighbour(9, "energy-loss"))
     assert found.flagged == ()
-    assert set(column(found, "verdict")) == {"The two differ"}
+    assert set(found.verdicts) == {("the_two_differ",)}
     assert np.ptp(column(found, "energy_change_percent")) == pytest.approx(2, abs=0.2)
-    assert "less energy than good" in found.notes[0]
+    assert facts(found, "fleet.two_turbines")["higher"] == "good"
+
+
+def test_the_stored_result_holds_no_sentence_and_words_the_released_columns_when_asked():
+    found = ranked(**healthy(2), weak=neighbour(9, "energy-loss"))
+    stored = codec.encode(found)
+    assert not any(text.encode() in stored for text in (found.notes[0], found.findings["weak"]))
+    table = codec.decode(stored).table()
+    assert table["verdict"].tolist() == ["Like the fleet", "Like the fleet", "Less energy"]
+    assert list(table)[5:8] == ["error", "verdict", "rank"] and list(table)[-1] == "notes"
 
 
 def test_one_turbine_is_not_ranked():
@@ -54,7 +64,7 @@ def test_a_sluggish_turbine_is_flagged_for_settling_not_for_energy():
     frame = demo.simulate_turbine(10, seed=8, turbine=heavy, weather_seed=0)
     found = ranked(**healthy(5), heavy=summary_of(frame))
     assert found.flagged == ("heavy",)
-    assert column(found, "verdict")["heavy"] == "Settles slower"
+    assert verdicts(found)["heavy"] == ("settles_slower",)
 
 
 def test_a_looser_controller_ranks_first_in_diffusion():
@@ -98,7 +108,7 @@ def test_another_season_raises_the_bar():
     summer["time"] += pd.Timedelta(days=150)
     found = ranked(**healthy(3, days=20, step_s=600), summer=summary_of(summer))
     assert found.flagged == ()
-    assert any("without neighbours: summer" in note for note in found.notes)
+    assert facts(found, "fleet.ran_alone")["turbines"] == ("summer",)
 
 
 def test_stops_are_counted_apart_from_the_energy():
@@ -116,13 +126,13 @@ def test_a_slower_logger_is_ranked_but_its_dynamics_are_not_mixed_in():
     assert found.flagged == ()
     assert abs(column(found, "energy_change_percent")["slow"]) < 0.3
     assert np.isnan(found.curves["relaxation_time_s"][3]).all()
-    assert any("another step than most: slow" in note for note in found.notes)
+    assert facts(found, "fleet.other_step")["turbines"] == ("slow",)
 
 
 def test_a_turbine_that_never_ran_is_not_compared():
     idle = slow_frame(9, days=5).assign(power=-5.0)
     found = ranked(**healthy(3, days=20, step_s=600), idle=summary_of(idle))
-    assert column(found, "verdict")["idle"] == "Not compared"
+    assert verdicts(found)["idle"] == ("not_compared",)
     assert ranked(a=summary_of(idle), b=summary_of(idle)).flagged == ()
 
 

@@ -27,7 +27,6 @@ from windash.figures.style import ACCENT, MUTED, Palette, axis, figure, rule, tr
 from windash.scada.record import ROLES
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.flags import ENERGY, FEWEST_TO_FLAG
-from windash.studies.fleet.wording import TOO_LITTLE_DATA
 
 # A link to a page of the turbine in this row of `Fleet.turbines`.
 Opener = Callable[[Any, str], Link | None]
@@ -43,7 +42,7 @@ def headline(fleet: Fleet) -> Tiles:
     if len(changes) >= FEWEST_TO_FLAG:
         named = ", ".join(fleet.flagged[:3]) + ("…" if len(fleet.flagged) > 3 else "")
         colour = FLAGGED_COLOUR if fleet.flagged else None
-        unsure = int(table["verdict"].str.lower().eq(TOO_LITTLE_DATA).sum())
+        unsure = fleet.verdicts.count(("too_little_data",))
         all_clear = f"Too little data to judge {unsure:,}" if unsure else "No turbine stands out"
         lowest = changes.idxmin()
         spread = changes.abs().median()
@@ -140,7 +139,7 @@ def ranking_table(fleet: Fleet, opener: Opener) -> Table:
         "Every turbine",
         "Energy, settling time and diffusion are against the fleet's median at equal wind speed. A "
         "flag needs a difference in the first two that is significant, stands out from the fleet's "
-        "own spread, and is large enough to matter. Click a heading to sort.",
+        "own spread, and is large enough to matter.",
         fleet.table().loc[table.index],
         {k: title for k, title in columns.items() if table[k].notna().any()},
         {
@@ -151,6 +150,7 @@ def ranking_table(fleet: Fleet, opener: Opener) -> Table:
         },
         [opener(row, "overview") for row in table.itertuples()],
         sortable=True,
+        hint="Click a heading to sort.",
     )
 
 

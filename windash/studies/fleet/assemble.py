@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats
+from windash.base import Floats, Note
 from windash.settings import Settings
 from windash.states.boundaries import WindRule
-from windash.studies.fleet import wording
 from windash.studies.fleet.collect import Member
 from windash.studies.fleet.energy import compare_energy
-from windash.studies.fleet.flags import RELAXATION
+from windash.studies.fleet.flags import RELAXATION, verdicts
 from windash.studies.fleet.medians import log_ranking, quantile, ratio, weighted_means
+from windash.studies.fleet.notes import among, on_names, on_ranking
 from windash.studies.fleet.pooling import Match, Pool, pool_states
 from windash.studies.fleet.result import Fleet
 from windash.studies.fleet.summary import FLEET_FIELDS, WINDS, TurbineSummary
@@ -47,13 +47,12 @@ def assemble(members: Sequence[Member], settings: Settings) -> Fleet:
         "reassigned_share": _own_shares(turbines, "gaussian"),
         "energy_change_percent": change.values,
         "flagged": change.flagged | relaxation.flagged,
-        "verdict": wording.verdicts(change, relaxation),
         "rank": pd.Series(change.values).round(9).rank(method="min").astype("Int64"),
-        "energy_change_low": change.values - change.margins,
-        "energy_change_high": change.values + change.margins,
+        "energy_change_low": change.values - change.margins(),
+        "energy_change_high": change.values + change.margins(),
         "relaxation_change_percent": 100 * np.expm1(relaxation.values),
         "diffusion_change_percent": 100 * np.expm1(diffusion.values),
-        "jump_share": weighted_means(curves["jump_share"], energy.slots),
+        "jump_share": weighted_means(curves["jump_share"], energy.records),
         "stop_loss_percent": energy.stop_loss,
         "reassigned_share_likeliest": _own_shares(turbines, "likeliest"),
         "reassigned_share_pooled": np.array([m.reassigned_share if m else np.nan for m in matches]),
@@ -66,27 +65,39 @@ def assemble(members: Sequence[Member], settings: Settings) -> Fleet:
         padded[rows] = values
         return padded
 
+    slow, simulated = [t.too_slow for t in turbines], [t.simulated for t in turbines]
+    about_some = {
+        "fleet.mixed": () if all(simulated) else among(labels, simulated),
+        "fleet.other_step": tuple(labels[row] for row in sampled_otherwise),
+        "fleet.not_pooled": among(labels, [match is None for match in matches]),
+        "fleet.odd_state": among(labels, [match and 0 in match.states for match in matches]),
+    }
     notes = [
-        *wording.on_names(members),
-        *wording.on_ranking(labels, energy),
-        *wording.on_sampling(labels, turbines, sampled_otherwise),
-        *wording.on_states(labels, matches),
-        *(shared := wording.shared_notes(turbines)),
+        *on_names(members),
+        *on_ranking(labels, energy),
+        *([Note("fleet.too_slow")] if slow and all(slow) else []),
+        *(Note(kind, turbines=names) for kind, names in about_some.items() if names),
+        *(shared := _shared_notes(turbines)),
     ]
-    slow = [t.too_slow for t in turbines]
+    codes = dict(zip(rows, verdicts(change, relaxation), strict=True))
     return Fleet(
-        turbines=_table(members, pd.DataFrame(measured).set_axis(rows), shared),
+        numbers=_table(members, pd.DataFrame(measured).set_axis(rows)),
+        verdicts=tuple(codes.get(row, ("failed",)) for row in range(len(members))),
+        errors={m.label: m.outcome.error for m in members if m.outcome.error},
+        data_notes={
+            label: tuple(note for note in turbine.notes if note not in shared)
+            for label, turbine in zip(labels, turbines, strict=True)
+        },
         states=_state_table(labels, turbines, matches),
         boundaries=_boundary_table(labels, turbines, pool),
         pool=pool,
         curves={name: for_all(values) for name, values in curves.items()},
         periods=energy.periods,
         trend=for_all(energy.trend),
-        findings=wording.findings(labels, change, relaxation),
         notes=tuple(notes),
         settings=settings.model_dump(mode="json", include=set(FLEET_FIELDS)),
         too_slow=slow[0] if slow and all(slow) else None,
-        simulated=any(t.simulated for t in turbines),
+        simulated=any(simulated),
         reused=sum(member.reused for member in members),
     )
 
@@ -119,16 +130,18 @@ def _own_shares(turbines: Sequence[TurbineSummary], method: str) -> Floats:
     return np.array([own.reassigned_share if own else np.nan for own in methods])
 
 
-def _table(members: Sequence[Member], measured: pd.DataFrame, said: Sequence[str]) -> pd.DataFrame:
+def _shared_notes(turbines: Sequence[TurbineSummary]) -> list[str]:
+    """The notes on their data that all turbines have. A state's number is one turbine's own."""
+    first = [n for t in turbines[:1] for n in t.notes if "state" not in getattr(n, "facts", ())]
+    return [note for note in first if all(note in turbine.notes for turbine in turbines)]
+
+
+def _table(members: Sequence[Member], measured: pd.DataFrame) -> pd.DataFrame:
     table = measured.reindex(range(len(members)))
     table.insert(0, "turbine", [member.label for member in members])
-    table.insert(5, "error", [member.outcome.error for member in members])
-    summaries = [member.outcome.summary for member in members]
     return table.assign(
         flagged=table["flagged"].eq(True),
-        verdict=[v if isinstance(v, str) else wording.FAILED for v in table["verdict"]],
         source=[member.origin for member in members],
-        notes=[" ".join(n for n in s.notes if n not in said) if s else "" for s in summaries],
         name=[member.outcome.name for member in members],
         dataset=[member.dataset for member in members],
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from windash.base import InputError, Progress
+from windash.base import InputError, Note, Progress
 from windash.settings import Settings
 from windash.studies.analysis import ResultStore
 from windash.studies.fleet import tasks
@@ -20,10 +20,6 @@ from windash.studies.fleet.workers import WorkerDied, Workers
 
 VERSION = 1  # of what is kept under a key
 _CHECK_EVERY_S = 1.0
-_DIED = (
-    "The process died each time it analysed this turbine, most likely for lack of memory. "
-    "Use fewer workers, a shorter period or a longer step."
-)
 
 
 @dataclass(frozen=True)
@@ -99,7 +95,7 @@ class Collector:
         try:
             digest = item.digest()
         except InputError as error:
-            self._add(item, Outcome(item.name, error=str(error)))
+            self._add(item, Outcome(item.name, error=error.cause))
             return
         key = result_key("files", self._order.settings, digest, self._order.reading.model_dump())
         known = self._recall(key)
@@ -126,7 +122,7 @@ class Collector:
             found = self._workers.result(future)
         except WorkerDied:
             name = item.name if isinstance(item, Files) else item.turbine
-            found = Outcome(name, error=_DIED, lasting=False)
+            found = Outcome(name, error=Note("fleet.died"), lasting=False)
         if isinstance(found, Outcome):
             if found.lasting:
                 self._keep(key, found)

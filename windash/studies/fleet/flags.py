@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, ndtr, stdtr, stdtrit
+from scipy.special import chdtrc, ndtr, stdtr
 
 from windash.base import Bools, Floats
+from windash.stats.estimate import t_quantile
 
 FEWEST_TO_FLAG = 3
+_VAGUE_PERCENT = 3  # with a wider margin, finding no difference says little
 _FEW = 4  # others: too few for their spread to be known
 
 
@@ -31,7 +33,7 @@ class Ranking:
 
     values: Floats
     errors: Floats  # standard errors from sampling alone
-    freedom: float  # of the errors
+    degrees_of_freedom: float
     criteria: Criteria
     excused: Floats | float = 0.0  # what other causes could explain, on top of what matters
 
@@ -43,10 +45,9 @@ class Ranking:
     def known(self) -> Bools:
         return np.isfinite(self.values) & np.isfinite(self.errors)
 
-    @property
-    def margins(self) -> Floats:
-        """Half the width of each 95% interval."""
-        return stdtrit(self.freedom, 0.975) * self.errors
+    def margins(self, confidence: float = 0.95) -> Floats:
+        """Half the width of each interval."""
+        return t_quantile(np.array(self.degrees_of_freedom), confidence) * self.errors
 
     @property
     def large(self) -> Bools:
@@ -56,7 +57,7 @@ class Ranking:
     def beyond_chance(self) -> Bools:
         """By Student's t, with Bonferroni's allowance for the number of turbines."""
         level = self.criteria.false_alarms / max(int(self.known.sum()), 1)
-        return np.abs(self.values) > -stdtrit(self.freedom, level / 2) * self.errors
+        return np.abs(self.values) > self.margins(1 - level)
 
     @property
     def beyond_spread(self) -> Bools:
@@ -67,6 +68,32 @@ class Ranking:
     @property
     def flagged(self) -> Bools:
         return self.large & self.beyond_chance & self.beyond_spread
+
+
+def verdicts(energy: Ranking, relaxation: Ranking) -> list[tuple[str, ...]]:
+    """For each turbine, the codes of why it is flagged, or the one of why it is not."""
+    flags = [
+        np.where(ranking.flagged, np.where(ranking.values < 0, less, more), "").tolist()
+        for ranking, less, more in (
+            (energy, "less_energy", "more_energy"),
+            (relaxation, "settles_faster", "settles_slower"),
+        )
+    ]
+    notable, sure = np.abs(energy.values) >= energy.criteria.matters, energy.beyond_chance
+    cases = {
+        "not_compared": ~energy.known,
+        "the_two_differ": (energy.known.sum() == 2)
+        & (abs(2 * energy.values) >= energy.matters)
+        & sure,
+        "within_the_spread": energy.large & sure,
+        "too_little_data": energy.margins() > _VAGUE_PERCENT,
+        "could_be_the_season": notable & sure,
+        "could_be_chance": notable,
+    }
+    otherwise = np.select(list(cases.values()), list(cases), "like_the_fleet").tolist()
+    return [
+        tuple(filter(None, own)) or (other,) for *own, other in zip(*flags, otherwise, strict=True)
+    ]
 
 
 def _outliers(values: Floats, errors: Floats, criteria: Criteria) -> Bools:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada import Export
 
 # What a run writes.
@@ -31,14 +31,16 @@ class Files:
         """Of the content, and of the names, since those can name turbines."""
         whole = hashlib.sha256(os.fsencode(self.name))
         for path in self.paths:
+            shown = _printable(path)
             if not path.is_file():
-                fault = "is not an ordinary file" if path.exists() else "does not exist"
-                raise InputError(f"{_printable(path)} {fault}.")
+                kind = "fleet.special_file" if path.exists() else "fleet.no_file"
+                raise InputError(Note(kind, path=shown))
             try:
                 with path.open("rb") as file:
                     whole.update(hashlib.file_digest(file, "sha256").digest())
             except OSError as error:
-                raise InputError(f"{_printable(path)} cannot be read: {error.strerror}.") from None
+                cause = Note("fleet.unreadable", path=shown, reason=error.strerror)
+                raise InputError(cause) from None
             whole.update(os.fsencode(path.name))
         return whole.hexdigest()
 
@@ -80,13 +82,13 @@ def find_files(paths: Iterable[str | os.PathLike[str]], join: bool = False) -> l
     """
     given = [Path(path).absolute() for path in paths]
     if given and not any(path.exists() for path in given):
-        raise InputError(f"There is no file {_printable(given[0])}.")
+        raise InputError(Note("fleet.no_file", path=_printable(given[0])))
     found: dict[Path, Path] = {}
     for path in given:
         for file in _inside(path) if path.is_dir() else [path]:
             found.setdefault(file.resolve(), file.parent.resolve() / file.name)
     if not found:
-        raise InputError("There are no data files: CSV or other text, Parquet, .xlsx, .gz or .zip.")
+        raise InputError(Note("fleet.no_files"))
 
     groups: dict[Path, list[Path]] = {}
     for file in found.values():

@@ -3,10 +3,10 @@
 import numpy as np
 
 from windash.base import Floats
+from windash.operation.wind_bins import BIN_M_S
 from windash.studies.fleet.flags import FEWEST_TO_FLAG, Criteria, Ranking
-from windash.studies.fleet.summary import NODE_M_S
 
-_FREEDOM = 10  # errors of fixed points come from a dozen or more groups of hours
+_DEGREES_OF_FREEDOM = 10  # errors of fixed points come from a dozen or more groups of hours
 
 
 def quantile(values: Floats, share: float = 0.5, fewest: int | None = None) -> Floats:
@@ -51,7 +51,7 @@ def log_ranking(
     else:
         means -= np.nanmedian(means)
     # Nodes within one kernel share their samples, and the median has an error of its own.
-    inflation = max(2 * bandwidth_m_s / NODE_M_S, 1) * (1 + 1 / max(count, 1))
+    inflation = max(2 * bandwidth_m_s / BIN_M_S, 1) * (1 + 1 / max(count, 1))
     variances = inflation * np.nansum((weights * errors) ** 2, axis=1)
     errors_of_means = ratio(np.sqrt(variances), weights.sum(axis=1))
-    return Ranking(means, errors_of_means, _FREEDOM, criteria)
+    return Ranking(means, errors_of_means, _DEGREES_OF_FREEDOM, criteria)

@@ -2,12 +2,13 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats
+from windash.base import Floats, worded
 from windash.studies.fleet.inputs import FILES
 from windash.studies.fleet.pooling import Pool
 from windash.studies.fleet.summary import WINDS
@@ -21,17 +22,19 @@ _OF_THE_DASHBOARD = ["name", "dataset"]
 class Fleet:
     """docs/fleet.md describes the tables' columns.
 
-    The rows of `curves` and `trend` are those of `turbines`, which is in the order of the names.
+    `verdicts`, `curves` and `trend` follow the rows of `numbers`, which are in the names' order.
     """
 
-    turbines: pd.DataFrame
+    numbers: pd.DataFrame
+    verdicts: tuple[tuple[str, ...], ...]  # the codes of `flags.verdicts`, or `failed`
+    errors: dict[str, str]  # why turbines could not be analysed, by name
+    data_notes: dict[str, tuple[str, ...]]  # by name; those that all share are in `notes`
     states: pd.DataFrame  # each turbine's own, with the fleet state that each matches
     boundaries: pd.DataFrame  # each turbine's own, after the pooled ones, which have no turbine
     pool: Pool | None
     curves: dict[str, Floats]  # by quantity: [turbine, wind speed]
     periods: np.ndarray
     trend: Floats  # energy against the median, in percent: [turbine, period]
-    findings: dict[str, str]  # by flagged turbine, the worst first
     notes: tuple[str, ...]
     settings: dict[str, object]
     too_slow: str | None
@@ -45,14 +48,19 @@ class Fleet:
 
     @property
     def flagged(self) -> tuple[str, ...]:
-        """The turbines that stand out."""
-        return tuple(self.findings)
+        """The turbines that stand out, the largest loss first."""
+        rows = self.numbers[self.numbers["flagged"]]
+        return tuple(rows.sort_values("energy_change_percent", kind="stable")["turbine"])
+
+    @cached_property
+    def turbines(self) -> pd.DataFrame:
+        """`numbers`, with each turbine's `verdict`, `error` and `notes` in words."""
+        return worded("fleet.turbine_table", self)
 
     @property
-    def errors(self) -> dict[str, str]:
-        """Why turbines could not be analysed, by name."""
-        failed = self.turbines[self.turbines["error"] != ""]
-        return dict(zip(failed["turbine"], failed["error"], strict=True))
+    def findings(self) -> dict[str, str]:
+        """What was found on each flagged turbine."""
+        return worded("fleet.findings", self)
 
     def table(self) -> pd.DataFrame:
         """One row per turbine: the rows of fleet.csv."""

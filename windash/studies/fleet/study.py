@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from windash.base import InputError, Progress, no_progress
+from windash.base import InputError, Note, Progress, no_progress
 from windash.scada import ReadOptions, read_export
 from windash.settings import Settings
 from windash.studies.analysis import ResultStore
@@ -41,13 +41,14 @@ def fleet(
     A bad turbine raises nothing: it gets a row with its error.
     """
     if settings.turbine:
-        raise InputError("A fleet takes every turbine in its files, so do not name one.")
+        raise InputError(Note("fleet.turbine_named"), setting="turbine")
     if (settings.signal, settings.condition) != (_DEFAULTS.signal, _DEFAULTS.condition):
-        raise InputError("A fleet is compared by power on wind speed, not by other channels.")
+        raise InputError(Note("fleet.other_channels"), setting="signal")
     try:
         folder = tempfile.TemporaryDirectory("", "windash-", scratch, ignore_cleanup_errors=True)
     except OSError as error:
-        raise InputError(f"Cannot write in {scratch}: {error.strerror}.") from None
+        cause = Note("fleet.no_scratch", folder=str(scratch), reason=error.strerror)
+        raise InputError(cause) from None
     with folder:
         own, inputs = Path(folder.name).absolute(), list[Input]()
         if isinstance(data, pd.DataFrame):
@@ -57,7 +58,7 @@ def fleet(
         else:
             paths = [data] if isinstance(data, str | os.PathLike) else data
             if not all(isinstance(path, str | os.PathLike) for path in paths):
-                raise InputError("Give a path, a list of paths or a pandas DataFrame.")
+                raise InputError(Note("fleet.not_data"))
             inputs += find_files(paths, reading.several_files == "join")
         return fleet_of(inputs, settings, reading, own, scheduler, workers, cache, progress)
 
@@ -74,8 +75,7 @@ def fleet_of(
 ) -> Fleet:
     """The same for inputs that are already listed. Only `Files` need `reading` and `scratch`."""
     if workers is not None and (workers < 1 or scheduler):
-        fault = "is set by the cluster" if scheduler else "must be at least 1"
-        raise InputError(f"The number of workers {fault}.")
+        raise InputError(Note("fleet.workers_of_cluster") if scheduler else Note("fleet.no_worker"))
 
     def start() -> Workers:
         return ClusterWorkers(scheduler) if scheduler else LocalWorkers(workers)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
+from windash.operation import wind_bins
 from windash.operation.summary import WindSummary
 from windash.settings import LANGEVIN_FIELDS
 from windash.states.boundaries import BIN_M_S, WindHistogram
-from windash.states.names import with_names
 from windash.stats.estimate import LARGEST_RELATIVE_ERROR
 from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import jumps
@@ -22,8 +22,7 @@ from windash.studies.states.study import states
 
 # A fleet is always judged by power on wind speed.
 FLEET_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name not in ("signal", "condition"))
-NODE_M_S = 0.5
-WINDS = np.arange(0, 35, NODE_M_S)
+WINDS = np.arange(0, 35, wind_bins.BIN_M_S)  # so a wind bin's number is its place here
 FINE_BIN_M_S = BIN_M_S / 2  # every `likeliest` boundary lies on an edge of these
 _DAILY_SUMS = ("count", "offset", "variance", "power")
 
@@ -51,7 +50,7 @@ class TurbineSummary:
     file_step_s: float
     states: TurbineStates
     totals: WindSummary  # with the days added up
-    daily: pd.DataFrame  # day (since 1970), bin, and the sums that an expected energy needs
+    daily: WindSummary  # with days since 1970, and only the sums that an expected energy needs
     curves: dict[str, Floats]
     too_slow: str | None
     notes: tuple[str, ...]
@@ -61,14 +60,16 @@ def summarise(analysis: Analysis) -> TurbineSummary:
     """Raises an `InputError` for a turbine without power, wind speed or states."""
     analysis = analysis.using(signal="power", condition="wind_speed")
     sums, found = wind_summary(analysis), states(analysis)
-    notes = [*analysis.source.notes, *with_names(found.notes, found.names)]
+    notes = [*analysis.source.notes, *found.notes]
     slow = too_slow(analysis)
     curves: dict[str, Floats] = {}
-    for subject, study in () if slow else (("Langevin curve", _dynamics), ("jumps", _jumps)):
+    for study, kind in (
+        () if slow else ((_dynamics, "fleet.no_dynamics"), (_jumps, "fleet.no_jumps"))
+    ):
         try:
             curves |= study(analysis)
         except InputError as error:
-            notes.append(f"No {subject}: {error}")
+            notes.append(Note(kind, cause=error.cause))
     return TurbineSummary(
         simulated=analysis.source.simulated,
         step_s=found.step_s,
@@ -106,14 +107,14 @@ def _totals(sums: WindSummary) -> WindSummary:
     return replace(sums, table=table.groupby(["day", "bin"], as_index=False).sum())
 
 
-def _daily(sums: WindSummary) -> pd.DataFrame:
+def _daily(sums: WindSummary) -> WindSummary:
     rows = sums.table[sums.table["count"] > 0]
     columns = {
         "day": rows["day"].to_numpy().astype("M8[D]").astype(np.int32),
         "bin": rows["bin"].to_numpy().clip(-1, len(WINDS)).astype(np.int8),
         **{name: rows[name].to_numpy(np.float32) for name in _DAILY_SUMS},
     }
-    return pd.DataFrame(columns)
+    return replace(sums, table=pd.DataFrame(columns))
 
 
 def _dynamics(analysis: Analysis) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.fingerprint import CODE
 from windash.scada import ReadOptions, Turbine, open_export, read_export
 from windash.settings import Settings
@@ -57,9 +57,7 @@ def read_files(files: Files, digest: str, order: Order) -> Outcome | list[Stored
                 return _analyse(turbine, files.name if nameless and joined else turbine.name, order)
             if folder.parent != order.scratch:
                 raise InputError(
-                    f"{files.origin} holds several turbines, which are unpacked in "
-                    f"{order.scratch}, and a worker cannot see that folder. Choose one on the "
-                    "shared disk (--cache)."
+                    Note("fleet.scratch_unseen", origin=files.origin, folder=str(order.scratch))
                 )
             del export  # Windows does not rename a folder that holds a mapped file
             kept = folder.rename(folder.with_suffix(".turbines"))
@@ -73,7 +71,7 @@ def read_stored(stored: Stored, order: Order) -> Outcome | list[Stored]:
 
     def read() -> Outcome:
         if not os.access(stored.folder, os.R_OK):
-            raise InputError(f"A worker cannot see the data in {stored.folder}.")
+            raise InputError(Note("fleet.data_unseen", folder=str(stored.folder)))
         return _analyse(open_export(stored.folder).readings[stored.turbine], stored.turbine, order)
 
     return _guarded(read, stored.turbine, order)
@@ -83,7 +81,7 @@ def _analyse(turbine: Turbine, name: str, order: Order) -> Outcome:
     try:
         return Outcome(name, summarise(Analysis(turbine, order.settings)))
     except InputError as error:
-        return Outcome(name, error=str(error))
+        return Outcome(name, error=error.cause)
 
 
 def _guarded(
@@ -91,20 +89,17 @@ def _guarded(
 ) -> Outcome | list[Stored]:
     """No fault of one turbine stops the others. These may pass, as a full disk does."""
     if order.code not in (None, CODE):
-        raise WorkersError(
-            "A worker of the cluster runs another version of windash. Install the same one "
-            "everywhere, and restart the workers."
-        )
+        raise WorkersError(Note("fleet.other_version"))
     try:
         return work()
     except InputError as error:
-        message = str(error)
+        cause = error.cause
     except MemoryError:
-        message = "There is too little memory for this turbine. Use fewer workers or a longer step."
+        cause = Note("fleet.no_memory")
     except Exception as error:
         log.exception("Analysing %s failed", name)
-        message = f"windash met a fault of its own ({type(error).__name__}). The log has details."
-    return Outcome(name, error=message, lasting=False)
+        cause = Note("fleet.own_fault", error=type(error).__name__)
+    return Outcome(name, error=cause, lasting=False)
 
 
 def _check_same_files(files: Files, digest: str) -> None:
@@ -112,9 +107,9 @@ def _check_same_files(files: Files, digest: str) -> None:
     try:
         same = files.digest() == digest
     except InputError as error:
-        raise InputError(f"A worker cannot see the same files: {error}") from None
+        raise InputError(Note("fleet.files_unseen", cause=error.cause)) from None
     if not same:
-        raise InputError(f"{files.origin} changed during the run, or a worker sees another file.")
+        raise InputError(Note("fleet.files_changed", origin=files.origin))
 
 
 @contextmanager

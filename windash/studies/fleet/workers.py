@@ -15,7 +15,7 @@ from typing import Any
 
 import psutil
 
-from windash.base import InputError
+from windash.base import InputError, Note
 
 CONNECT_S = 5
 WAIT_FOR_WORKERS_S = 60  # a cluster that scales on demand needs some time
@@ -71,7 +71,7 @@ class LocalWorkers:
                 self._own.pool = None
         if started:
             raise WorkerDied
-        raise WorkersError("The worker processes could not start. The log has the details.")
+        raise WorkersError(Note("fleet.no_start"))
 
     def _pool(self) -> ProcessPoolExecutor:
         if getattr(self._own, "pool", None) is None:
@@ -88,17 +88,12 @@ class ClusterWorkers:
         try:
             from distributed import Client
         except ImportError:
-            raise WorkersError(
-                "Running on a cluster needs Dask. Install it with: pip install 'windash[dask]'"
-            ) from None
+            raise WorkersError(Note("fleet.no_dask")) from None
         self._address = address
         try:
             self._client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError):
-            raise WorkersError(
-                f"The Dask scheduler at {address} cannot be reached. Check that it runs, and that "
-                "the address has the form tcp://HOST:PORT."
-            ) from None
+            raise WorkersError(Note("fleet.unreachable", address=address)) from None
         self._executor = self._client.get_executor(pure=False)
         self._staffed_at = time.monotonic()
 
@@ -119,10 +114,7 @@ class ClusterWorkers:
         except CancelledError:
             raise self._lost() from None
         except Exception as error:  # tasks catch their own faults, so this one never began
-            raise WorkersError(
-                "The cluster could not run windash. Its scheduler and workers need the same "
-                f"versions of Python, windash and Dask as this machine. ({type(error).__name__})"
-            ) from error
+            raise WorkersError(Note("fleet.cluster_failed", error=type(error).__name__)) from error
 
     def check(self) -> None:
         """Raises where waiting any longer is pointless."""
@@ -136,8 +128,7 @@ class ClusterWorkers:
             self._staffed_at = time.monotonic()
         elif time.monotonic() - self._staffed_at > WAIT_FOR_WORKERS_S:
             raise WorkersError(
-                f"The Dask scheduler at {self._address} has had no workers for "
-                f"{WAIT_FOR_WORKERS_S} s. Start some with: dask worker {self._address}"
+                Note("fleet.unstaffed", address=self._address, seconds=WAIT_FOR_WORKERS_S)
             )
 
     def close(self) -> None:
@@ -145,9 +136,7 @@ class ClusterWorkers:
         self._client.close()
 
     def _lost(self) -> WorkersError:
-        return WorkersError(
-            f"The Dask scheduler at {self._address} went away. Start it and try again."
-        )
+        return WorkersError(Note("fleet.scheduler_lost", address=self._address))
 
 
 Workers = LocalWorkers | ClusterWorkers

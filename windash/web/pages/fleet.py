@@ -25,8 +25,8 @@ from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
-from windash.web.pages.data_form import in_words_of_form
 from windash.web.view import View
+from windash.wording.fleet import turbine_table
 
 _DEMO = Link("", {"dataset": "demo-farm", "fleet": None}, "Open the demo farm")
 _OF_ONE_TURBINE = ("turbine", "signal", "condition")  # settings that a fleet ignores
@@ -52,8 +52,8 @@ def _dataset(view: View, dataset_id: str) -> Dataset | Unreadable:
         try:
             dataset = view.find_dataset(dataset_id)
         except InputError:
-            return Unreadable("Deleted dataset", dataset_id[:8], str(error))
-        return Unreadable(dataset.name, dataset.name, str(error), dataset.id)
+            return Unreadable("Deleted dataset", dataset_id[:8], error.cause)
+        return Unreadable(dataset.name, dataset.name, error.cause, dataset.id)
 
 
 def _inputs(dataset: Dataset | Unreadable) -> Sequence[Input]:
@@ -62,7 +62,7 @@ def _inputs(dataset: Dataset | Unreadable) -> Sequence[Input]:
     try:
         export = dataset.export()
     except InputError as error:
-        return [Unreadable(dataset.name, dataset.name, str(error), dataset.id)]
+        return [Unreadable(dataset.name, dataset.name, error.cause, dataset.id)]
     assert dataset.import_folder
     return stored_turbines(export, dataset.import_folder, dataset.name, dataset.id)
 
@@ -178,7 +178,7 @@ def _ranking(view: View, overlays: Overlays) -> Content:
         yield figures.ranking_chart(overlays)
         yield overlays.trend()
     yield figures.ranking_table(fleet, opener)
-    yield from remarks("fleet-notes", "Notes", [*map(in_words_of_form, fleet.notes)])
+    yield from remarks("fleet-notes", "Notes", fleet.notes)
 
 
 def _overlaid(charts: Callable[[Overlays], list[Chart]]) -> Callable[[View, Overlays], Content]:
@@ -198,10 +198,10 @@ def _states(view: View, overlays: Overlays) -> Content:
 
 def _notes(view: View, overlays: Overlays) -> Content:
     fleet, opener = overlays.fleet, _opener(view)
-    rows = [row for row in fleet.turbines.itertuples() if row.notes or row.error]
+    rows = [row for row in turbine_table(fleet, True).itertuples() if row.notes or row.error]
     notes = [
         Remark(
-            in_words_of_form(row.error or row.notes),
+            row.error or row.notes,
             "bad" if row.error else "plain",
             opener(row, "overview"),
             row.turbine,
@@ -210,7 +210,7 @@ def _notes(view: View, overlays: Overlays) -> Content:
     ]
     if len(rows) > _MOST_NOTES:
         notes.append(Remark("The CSV of the ranking's table has the notes on all turbines."))
-    yield from remarks("fleet-notes", "On the fleet", [*map(in_words_of_form, fleet.notes)])
+    yield from remarks("fleet-notes", "On the fleet", fleet.notes)
     yield Remarks("turbine-notes", "On single turbines", notes or [Remark("There are none.")])
 
 
