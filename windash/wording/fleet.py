@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from windash.studies.fleet.result import Fleet
-from windash.wording.formats import likely
+from windash.wording.formats import change_text
 from windash.wording.notes import Voice
 
 
@@ -38,13 +38,10 @@ def _flag(row: Any, verdict: str) -> str:
             f"Its power takes {1 + row.relaxation_change_percent / 100:.2f} times as long to "
             "settle after a disturbance. Compare its controller's settings with the others'."
         )
-    less = verdict == "less_energy"
-    interval = likely(*sorted(map(abs, (row.energy_change_low, row.energy_change_high))), unit="%")
-    return (
-        f"It makes {abs(row.energy_change_percent):.1f}% {'less' if less else 'more'} energy than "
-        f"the fleet's median in the same wind ({interval}). "
-    ) + (
+    interval = row.energy_change_percent, row.energy_change_low, row.energy_change_high
+    change = change_text(*interval, "less energy", "more energy")
+    return f"It makes {change} than the fleet's median in the same wind. " + (
         "Look for curtailment, yaw error, worn blades or an anemometer that reads high."
-        if less
+        if verdict == "less_energy"
         else "The usual cause is an anemometer that reads low."
     )

@@ -98,7 +98,7 @@ class Overlays:
             self._on_wind(
                 "diffusion",
                 "Diffusion",
-                "How restless power is. It rises in another turbine's wake, so it raises no flag.",
+                "How much power fluctuates. It rises in a wake, so it raises no flag.",
                 "Diffusion (kW²/s)",
                 log=True,
             ),
@@ -200,12 +200,8 @@ class Overlays:
         usual = values[[row for row in drawn if names[row] not in flagged]]
         if len(usual) >= _FEWEST_FOR_A_BAND:
             low, high = (quantile(usual, share, _FEWEST_FOR_A_BAND) for share in (0.1, 0.9))
-            named = {
-                "name": "Middle 80% of the unflagged",
-                "showlegend": True,
-                "legendgroup": "band",
-            }
-            traces.append(band(xs, low, high, "", MUTED) | named | {"legendrank": 2})
+            named = {"name": "Middle 80% of the unflagged", "showlegend": True, "legendrank": 2}
+            traces.append(band(xs, low, high, "", MUTED) | named | {"legendgroup": "band"})
         traces += [turbine(row, FLAGGED_COLOUR, 1, **faint) for row in also_flagged]
         traces.append(line(xs, _rounded(quantile(values)), "Median", INK, legendrank=1))
         return traces + [turbine(r, colours[names[r]], 2) for r in drawn if names[r] in colours]

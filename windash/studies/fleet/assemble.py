@@ -8,7 +8,6 @@ import pandas as pd
 
 from windash.base import Floats, Note
 from windash.settings import Settings
-from windash.states.boundaries import WindRule
 from windash.studies.fleet.collect import Member
 from windash.studies.fleet.energy import compare_energy
 from windash.studies.fleet.flags import RELAXATION, verdicts
@@ -162,9 +161,7 @@ def _state_table(
 def _boundary_table(
     labels: Sequence[str], turbines: Sequence[TurbineSummary], pool: Pool | None
 ) -> pd.DataFrame:
-    rules: list[tuple[str, str, WindRule]] = (
-        [("", "pooled", pool.rule)] if pool and pool.rule else []
-    )
+    rules = [("", "pooled", pool.rule)] if pool and pool.rule else []
     for label, own in zip(labels, turbines, strict=True):
         rules += [(label, name, method.rule) for name, method in own.states.methods.items()]
     rows = [

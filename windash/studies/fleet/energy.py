@@ -69,9 +69,8 @@ def compare_energy(turbines: Sequence[TurbineSummary]) -> Energy:
         100 * (yields - 1), 100 * np.hypot(errors, weather), degrees, ENERGY, 100 * season
     )
     stops = np.array([100 * stop_loss(turbine.totals).lost_share for turbine in turbines])
-    return Energy(
-        ranking, curves, records, days_run, stops, unshared, *_trend(days, actual, expected)
-    )
+    trend = _trend(days, actual, expected)
+    return Energy(ranking, curves, records, days_run, stops, unshared, *trend)
 
 
 def _on_winds(by_bin: Sequence[pd.Series], missing: float = np.nan) -> Floats:
@@ -126,7 +125,7 @@ def _sampling_errors(
             continue
         blocks = blocks_of(ran)
         sums = np.array([np.bincount(blocks, a[row, ran]) for a in (actual, expected, exposure)])
-        made, due, room = leave_one_out(sums)
+        made, due, room = leave_one_out(sums.astype(float))
         own = jackknife(ratio(made, due), sums[2], len(ran) / len(sums[2]))
         if np.isfinite(own.error):
             variances.append((own.error * due[0]) ** 2 / room[0])

@@ -80,20 +80,17 @@ def verdicts(energy: Ranking, relaxation: Ranking) -> list[tuple[str, ...]]:
         )
     ]
     notable, sure = np.abs(energy.values) >= energy.criteria.matters, energy.beyond_chance
+    pair_differs = (energy.known.sum() == 2) & (np.abs(2 * energy.values) >= energy.matters)
     cases = {
         "not_compared": ~energy.known,
-        "the_two_differ": (energy.known.sum() == 2)
-        & (abs(2 * energy.values) >= energy.matters)
-        & sure,
+        "the_two_differ": pair_differs & sure,
         "within_the_spread": energy.large & sure,
         "too_little_data": energy.margins() > _VAGUE_PERCENT,
         "could_be_the_season": notable & sure,
         "could_be_chance": notable,
     }
-    otherwise = np.select(list(cases.values()), list(cases), "like_the_fleet").tolist()
-    return [
-        tuple(filter(None, own)) or (other,) for *own, other in zip(*flags, otherwise, strict=True)
-    ]
+    others = np.select(list(cases.values()), list(cases), "like_the_fleet").tolist()
+    return [tuple(filter(None, own)) or (why,) for *own, why in zip(*flags, others, strict=True)]
 
 
 def _outliers(values: Floats, errors: Floats, criteria: Criteria) -> Bools:

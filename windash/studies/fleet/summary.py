@@ -63,9 +63,8 @@ def summarise(analysis: Analysis) -> TurbineSummary:
     notes = [*analysis.source.notes, *found.notes]
     slow = too_slow(analysis)
     curves: dict[str, Floats] = {}
-    for study, kind in (
-        () if slow else ((_dynamics, "fleet.no_dynamics"), (_jumps, "fleet.no_jumps"))
-    ):
+    studies = {"fleet.no_dynamics": _dynamics, "fleet.no_jumps": _jumps}
+    for kind, study in () if slow else studies.items():
         try:
             curves |= study(analysis)
         except InputError as error:

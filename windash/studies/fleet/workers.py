@@ -127,9 +127,8 @@ class ClusterWorkers:
         if staffed:
             self._staffed_at = time.monotonic()
         elif time.monotonic() - self._staffed_at > WAIT_FOR_WORKERS_S:
-            raise WorkersError(
-                Note("fleet.unstaffed", address=self._address, seconds=WAIT_FOR_WORKERS_S)
-            )
+            cause = Note("fleet.unstaffed", address=self._address, seconds=WAIT_FOR_WORKERS_S)
+            raise WorkersError(cause)
 
     def close(self) -> None:
         """The scheduler drops the tasks of a client that leaves."""
