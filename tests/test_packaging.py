@@ -1,12 +1,17 @@
 """The package works away from the checkout, installed from a wheel or from git."""
 
+import ast
 import os
 import shutil
 import subprocess
 import sys
+import tomllib
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).resolve().parents[1]
 PROBE = """
@@ -52,3 +57,38 @@ def test_the_installed_package_has_its_assets_and_its_demo(origin, tmp_path):
     assert float(run(sys.executable, "-c", PROBE, site, cwd=tmp_path, env=environment)) == 3000
     script = next(site.glob("*/windash" + ".exe" * (os.name == "nt")))
     assert run(script, "--version", cwd=tmp_path, env=environment).startswith("windash ")
+
+
+def distributions_imported(*places):
+    names = set()
+    for place in places:
+        for path in (ROOT / place).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_bytes())):
+                if isinstance(node, ast.Import):
+                    names |= {alias.name.partition(".")[0] for alias in node.names}
+                elif isinstance(node, ast.ImportFrom) and not node.level:
+                    names.add(node.module.partition(".")[0])
+    names -= {*sys.stdlib_module_names, "windash", "tests", "benchmarks"}
+    homes = metadata.packages_distributions()
+    return {canonicalize_name(homes.get(name, [name])[0]) for name in names}
+
+
+def declared(*extras):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    optional = (line for extra in extras for line in project["optional-dependencies"][extra])
+    found = map(Requirement, (*project["dependencies"], *optional))
+    return {canonicalize_name(requirement.name): requirement for requirement in found}
+
+
+def test_every_imported_package_is_declared():
+    assert "numpy" in (imported := distributions_imported("windash"))
+    assert not imported - declared("dask").keys()
+    assert not distributions_imported("tests") - declared("dev").keys()
+
+
+@pytest.mark.parametrize(("file", "extras"), [("", ()), ("-dev", ("dev",))])
+def test_every_declared_package_is_pinned_within_its_bounds(file, extras):
+    pins = [*map(Requirement, (ROOT / f"requirements{file}.txt").read_text().splitlines())]
+    for name, wanted in declared(*extras).items():
+        versions = [spec.version for pin in pins if pin.name == name for spec in pin.specifier]
+        assert versions and all(version in wanted.specifier for version in versions), name
