@@ -11,7 +11,8 @@ from dash import Dash, dcc, html
 from tests.server.callbacks import JobTab, until
 from windash.base import InputError
 from windash.store.files import DiskFull
-from windash.web.jobs import board, create_manager, register_jobs
+from windash.web.jobs import create_manager, register_jobs
+from windash.web.jobs.queue import MAX_QUEUED, Queue, SharedQueue
 from windash.web.server import ServerConfig, create_server
 
 
@@ -136,8 +137,8 @@ def test_another_tab_cannot_cancel_with_a_copied_handle(site):
     assert owner.outcome()["status"] == "done"
 
 
-def test_a_wish_runs_at_low_priority_gives_way_to_a_job_and_then_starts_again(site):
-    site.managers[0].wish({"name": "ahead", "hold": True})
+def test_idle_work_runs_at_low_priority_gives_way_to_a_job_and_then_starts_again(site):
+    site.managers[0].when_idle({"name": "ahead", "hold": True})
     ((first, _),) = until(lambda: site.runs("ahead"))
     assert psutil.Process(first).nice() != psutil.Process().nice()
     urgent = site.hold("urgent")
@@ -150,14 +151,14 @@ def test_a_wish_runs_at_low_priority_gives_way_to_a_job_and_then_starts_again(si
     until(lambda: site.workspace.results.get("ahead") == "finished", 20)
 
 
-def test_a_wish_that_fails_is_dropped_and_the_older_one_runs(site):
+def test_idle_work_that_fails_is_dropped_and_the_older_one_runs(site):
     busy = site.hold("busy")
-    site.managers[0].wish({"name": "older wish"})
-    site.managers[1].wish({"name": "refuse", "ahead": True})
+    site.managers[0].when_idle({"name": "older"})
+    site.managers[1].when_idle({"name": "refuse", "ahead": True})
     refusals = len(site.runs("refuse"))
     site.release("busy")
     busy.outcome()
-    until(lambda: site.workspace.results.get("older wish") == "finished", 20)
+    until(lambda: site.workspace.results.get("older") == "finished", 20)
     assert len(site.runs("refuse")) == refusals + 1
 
 
@@ -182,21 +183,21 @@ def test_a_killed_dispatcher_takes_its_jobs_along_and_is_replaced(site):
 
 def test_a_lost_queue_is_reported_with_the_request(site):
     tab = site.hold("lost", nonce=9)
-    shutil.rmtree(site.managers[0].plan.board_folder, ignore_errors=True)
+    shutil.rmtree(site.managers[0].setup.queue_folder, ignore_errors=True)
     outcome = tab.outcome()
     assert (outcome["status"], outcome["request"]["nonce"]) == ("died", 9)
     assert site.ask("after the queue").outcome()["status"] == "done"
 
 
 def test_a_full_disk_is_named(site):
-    with mock.patch.object(board.Board, "change", side_effect=DiskFull):
+    with mock.patch.object(SharedQueue, "change", side_effect=DiskFull):
         outcome = site.ask("no room", nonce=3).outcome()
     assert (outcome["status"], outcome["request"]["nonce"]) == ("failed", 3)
     assert "disk is full" in outcome["message"]
 
 
 def test_forked_jobs_are_warm_from_the_dispatcher(site):
-    if site.managers[0].plan.start_method != "fork":
+    if site.managers[0].setup.start_method != "fork":
         pytest.skip("this system spawns")
     site.ask("warm").outcome()
     ((job, warmed_in),) = site.runs("warm")
@@ -220,8 +221,8 @@ def test_a_job_that_hangs_is_stopped(tmp_path):
 
 
 def test_the_queue_is_bounded_and_forgets_closed_tabs():
-    queue = board.Queue()
-    for index in range(board.MAX_QUEUED):
+    queue = Queue()
+    for index in range(MAX_QUEUED):
         queue.submit(str(index), {"index": index})
     with pytest.raises(InputError, match="too much work"):
         queue.submit("one more", {})
@@ -229,4 +230,4 @@ def test_the_queue_is_bounded_and_forgets_closed_tabs():
     for ticket in list(queue.tickets.values())[:-1]:
         ticket.seen -= 3600
     queue.prune()
-    assert [job.request["index"] for job in queue.jobs.values()] == [0, board.MAX_QUEUED - 1]
+    assert [job.request["index"] for job in queue.jobs.values()] == [0, MAX_QUEUED - 1]

@@ -34,6 +34,7 @@ from windash.store.notices import Notices
 from windash.store.results import ResultCache, TaggedResults
 from windash.store.scratch import Scratch
 from windash.store.uploads import Uploads
+from windash.wording.notes import on_page
 
 VERSION = 1
 _EDITABLE = {"name", "state_names", "warranted_curve", "simulated"}
@@ -241,7 +242,7 @@ class Workspace:
 
     def _record_failure(self, dataset_id: str, options: ReadOptions, error: Exception) -> None:
         self._folder(dataset_id)  # if it was deleted meanwhile, that is the cause to name
-        message = str(error) if isinstance(error, InputError) else _UNEXPECTED
+        message = on_page(error) if isinstance(error, InputError) else _UNEXPECTED
         with suppress(InputError), self._editing(dataset_id) as (folder, manifest):
             if not manifest.imported:
                 manifest.model_copy(update={"error": message, "options": options}).write(folder)

@@ -14,9 +14,9 @@ from windash.web.cards import message
 from windash.web.downloads import BUNDLES
 from windash.web.kept_cards import section_cards
 from windash.web.page import Page, Section, job_request
-from windash.web.pages.data_form import in_words_of_form
 from windash.web.pages.data_import import import_request
 from windash.web.view import NotImported, View
+from windash.wording.notes import on_page
 
 _TRY_AGAIN = Link(label="Try again")
 _log = logging.getLogger(__name__)
@@ -53,11 +53,10 @@ def answer(view: View, page: Page, section: Section, query: str, ended: Any) -> 
     except SettingError as error:
         at_fault = [error.setting] if error.setting in view.params else FIELD_OF
         reset = Link(params=dict.fromkeys(at_fault), label="Use the default")
-        alert = message("Check the settings", str(error), reset, tone="bad")
-        return Answer(None, alert, {"invalid": error.setting, "reason": str(error)})
+        alert = message("Check the settings", error, reset, tone="bad")
+        return Answer(None, alert, {"invalid": error.setting, "reason": on_page(error)})
     except InputError as error:
-        reason = in_words_of_form(str(error))
-        return Answer([], message("This cannot be shown", reason, *_remedies(view), tone="bad"))
+        return Answer([], message("This cannot be shown", error, *_remedies(view), tone="bad"))
     except Exception:
         _log.exception("Drawing %s failed", page.slug)
         text = "windash met a fault of its own. The server's log has the details."

@@ -17,6 +17,7 @@ from windash.web.kept_cards import forget_cards
 from windash.web.page import Content, Page, all_pages
 from windash.web.server import ServerConfig
 from windash.web.view import View, parse_query
+from windash.wording.notes import on_page
 
 
 def _report(view: View) -> Callable[[], bytes]:
@@ -42,7 +43,7 @@ def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace
             text = "These results are no longer cached. Reload the page, then download again."
             return Response(text, 409, mimetype="text/plain")
         except InputError as error:
-            return Response(str(error), 400, mimetype="text/plain")
+            return Response(on_page(error), 400, mimetype="text/plain")
         return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{stem} {name}")
 
     @server.get(f"{config.url_prefix}download/<page>/<card>.csv")

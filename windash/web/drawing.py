@@ -54,7 +54,7 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         is_open = section.needs_dataset and result.is_complete
         if config.look_ahead and is_open and shown.get("ahead") != view.sticky_query:
             shown["ahead"] = view.sticky_query
-            jobs(app.server).wish({"ahead": True, "page": page.slug, "query": shown["ahead"]})
+            jobs(app.server).when_idle({"ahead": True, "page": page.slug, "query": shown["ahead"]})
 
         slots = _slots(view, page, section, result)
         digests = {slot: _digest(content) for slot, content in slots.items()}

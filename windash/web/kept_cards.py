@@ -10,7 +10,7 @@ import orjson
 from windash.base import InputError
 from windash.store.results import NoRoom
 from windash.web.cards import card
-from windash.web.jobs.plan import CODE_DIGEST
+from windash.web.jobs.setup import CODE_DIGEST
 from windash.web.page import Page, Section
 from windash.web.plain import as_json, for_dash
 from windash.web.view import View

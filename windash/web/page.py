@@ -17,6 +17,7 @@ from windash.figures.blocks import Block
 from windash.store import Workspace
 from windash.web import pages
 from windash.web.view import View
+from windash.wording.notes import on_page
 
 Content = Iterable[Block | Component]
 Controls = Callable[[View], Sequence[Component]]
@@ -87,6 +88,6 @@ def editing() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        set_props("remark", {"data": {"text": str(error), "nonce": str(time.time_ns())}})
+        set_props("remark", {"data": {"text": on_page(error), "nonce": str(time.time_ns())}})
     else:
         redraw()

@@ -1,8 +1,8 @@
 """Heavy work, off the web server's threads.
 
-A tab's request becomes a ticket on the `board`, which all web workers share through diskcache.
+A tab's request becomes a ticket in the `queue`, which all web workers share through diskcache.
 One `dispatcher` process starts the queued jobs, each in a process of its own (`runner`), and
-writes their progress and outcome to the board. The `manager` shows the board to Dash. While
+writes their progress and outcome to the queue. The `manager` shows the queue to Dash. While
 no job runs, the dispatcher works `ahead`.
 """
 

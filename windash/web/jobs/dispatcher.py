@@ -20,32 +20,32 @@ from windash.base import collect_rarely
 from windash.settings import format_duration
 from windash.store.files import DiskFull, age_s, entries, is_held
 from windash.web.jobs.ahead import LookAhead
-from windash.web.jobs.board import DIED, Board, Outcome, Queue
-from windash.web.jobs.plan import Plan
+from windash.web.jobs.queue import DIED, Outcome, Queue, SharedQueue
 from windash.web.jobs.runner import Runner, warm_up
+from windash.web.jobs.setup import JobSetup
 
 log = logging.getLogger(__name__)
 
-_GLANCE_S = 0.015  # between looks at the board's stamp
-_LOOK_S = 0.1  # between reports of progress, and looks at the board itself while there is work
+_GLANCE_S = 0.015  # between looks at the queue's stamp
+_LOOK_S = 0.1  # between reports of progress, and looks at the queue itself while there is work
 _IDLE_LOOK_S = 0.5
 _SWEEP_S = 60
 
 
 class Dispatcher:
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._board = Board(plan.board_folder)
-        self._workspace = plan.config.workspace()
+    def __init__(self, setup: JobSetup) -> None:
+        self._setup = setup
+        self._shared = SharedQueue(setup.queue_folder)
+        self._workspace = setup.config.workspace()
         self._running: dict[str, Runner] = {}
-        self._ended: dict[str, Outcome] = {}  # until the board has taken note
+        self._ended: dict[str, Outcome] = {}  # until the queue has taken note
         self._finished: list[Runner] = []  # buried after that, since freeing memory takes time
         self._spare: Runner | None = None
-        self._ahead = LookAhead(plan)
+        self._ahead = LookAhead(setup)
 
     def serve(self) -> None:
         with suppress(DiskFull):
-            self._board.change(lambda queue: queue.end_all(("running",), DIED))
+            self._shared.change(lambda queue: queue.end_all(("running",), DIED))
         self._sweep()
         self._warm_up()
         looked = swept = time.monotonic()
@@ -57,8 +57,8 @@ class Dispatcher:
                     looked, stamp = time.monotonic(), None
                     if not self._has_workers():
                         return
-                if self._collect() or stamp != self._board.stamp():
-                    stamp = self._board.stamp()
+                if self._collect() or stamp != self._shared.stamp():
+                    stamp = self._shared.stamp()
                     self._step()
                 while self._finished:
                     self._finished.pop().stop()
@@ -77,7 +77,7 @@ class Dispatcher:
 
     def _collect(self) -> bool:
         """Hear the running jobs. Returns whether any is over."""
-        timeout_s, count = self._plan.config.job_timeout, len(self._running)
+        timeout_s, count = self._setup.config.job_timeout, len(self._running)
         for job_id, runner in list(self._running.items()):
             if runner.listen():
                 outcome = runner.outcome or DIED
@@ -100,9 +100,9 @@ class Dispatcher:
 
     def _step(self) -> None:
         try:
-            unwanted, starting = self._board.change(self._update)
+            unwanted, starting = self._shared.change(self._update)
         except DiskFull:
-            self._board.erase()  # or tabs would wait for outcomes that cannot be written
+            self._shared.erase()  # or tabs would wait for outcomes that cannot be written
             return
         self._ended.clear()
         for job_id in unwanted:
@@ -112,22 +112,22 @@ class Dispatcher:
             self._running[job_id].begin(request)
         if unwanted:
             self._workspace.clear_interrupted_work(announce=False)  # a cancel is no fault
-        self._spare = self._spare or Runner(self._plan)
+        self._spare = self._spare or Runner(self._setup)
 
     def _update(self, queue: Queue) -> tuple[set[str], dict[str, dict]]:
-        """Bring the board up to date. Returns the jobs to stop, and those to start."""
+        """Bring the queue up to date. Returns the jobs to stop, and those to start."""
         for job_id, outcome in self._ended.items():
             queue.end(job_id, outcome)
         queue.prune()
-        self._ahead.add(queue.wishes)
-        queue.wishes = []
+        self._ahead.add(queue.idle_requests)
+        queue.idle_requests = []
         for job_id in queue.in_state("running"):
             if job_id not in self._running:
                 queue.end(job_id, DIED)
             elif progress := self._running[job_id].progress:
                 queue.jobs[job_id].stage, queue.jobs[job_id].done = progress
         running = queue.in_state("running")
-        starting = queue.in_state("queued")[: max(self._plan.config.job_limit - len(running), 0)]
+        starting = queue.in_state("queued")[: max(self._setup.config.job_limit - len(running), 0)]
         for job_id in starting:
             queue.jobs[job_id].state = "running"
         return self._running.keys() - running, {i: queue.jobs[i].request for i in starting}
@@ -137,10 +137,10 @@ class Dispatcher:
         if spare and not spare.process.is_alive():
             spare.stop()
             spare = None
-        return spare or Runner(self._plan)
+        return spare or Runner(self._setup)
 
     def _has_workers(self) -> bool:
-        for lock in entries(self._plan.workers_folder):
+        for lock in entries(self._setup.workers_folder):
             if is_held(lock):
                 return True
             if age_s(lock) > 60:
@@ -156,9 +156,9 @@ class Dispatcher:
                 if not self._has_workers():
                     os._exit(0)
 
-        if self._plan.start_method == "fork":
+        if self._setup.start_method == "fork":
             (watcher := threading.Thread(target=watch, daemon=True)).start()
-            warm_up(self._plan)
+            warm_up(self._setup)
             gc.freeze()  # or each job would copy all of this process's memory by collecting in it
             warm.set()
             watcher.join()
@@ -166,18 +166,18 @@ class Dispatcher:
     def _sweep(self) -> None:
         try:
             self._workspace.clear_leftovers()
-            for folder in entries(self._plan.folder.parent):  # the queues of earlier servers
-                if age_s(folder) > 3600 and not is_held(folder / self._plan.dispatcher_lock.name):
+            for folder in entries(self._setup.folder.parent):  # the queues of earlier servers
+                if age_s(folder) > 3600 and not is_held(folder / self._setup.dispatcher_lock.name):
                     shutil.rmtree(folder, ignore_errors=True)
         except Exception:
             log.exception("Leftovers could not be cleared")
 
 
 def main() -> None:
-    """Takes its `Plan` on standard input."""
-    plan = Plan.model_validate_json(sys.stdin.buffer.read())
+    """Takes its `JobSetup` on standard input."""
+    setup = JobSetup.model_validate_json(sys.stdin.buffer.read())
     logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s")
     collect_rarely()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with suppress(Timeout), FileLock(plan.dispatcher_lock, timeout=1):
-        Dispatcher(plan).serve()
+    with suppress(Timeout), FileLock(setup.dispatcher_lock, timeout=1):
+        Dispatcher(setup).serve()

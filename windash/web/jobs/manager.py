@@ -16,8 +16,8 @@ from flask import Flask
 from windash.base import InputError
 from windash.store import Workspace
 from windash.store.files import DiskFull, new_id
-from windash.web.jobs.board import DIED, NO_ROOM, Board, Outcome, Queue
-from windash.web.jobs.plan import DEFAULT_START_METHOD, Plan
+from windash.web.jobs.queue import DIED, NO_ROOM, Outcome, Queue, SharedQueue
+from windash.web.jobs.setup import DEFAULT_START_METHOD, JobSetup
 from windash.web.jobs.supervisor import Supervisor
 from windash.web.server.config import ServerConfig
 
@@ -35,15 +35,15 @@ class JobManager(DiskcacheManager):
     queue, no sharing, and no word for a job that was killed.
     """
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self.board = Board(plan.board_folder)
-        self.supervisor = Supervisor(plan, self.board)
-        self._holding = threading.Semaphore(plan.config.threads // 2)  # the rest serve pages
+    def __init__(self, setup: JobSetup) -> None:
+        self.setup = setup
+        self.shared = SharedQueue(setup.queue_folder)
+        self.supervisor = Supervisor(setup, self.shared)
+        self._holding = threading.Semaphore(setup.config.threads // 2)  # the rest serve pages
         BaseBackgroundCallbackManager.__init__(self, cache_by=None)
 
     def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> None:
-        """Every job runs the plan's `tasks.run`, so no function is sent anywhere."""
+        """Every job runs the setup's `tasks.run`, so no function is sent anywhere."""
 
     def build_cache_key(self, *args: Any, **kwargs: Any) -> str:
         return new_id()
@@ -57,17 +57,17 @@ class JobManager(DiskcacheManager):
             if not isinstance(request, dict) or len(json.dumps(request)) > MAX_REQUEST_BYTES:
                 raise InputError("The request is not one that windash's pages make.")
             self.supervisor.start()
-            self.board.change(lambda queue: queue.submit(key, request))
+            self.shared.change(lambda queue: queue.submit(key, request))
             return _handle(key, {"request": request})
         except InputError as error:
             status = "failed" if isinstance(error, DiskFull) else "refused"
             return _handle(key, {"request": request, "status": status, "message": str(error)})
 
-    def wish(self, request: dict[str, Any]) -> None:
+    def when_idle(self, request: dict[str, Any]) -> None:
         """Have a request run when the server is idle. Nobody hears of its outcome."""
         self.supervisor.start()
         with suppress(DiskFull):
-            self.board.change(lambda queue: queue.wish(request))
+            self.shared.change(lambda queue: queue.when_idle(request))
 
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:
         """Dash asks for this first in each poll, so this is where a poll waits."""
@@ -76,7 +76,7 @@ class JobManager(DiskcacheManager):
             queue = self._await_outcome(key)
             if job := _unfinished(queue, key) and queue.job_for(key):
                 waiting = queue.in_state("running", "queued")
-                ahead = waiting.index(queue.tickets[key].job_id) - self.plan.config.job_limit + 1
+                ahead = waiting.index(queue.tickets[key].job_id) - self.setup.config.job_limit + 1
                 if job.state == "queued" and ahead > 0:
                     stage = f"Waiting for the server: number {ahead} in the queue"
                     return [{"stage": stage, "done": None, "queued": True}]
@@ -91,13 +91,13 @@ class JobManager(DiskcacheManager):
             return {"request": None, **known}
         request = known.get("request")
         try:
-            queue = self.board.read()
+            queue = self.shared.read()
             ticket, work = queue.tickets.get(key), queue.job_for(key)
             if ticket and ticket.withdrawn and not (work and work.outcome):
                 return no_update
             if ticket and work and not work.outcome:
                 if time.time() - ticket.seen > _TOUCH_S:
-                    self.board.change(lambda queue: queue.touch(key))
+                    self.shared.change(lambda queue: queue.touch(key))
                 return self.UNDEFINED
             request = ticket.request if ticket else request
             outcome = work.outcome if work and work.outcome else self._cause_of_loss()
@@ -106,7 +106,7 @@ class JobManager(DiskcacheManager):
         return {"request": request, **outcome.model_dump()}
 
     def result_ready(self, key: str) -> bool:
-        return not _unfinished(self.board.read(), key)
+        return not _unfinished(self.shared.read(), key)
 
     def job_running(self, job: str) -> bool:
         """`get_result` always has the last word, so Dash must not stop polling by itself."""
@@ -116,7 +116,7 @@ class JobManager(DiskcacheManager):
         """Withdraw this tab's ticket. The job ends only if no other tab holds one."""
         if job:
             with suppress(DiskFull):
-                self.board.change(lambda queue: queue.touch(job.partition(".")[0], withdraw=True))
+                self.shared.change(lambda queue: queue.touch(job.partition(".")[0], withdraw=True))
 
     def terminate_unhealthy_job(self, job: str) -> bool:
         return False
@@ -125,17 +125,17 @@ class JobManager(DiskcacheManager):
         return {}
 
     def _cause_of_loss(self) -> Outcome:
-        return NO_ROOM if shutil.disk_usage(self.plan.config.data_dir).free < 10**6 else DIED
+        return NO_ROOM if shutil.disk_usage(self.setup.config.data_dir).free < 10**6 else DIED
 
     def _await_outcome(self, key: str) -> Queue:
-        stamp, queue = self.board.stamp(), self.board.read()
+        stamp, queue = self.shared.stamp(), self.shared.read()
         if self._holding.acquire(blocking=False):
             try:
                 deadline = time.monotonic() + _HOLD_S
                 while _unfinished(queue, key) and time.monotonic() < deadline:
                     time.sleep(0.01)
-                    if stamp != (stamp := self.board.stamp()):
-                        queue = self.board.read()
+                    if stamp != (stamp := self.shared.stamp()):
+                        queue = self.shared.read()
             finally:
                 self._holding.release()
         return queue
@@ -169,7 +169,7 @@ def create_manager(
     start_method: Literal["fork", "spawn"] = DEFAULT_START_METHOD,
 ) -> JobManager:
     """For `Dash(background_callback_manager=...)`. It starts no process until it is needed."""
-    return JobManager(Plan.of(config, workspace, tasks, start_method))
+    return JobManager(JobSetup.of(config, workspace, tasks, start_method))
 
 
 def register_jobs(app: Dash, config: ServerConfig, workspace: Workspace) -> None:

@@ -19,8 +19,9 @@ import psutil
 from windash.base import InputError
 from windash.store.files import is_disk_full
 from windash.store.results import NoRoom
-from windash.web.jobs.board import NO_ROOM, Outcome
-from windash.web.jobs.plan import Plan
+from windash.web.jobs.queue import NO_ROOM, Outcome
+from windash.web.jobs.setup import JobSetup
+from windash.wording.notes import on_page
 
 log = logging.getLogger(__name__)
 
@@ -34,12 +35,12 @@ _NO_MEMORY = "The server has too little memory for this. Choose a shorter period
 class Runner:
     """The dispatcher's end. The process starts ahead of its job, so that it is ready at once."""
 
-    def __init__(self, plan: Plan, yielding: bool = False) -> None:
+    def __init__(self, setup: JobSetup, yielding: bool = False) -> None:
         """A `yielding` process leaves the processor to any other that wants it."""
-        context: Any = multiprocessing.get_context(plan.start_method)
+        context: Any = multiprocessing.get_context(setup.start_method)
         self.connection, theirs = context.Pipe()
         # Not a daemon: those may not have children.
-        arguments = plan.model_dump_json(), theirs, yielding
+        arguments = setup.model_dump_json(), theirs, yielding
         self.process = context.Process(target=_serve, args=arguments)
         self.process.start()
         theirs.close()
@@ -78,15 +79,15 @@ class Runner:
         self.connection.close()
 
 
-def warm_up(plan: Plan) -> None:
+def warm_up(setup: JobSetup) -> None:
     try:
-        importlib.import_module(plan.tasks).warm_up()
+        importlib.import_module(setup.tasks).warm_up()
     except Exception:
         log.exception("Warming up failed; the first job will be slow")
 
 
-def _serve(plan_json: str, connection: Connection, yielding: bool) -> None:
-    plan = Plan.model_validate_json(plan_json)
+def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
+    setup = JobSetup.model_validate_json(setup_json)
     if sys.platform != "win32":
         os.setsid()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -95,8 +96,8 @@ def _serve(plan_json: str, connection: Connection, yielding: bool) -> None:
     with suppress(OSError):  # when memory runs out, Linux should kill a job and spare the server
         Path("/proc/self/oom_score_adj").write_text("500")
     threading.Thread(target=_die_with_dispatcher, daemon=True).start()
-    if plan.start_method != "fork":
-        warm_up(plan)
+    if setup.start_method != "fork":
+        warm_up(setup)
     sending = threading.Lock()  # a study may report from several threads
 
     def progress(stage: str, done: float | None) -> None:
@@ -107,8 +108,8 @@ def _serve(plan_json: str, connection: Connection, yielding: bool) -> None:
     with suppress(EOFError, BrokenPipeError):
         request = connection.recv()
         try:
-            tasks = importlib.import_module(plan.tasks)
-            tasks.run(plan.config, plan.config.workspace(), request, progress)
+            tasks = importlib.import_module(setup.tasks)
+            tasks.run(setup.config, setup.config.workspace(), request, progress)
             outcome = Outcome(status="done")
         except Exception as error:
             outcome = _explain(error)
@@ -129,7 +130,7 @@ def _explain(error: Exception) -> Outcome:
     if is_disk_full(error):
         return NO_ROOM
     if isinstance(error, InputError):
-        return Outcome(status="refused", message=str(error).encode(errors="replace").decode())
+        return Outcome(status="refused", message=on_page(error).encode(errors="replace").decode())
     log.error("A job failed", exc_info=error)
     return Outcome(
         status="failed", message=_NO_MEMORY if isinstance(error, MemoryError) else _UNEXPECTED

@@ -10,17 +10,17 @@ from contextlib import suppress
 from filelock import FileLock, Timeout
 
 from windash.store.files import is_held, new_id, private_folder
-from windash.web.jobs.board import DIED, Board
-from windash.web.jobs.plan import Plan
+from windash.web.jobs.queue import DIED, SharedQueue
+from windash.web.jobs.setup import JobSetup
 
 log = logging.getLogger(__name__)
 _CHECK_S = 0.5
 
 
 class Supervisor:
-    def __init__(self, plan: Plan, board: Board) -> None:
-        self._plan = plan
-        self._board = board
+    def __init__(self, setup: JobSetup, shared: SharedQueue) -> None:
+        self._setup = setup
+        self._shared = shared
         self._starting = threading.Lock()
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
@@ -46,13 +46,13 @@ class Supervisor:
 
     def _watch(self) -> None:
         presence: FileLock | None = None
-        path = self._plan.workers_folder / f"{new_id()}.lock"
+        path = self._setup.workers_folder / f"{new_id()}.lock"
         while True:
             try:
                 if presence is None or not path.exists():  # someone may have deleted the folder
                     if presence:
                         presence.release()
-                    private_folder(self._plan.folder.parent)
+                    private_folder(self._setup.folder.parent)
                     (presence := FileLock(path)).acquire()
                 self._keep_dispatcher()
             except Exception:
@@ -69,12 +69,12 @@ class Supervisor:
                 log.error("The job dispatcher ended with status %s", self._child.returncode)
                 self._report_loss()
             self._child = None
-        if self._child or is_held(self._plan.dispatcher_lock):
+        if self._child or is_held(self._setup.dispatcher_lock):
             return
         # Held until the newcomer has its own lock, so that the other workers start no second one.
-        with suppress(Timeout), FileLock(self._plan.folder / "starting.lock", timeout=0):
+        with suppress(Timeout), FileLock(self._setup.folder / "starting.lock", timeout=0):
             self._child = child = self._launch()
-            while child.poll() is None and not is_held(self._plan.dispatcher_lock):
+            while child.poll() is None and not is_held(self._setup.dispatcher_lock):
                 if self._stopping.wait(0.1):
                     return
 
@@ -89,10 +89,10 @@ class Supervisor:
         )
         assert child.stdin is not None
         with suppress(BrokenPipeError), child.stdin as pipe:
-            pipe.write(self._plan.model_dump_json().encode())
+            pipe.write(self._setup.model_dump_json().encode())
         return child
 
     def _report_loss(self) -> None:
         with suppress(Exception):
-            if not is_held(self._plan.dispatcher_lock):
-                self._board.change(lambda queue: queue.end_all(("queued", "running"), DIED))
+            if not is_held(self._setup.dispatcher_lock):
+                self._shared.change(lambda queue: queue.end_all(("queued", "running"), DIED))

@@ -15,6 +15,7 @@ from windash.web.page import Content, Page, Section, editing
 from windash.web.pages import data_import, data_quality, data_signals
 from windash.web.tour import tour_link
 from windash.web.view import View, parse_query
+from windash.wording.notes import on_page
 
 
 def _datasets(view: View) -> Content:
@@ -85,7 +86,7 @@ def _facts(dataset: Dataset) -> str:
     try:
         summary = dataset.export().summary()
     except InputError as error:
-        return str(error)
+        return on_page(error)
     turbines = len(summary["turbines"])
     facts[:0] = [
         f"{summary['start'][:10]} to {summary['end'][:10]}",

@@ -17,7 +17,7 @@ from windash.store.files import DISK_FULL, new_id
 T = TypeVar("T")
 
 MAX_QUEUED = 100
-_MAX_WISHES = 4
+_MAX_IDLE_REQUESTS = 4
 _UNWATCHED_AFTER_S = 300  # browsers let a hidden tab poll only once a minute
 _HANDOVER_S = 0.1  # a tab that repeats its request withdraws one ticket just before the next
 
@@ -53,9 +53,11 @@ class Ticket(BaseModel):
     withdrawn: bool = False
 
 
-def with_wishes(older: list[dict[str, Any]], newer: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def newest_requests(
+    older: list[dict[str, Any]], newer: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
     """The last few, each once and the newest last."""
-    return [*(wish for wish in older if wish not in newer), *newer][-_MAX_WISHES:]
+    return [*(old for old in older if old not in newer), *newer][-_MAX_IDLE_REQUESTS:]
 
 
 class Queue(BaseModel):
@@ -63,10 +65,10 @@ class Queue(BaseModel):
 
     jobs: dict[str, Job] = {}
     tickets: dict[str, Ticket] = {}
-    wishes: list[dict[str, Any]] = []  # requests for idle time, until the dispatcher takes them
+    idle_requests: list[dict[str, Any]] = []  # until the dispatcher takes them
 
-    def wish(self, request: dict[str, Any]) -> None:
-        self.wishes = with_wishes(self.wishes, [request])
+    def when_idle(self, request: dict[str, Any]) -> None:
+        self.idle_requests = newest_requests(self.idle_requests, [request])
 
     def submit(self, ticket_id: str, request: dict[str, Any]) -> None:
         """Join an identical job that has not ended, or queue a new one."""
@@ -116,7 +118,7 @@ class Queue(BaseModel):
         self.jobs = {job_id: job for job_id, job in self.jobs.items() if job_id in wanted}
 
 
-class Board:
+class SharedQueue:
     """The queue, where every process can see it. If it is lost, its jobs count as having died."""
 
     def __init__(self, folder: Path) -> None:

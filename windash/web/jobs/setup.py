@@ -19,9 +19,9 @@ CODE_DIGEST = hashlib.sha256(
 ).digest()
 
 
-class Plan(BaseModel):
+class JobSetup(BaseModel):
     config: ServerConfig
-    folder: Path  # of the board and the locks
+    folder: Path  # of the queue and the locks
     tasks: str  # the module with `run` and `warm_up`
     start_method: Literal["fork", "spawn"]
 
@@ -32,7 +32,7 @@ class Plan(BaseModel):
         workspace: Workspace,
         tasks: str,
         start_method: Literal["fork", "spawn"],
-    ) -> "Plan":
+    ) -> "JobSetup":
         """Servers with other settings or other code, as during an upgrade, get their own queue."""
         config = config.model_copy(update={"data_dir": workspace.path})
         digest = hashlib.sha256(f"{config.model_dump_json()} {tasks} {start_method}".encode())
@@ -41,8 +41,8 @@ class Plan(BaseModel):
         return cls(config=config, folder=folder, tasks=tasks, start_method=start_method)
 
     @property
-    def board_folder(self) -> Path:
-        return self.folder / "board"
+    def queue_folder(self) -> Path:
+        return self.folder / "queue"
 
     @property
     def dispatcher_lock(self) -> Path:
