@@ -179,8 +179,8 @@ def test_the_stored_form(tmp_path):
     assert read_export(swapped, extra="all").turbine().fingerprint != fresh.turbine().fingerprint
     assert sorted(path.name for path in tmp_path.iterdir()) == ["export.json", "readings.bin"]
     manifest = tmp_path / "export.json"
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 2}))
-    with pytest.raises(InputError, match="format 2"):
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 3}))
+    with pytest.raises(InputError, match="format 3"):
         open_export(tmp_path)
 
 

@@ -7,22 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from windash.base import Bools
+from windash.base import Bools, Note
 from windash.scada.columns.channels import Draft
-from windash.scada.columns.plan import Plan
+from windash.scada.columns.plan import ColumnPlan
 from windash.scada.columns.units import UNITS
 from windash.scada.export import Export
 from windash.scada.gather import Gathered
 from windash.scada.grid import DEFAULT_STEP_S
-from windash.scada.layout import Layout, counted, listed
+from windash.scada.layout import Layout
+from windash.scada.notes import few
 from windash.scada.options import KEY_ROLES, MEASURED_ROLES
 from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE
 from windash.scada.turbine import Turbine
 
-DATES_INVENTED = "The file counts days and has no dates; day 1 is shown as 2000-01-01."
+DATES_INVENTED = "The file counts days and has no dates; day 1 is shown as 2000-01-01."  # format 1
 
 
-def layout_of(table_layout: Layout, plans: list[Plan]) -> Layout:
+def layout_of(table_layout: Layout, plans: list[ColumnPlan]) -> Layout:
     """A table's format, with the roles and units that these plans found."""
     roles = {role: item for plan in reversed(plans) for role, item in plan.roles.items()}
     roles = {role: roles[role] for role in MEASURED_ROLES if role in roles}
@@ -39,18 +40,22 @@ def layout_of(table_layout: Layout, plans: list[Plan]) -> Layout:
 
 
 def describe_layout(
-    gathered: Gathered, plans: list[Plan], shape: str, drafts: list[Draft], is_local: Bools | bool
+    gathered: Gathered,
+    plans: list[ColumnPlan],
+    shape: str,
+    drafts: list[Draft],
+    is_local: Bools | bool,
 ) -> Layout:
     """What was understood, with a note on what became of the clock."""
     first = gathered.files[0]
     steps = Counter(draft.line.step_ms for draft in drafts if draft.line.step_ms)
     zone = gathered.options.timezone if np.any(is_local) else "UTC"
     if zone != "UTC" and zone:
-        gathered.notes.append(f"Times were converted from {zone} to UTC.")
+        gathered.notes.append(Note("clock.converted", zone=zone))
     elif zone and not first.clock.format.startswith("unix"):
-        gathered.notes.append("Times are in UTC.")
+        gathered.notes.append(Note("clock.utc"))
     if first.clock.format == "day-number":
-        gathered.notes.append(DATES_INVENTED)
+        gathered.notes.append(Note("clock.dates_invented"))
     return replace(
         layout_of(first.table.layout, plans),
         files=tuple(file.table.name for file in gathered.files),
@@ -63,7 +68,7 @@ def describe_layout(
 
 def build_export(
     gathered: Gathered,
-    plans: list[Plan],
+    plans: list[ColumnPlan],
     drafts: list[Draft],
     layout: Layout,
     left_out: Counter[str],
@@ -74,20 +79,23 @@ def build_export(
     general = [note for file in gathered.files for note in file.table.notes]
     general += [note for plan in plans for note in plan.notes] + gathered.notes
     if crowded := [key for key, texts in gathered.texts.items() if texts.overflowed]:
-        general.append(f"Not read, as they hold free text: {listed(crowded, 5)}.")
+        general.append(Note("columns.free_text", columns=few(crowded)))
     for role in layout.units:
         names = list(
             dict.fromkeys(p.roles[role].channel.column or "" for p in plans if role in p.roles)
         )
         if len(names) > 1:
-            general.append(
-                f"The files name {role.replace('_', ' ')} differently: {listed(names, 5)}."
-            )
+            general.append(Note("columns.named_differently", role=role, columns=few(names)))
 
-    def notes(some: list[Draft]) -> tuple[tuple[str, ...], Counter[str]]:
-        lost = sum((draft.line.left_out for draft in some), +left_out)
+    def notes(some: list[Draft]) -> tuple[tuple[str, ...], dict[str, int]]:
+        counts = sum((draft.line.left_out for draft in some), +left_out)
+        lost: dict[str, int] = {
+            Note("reading.why_left_out", reason=r): n for r, n in counts.items()
+        }
         own = [
-            f"{draft.group.name}: {note}" if len(some) > 1 else note
+            Note("reading.of_turbine", turbine=draft.group.name, note=note)
+            if len(some) > 1
+            else note
             for draft in some
             for note in draft.line.notes
         ]
@@ -103,22 +111,18 @@ def build_export(
             columns=draft.columns,
             header=layout.names,
             notes=own_notes,
-            left_out=dict(lost),
+            left_out=lost,
             simulated=gathered.simulated,
         )
     return Export(readings, layout, rows_in_files, notes(drafts)[0])
 
 
-def _losses(drafts: list[Draft], left_out: Counter[str], gathered: Gathered) -> list[str]:
-    """Sentences on what these turbines lost, with counts."""
-    notes = [f"Left out {counted(n, 'row')} {reason}." for reason, n in left_out.items() if n]
+def _losses(drafts: list[Draft], left_out: dict[str, int], gathered: Gathered) -> list[str]:
+    """What these turbines lost, with counts."""
+    notes: list[str] = [Note("reading.left_out", rows=n, why=why) for why, n in left_out.items()]
     if conflicts := sum(draft.conflicts for draft in drafts):
-        taken = (
-            "the first was taken"
-            if gathered.options.duplicates == "first"
-            else "they were averaged"
-        )
-        notes.append(f"At {counted(conflicts, 'time')}, rows had different readings; {taken}.")
+        first = gathered.options.duplicates == "first"
+        notes.append(Note("clock.conflicts", count=conflicts, first=first))
     removed: dict[str, Counter[str]] = {}
     names, filled = {}, set()
     for draft in drafts:
@@ -128,23 +132,14 @@ def _losses(drafts: list[Draft], left_out: Counter[str], gathered: Gathered) -> 
             filled |= {key} if column.count else set()
     others = [key for key, counts in removed.items() if counts and key not in UNITS]
     for key, counts in removed.items():
-        codes = ", ".join(f"{code:g}" for code in sorted(gathered.codes_seen.get(key, ())))
-        parts = {
-            SENTINEL: f"{counted(counts[SENTINEL], 'error code')} ({codes})",
-            SPIKE: counted(counts[SPIKE], "spike")
-            + " or impossible "
-            + ("value" if counts[SPIKE] == 1 else "values"),
-            NOT_A_NUMBER: counted(counts[NOT_A_NUMBER], "cell") + " without a number",
-        }
         if counts and (key in UNITS or len(others) <= 3):
-            lost = ", ".join(text for reason, text in parts.items() if counts[reason])
-            notes.append(f"Made missing in '{names[key]}': {lost}.")
+            codes = tuple(sorted(gathered.codes_seen.get(key, ())))
+            lost = {"sentinels": counts[SENTINEL], "spikes": counts[SPIKE], "codes": codes}
+            words = counts[NOT_A_NUMBER]
+            notes.append(Note("columns.made_missing", column=names[key], words=words, **lost))
         if key in UNITS and key not in filled:
-            notes.append(f"The column '{names[key]}' holds no values.")
+            notes.append(Note("columns.empty", column=names[key]))
     if len(others) > 3:
         total = sum(removed[key].total() for key in others)
-        notes.append(
-            f"Made missing in {len(others)} other columns: {counted(total, 'cell')} with an error "
-            "code or without a number."
-        )
+        notes.append(Note("columns.made_missing_in_others", columns=len(others), cells=total))
     return notes

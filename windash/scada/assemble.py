@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from windash.base import Bools, InputError, Progress
+from windash.base import Bools, InputError, Note, Progress
 from windash.scada.account import build_export, describe_layout
 from windash.scada.clock.duplicates import merge_repeats
 from windash.scada.clock.stamps import Longs
@@ -21,7 +21,7 @@ from windash.scada.clock.timeline import (
 from windash.scada.clock.times import NO_TIME
 from windash.scada.columns.channels import Draft, fill_long, fill_wide, read_column, wide_fields
 from windash.scada.columns.grouping import Group, group_rows
-from windash.scada.columns.plan import Extra, Plan, no_such_column, plan_fields
+from windash.scada.columns.plan import ColumnPlan, Extra, no_such_column, plan_fields
 from windash.scada.export import Export
 from windash.scada.gather import MAX_TEXTS, Gathered
 from windash.scada.options import MEASURED_ROLES
@@ -34,7 +34,7 @@ def assemble(
 ) -> Export:
     """Split by turbine, order, clean. `keep` is handed each finished array."""
     if not gathered.rows:
-        raise InputError("There are column names but no rows of data.")
+        raise InputError(Note("files.no_rows"))
     left_out = gathered.left_out
     rows_in_files = gathered.rows + left_out.total()
     progress("Ordering the rows", None)
@@ -69,7 +69,7 @@ def _drafts(
     gathered: Gathered,
     times: Longs,
     is_local: Bools | bool,
-    tags: tuple[Plan, np.ndarray] | None,
+    tags: tuple[ColumnPlan, np.ndarray] | None,
     left_out: Counter[str],
     by_file: bool = False,
 ) -> tuple[str, list[Draft]]:
@@ -77,7 +77,7 @@ def _drafts(
     shape, groups = group_rows(gathered, tags, by_file, left_out)
     drafts = [_draft(g, times, is_local, gathered, tags[1] if tags else None) for g in groups]
     if not (drafts := [draft for draft in drafts if len(draft.line.times)]):
-        raise InputError("No row has a valid time. Check --date-format and --timezone.")
+        raise InputError(Note("clock.no_valid_time"))
     return shape, drafts
 
 
@@ -95,19 +95,16 @@ def _wide_drafts(
     if not _is_clash(merge_repeats(lead, line.repeats, first_only=True)[1], line):
         return shape, drafts
     del lead, line, drafts
-    gathered.notes.append(
-        "The files have different readings at the same times, so each was taken as a turbine. "
-        "To join them, give --several-files join and --duplicates."
-    )
+    gathered.notes.append(Note("columns.file_per_turbine"))
     return _drafts(gathered, times, is_local, None, left_out, by_file=True)
 
 
-def _plan_tags(gathered: Gathered, extra: Extra) -> tuple[Plan, np.ndarray] | None:
+def _plan_tags(gathered: Gathered, extra: Extra) -> tuple[ColumnPlan, np.ndarray] | None:
     is_long = {"tag" in file.plan.keys for file in gathered.files}
     if is_long == {False}:
         return None
     if len(is_long) > 1:
-        raise InputError("Some files are in the long form and others not. Read them separately.")
+        raise InputError(Note("columns.some_long"))
     codes, names = gathered.take_codes("tag"), list(gathered.key_texts["tag"].codes)
     units: dict[str, str] = {}
     if "unit" in gathered.key_texts:
@@ -115,14 +112,14 @@ def _plan_tags(gathered: Gathered, extra: Extra) -> tuple[Plan, np.ndarray] | No
         spelled = list(gathered.key_texts["unit"].codes)
         for tag, unit in (divmod(int(pair), MAX_TEXTS) for pair in pairs[~np.isnan(pairs)]):
             if units.setdefault(names[tag], spelled[unit]).lower() != spelled[unit].lower():
-                both = f"{units[names[tag]]} and {spelled[unit]}"
-                raise InputError(f"The tag '{names[tag]}' comes in two units, {both}. Use one.")
+                both = {"one": units[names[tag]], "other": spelled[unit]}
+                raise InputError(Note("columns.two_units", tag=names[tag], **both))
     keys = gathered.files[0].plan.keys
     plan = plan_fields(names, units, gathered.options, extra, may_split="turbine" not in keys)
     return replace(plan, keys=keys), codes
 
 
-def _check_chosen_columns(gathered: Gathered, plans: list[Plan]) -> None:
+def _check_chosen_columns(gathered: Gathered, plans: list[ColumnPlan]) -> None:
     for role, name in gathered.options.columns.items():
         if name and role in MEASURED_ROLES and not any(role in plan.roles for plan in plans):
             raise no_such_column(role, name, plans[0].names)
@@ -159,9 +156,4 @@ def _is_clash(conflicts: int, line: Timeline) -> bool:
 
 def _refuse_clash(draft: Draft, gathered: Gathered) -> None:
     if _is_clash(conflicts := draft.conflicts, draft.line) and not gathered.options.duplicates:
-        raise InputError(
-            f"{conflicts:,} of {len(draft.line.times):,} times appear more than once, with "
-            "different readings. If the rows are of several turbines, give --column turbine=NAME. "
-            "If the times have lost their seconds, or are rightly equal, give --duplicates mean "
-            "or first."
-        )
+        raise InputError(Note("clock.clash", conflicts=conflicts, times=len(draft.line.times)))

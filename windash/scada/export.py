@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from windash.base import InputError
-from windash.scada.layout import Layout, listed
+from windash.base import InputError, Note
+from windash.scada.layout import Layout
 from windash.scada.options import MEASURED_ROLES
 from windash.scada.turbine import Turbine
 
@@ -37,13 +37,12 @@ class Export:
             if len(self.readings) == 1:
                 return next(iter(self.readings.values()))
             raise InputError(
-                f"The data hold {len(self.readings)} turbines. "
-                f"Choose one with --turbine: {listed(self.readings)}."
+                Note("columns.which_turbine", count=len(self.turbines), turbines=self.turbines)
             )
         loosely = {key.casefold(): turbine for key, turbine in self.readings.items()}
         if found := self.readings.get(name) or loosely.get(name.strip().casefold()):
             return found
-        raise InputError(f"There is no turbine '{name}'. Choose from: {listed(self.readings)}.")
+        raise InputError(Note("columns.no_such_turbine", turbine=name, turbines=self.turbines))
 
     def summary(self) -> dict[str, Any]:
         """What `windash inspect` prints. Means are over all turbines, in our units."""

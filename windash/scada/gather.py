@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windash.base import Bools, InputError
+from windash.base import Bools, InputError, Note
 from windash.scada.clock.stamps import Longs
 from windash.scada.clock.timeline import NO_VALID_TIME
 from windash.scada.clock.times import (
@@ -20,7 +20,7 @@ from windash.scada.clock.times import (
     example_date,
     pooled,
 )
-from windash.scada.columns.plan import Plan
+from windash.scada.columns.plan import ColumnPlan
 from windash.scada.formats.numbers import (
     Cells,
     NumberReader,
@@ -30,9 +30,8 @@ from windash.scada.formats.numbers import (
     holds_text,
     is_numeric_type,
 )
-from windash.scada.formats.table import MAX_COLUMNS, Table
+from windash.scada.formats.table import MAX_COLUMNS, RawTable
 from windash.scada.formats.text import TOO_WIDE
-from windash.scada.layout import listed
 from windash.scada.options import ReadOptions
 from windash.scada.spool import Spool
 
@@ -46,8 +45,8 @@ _CODED = {"turbine": MAX_COLUMNS, "tag": MAX_TAGS, "unit": MAX_TEXTS}
 class File:
     """A table that has been read into the spool's `rows`."""
 
-    table: Table
-    plan: Plan
+    table: RawTable
+    plan: ColumnPlan
     clock: TimeReader
     rows: slice
     is_local: list[Bools] | bool  # per batch, where the file has both kinds of time
@@ -80,7 +79,7 @@ class Gathered:
         """Rows that never reached the spool."""
         return sum((file.table.left_out for file in self.files), Counter())
 
-    def add(self, table: Table, plan: Plan, on_progress: Callable[[float], None]) -> None:
+    def add(self, table: RawTable, plan: ColumnPlan, on_progress: Callable[[float], None]) -> None:
         """Read one table."""
         clock = TimeReader(plan.keys["time"], plan.keys.get("date"), table.sample, self.options)
         readers = self._readers(table, plan)
@@ -121,7 +120,7 @@ class Gathered:
         table.sample = {}
 
     def _readers(
-        self, table: Table, plan: Plan
+        self, table: RawTable, plan: ColumnPlan
     ) -> dict[Hashable, tuple[str, NumberReader | TextCodes]]:
         mark = self.options.decimal or table.layout.decimal
         if not mark:  # Parquet and DataFrames may hold their numbers as text
@@ -147,27 +146,19 @@ class Gathered:
             readers[item.turbine, key] = (item.name, self.texts.get(key) or numbers(item.name))
         return readers
 
-    def _check(self, table: Table, clock: TimeReader, rows: int) -> None:
+    def _check(self, table: RawTable, clock: TimeReader, rows: int) -> None:
         lost = table.left_out[TOO_WIDE] + table.left_out[NO_VALID_TIME]
         is_hopeless = lost > (rows + 5 if rows else 0)
         if is_hopeless and table.left_out[TOO_WIDE] > table.left_out[NO_VALID_TIME]:
-            raise InputError(
-                "Most rows have more fields than the header has names. Check --separator and "
-                "--header-row; decimal commas between commas need quotes."
-            )
+            raise InputError(Note("files.too_wide"))
         if is_hopeless:
+            header = table.layout.header
             raise InputError(
-                f"Most times in '{clock.time}' cannot be read; it starts with '{clock.example}'. "
-                "Give --date-format, or name the columns with --column time=NAME and, where the "
-                "date stands apart, --column date=NAME. "
-                f"The columns are: {listed(table.layout.header)}."
+                Note("clock.unreadable", column=clock.time, example=clock.example, columns=header)
             )
         for role, codes in self.key_texts.items():
             if role in ("turbine", "tag") and codes.overflowed:
-                raise InputError(
-                    f"The {role} column has more than {codes.limit:,} different values, which is "
-                    f"the limit. If it is no such column, give --column {role}=none."
-                )
+                raise InputError(Note("columns.too_many_keys", role=role, limit=codes.limit))
 
     def take_times(self) -> Longs:
         """Settle each file's order of day and month; one that cannot tell follows the others."""
@@ -177,7 +168,7 @@ class Gathered:
             order = self.options.date_format
             if order not in ("day-first", "month-first", "year-first"):
                 order = decide_order(file.clock.dates) or self._order_of_all(waiting, file)
-                self.notes.append(f"The dates were read {order.replace('-', ' ')}.")
+                self.notes.append(Note("clock.order", order=order))
             file.clock.format = order
             apply_order(times[file.rows], order)
         return times
@@ -188,10 +179,8 @@ class Gathered:
         if self.head_only:
             self.order_is_open = True
             return "day-first"
-        raise InputError(
-            f"{asker.table.name}: In dates such as {example_date(asker.clock.dates)}, day and "
-            "month could swap. Say which comes first with --date-format day-first or month-first."
-        )
+        cause = Note("clock.open_order", example=example_date(asker.clock.dates))
+        raise InputError(Note("files.in_file", file=asker.table.name, cause=cause))
 
     def is_local(self) -> Bools | bool:
         """Which rows have a time without an offset."""
@@ -199,10 +188,7 @@ class Gathered:
         if all(kind is True for kind in kinds) or all(kind is False for kind in kinds):
             return kinds[0] is True
         if not self.options.timezone:
-            self.notes.append(
-                "Some times carry an offset and became UTC; others carry none and stay as they "
-                "are. Give the zone of those with --timezone."
-            )
+            self.notes.append(Note("clock.some_offsets"))
         mask = np.empty(self.rows, dtype=bool)
         for file in self.files:
             kind = file.is_local

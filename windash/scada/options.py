@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.columns.units import UNITS, known_unit
 from windash.settings import plain_message
 
@@ -85,7 +85,7 @@ class ReadOptions(BaseModel):
         if not isinstance(pairs, list | tuple):
             return dict(value) if isinstance(value, Mapping) else value
         if not all(isinstance(pair, str) and "=" in pair for pair in pairs):
-            raise ValueError("write each as ROLE=VALUE")
+            raise InputError(Note("reading.not_pairs"))
         return dict([part.strip() for part in pair.split("=", 1)] for pair in pairs)
 
     @field_validator("columns")
@@ -104,7 +104,9 @@ class ReadOptions(BaseModel):
         spelled = {}
         for role, text in sorted(units.items()):
             if (unit := known_unit(role, text)) is None:
-                raise ValueError(f"{role} can be in {', '.join(UNITS[role])}, not in {text!r}")
+                raise InputError(
+                    Note("reading.bad_unit", role=role, unit=text, units=(*UNITS[role],))
+                )
             spelled[role] = unit
         return spelled
 
@@ -116,16 +118,14 @@ class ReadOptions(BaseModel):
         try:
             ZoneInfo(zone)
         except (KeyError, ValueError, OSError):
-            raise ValueError(
-                f"{zone!r} is not a time zone; write it like Europe/Berlin or +01:00"
-            ) from None
+            raise InputError(Note("reading.bad_zone", zone=zone)) from None
         return zone
 
     @field_validator("date_format")
     @classmethod
     def _check_date_format(cls, text: str | None) -> str | None:
         if text is not None and text not in DATE_FORMATS and "%" not in text:
-            raise ValueError(f"use one of {', '.join(DATE_FORMATS)}, or a pattern like %d.%m.%Y")
+            raise InputError(Note("reading.bad_date_format", formats=DATE_FORMATS))
         return text
 
     @field_validator("separator")
@@ -135,7 +135,7 @@ class ReadOptions(BaseModel):
             return None
         mark = {**SEPARATORS, "\\t": "\t"}.get(text.lower(), text)
         if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0':
-            raise ValueError(f"use one of {', '.join(SEPARATORS)}, or one punctuation mark")
+            raise InputError(Note("reading.bad_separator", separators=(*SEPARATORS,)))
         return mark
 
     @field_validator("decimal", mode="before")
@@ -151,7 +151,7 @@ class ReadOptions(BaseModel):
         try:
             b"test".decode(name, "replace")  # refuses codecs such as zlib, which give no text
         except (LookupError, ValueError):
-            raise ValueError(f"{name!r} is not a text encoding") from None
+            raise InputError(Note("reading.bad_encoding", encoding=name)) from None
         return codecs.lookup(name).name
 
 
@@ -166,4 +166,4 @@ def fixed_offset_s(zone: str) -> int | None:
 def _check_roles(given: Mapping[str, object], roles: tuple[str, ...]) -> None:
     for role in given:
         if role not in roles:
-            raise ValueError(f"{role!r} is not a role; the roles are {', '.join(roles)}")
+            raise InputError(Note("reading.bad_role", role=role, roles=roles))

@@ -7,19 +7,20 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from windash.base import InputError, Progress, no_progress
+from windash.base import InputError, Note, Progress, no_progress
 from windash.scada.account import layout_of
 from windash.scada.assemble import assemble
-from windash.scada.columns.plan import Extra, Plan, plan_table
+from windash.scada.columns.plan import ColumnPlan, Extra, plan_table
 from windash.scada.export import Export
 from windash.scada.formats.numbers import as_text
 from windash.scada.formats.opening import Sources, is_frame, naming, open_tables, parts_of
-from windash.scada.formats.table import Table
+from windash.scada.formats.table import RawTable
 from windash.scada.formats.text import TextTable, head_lines
 from windash.scada.gather import Gathered
-from windash.scada.layout import Layout, listed
+from windash.scada.layout import Layout
+from windash.scada.notes import few
 from windash.scada.options import ReadOptions
-from windash.scada.spool import Scratch, Spool
+from windash.scada.spool import ScratchFolder, Spool
 from windash.scada.storage import Writer, open_export
 
 _GUESS_ALL = ReadOptions()
@@ -41,7 +42,7 @@ def read_export(
     """
     if into is not None:
         into.mkdir(parents=True, exist_ok=True)
-    scratch, writer = Scratch(into), None
+    scratch, writer = ScratchFolder(into), None
     try:
         gathered = Gathered(options, Spool(scratch))
         tables = _usable_tables(sources, options, extra, scratch, gathered.notes)
@@ -51,7 +52,7 @@ def read_export(
         if gathered.spool.is_large:
             gathered.spool.flush()
             pa.default_memory_pool().release_unused()
-        home = Scratch()
+        home = ScratchFolder()
         if into is None:
             (into := home()).mkdir()
         writer = Writer(into)
@@ -59,7 +60,9 @@ def read_export(
         # Where a mapped file can be deleted, it goes now and lasts as long as its arrays.
         return open_export(into)
     except OSError as error:
-        raise InputError(f"The data cannot be stored: {error.strerror or error}.") from None
+        raise InputError(
+            Note("reading.cannot_store", reason=error.strerror or str(error))
+        ) from None
     finally:
         pa.default_memory_pool().release_unused()  # Arrow would keep it through the analysis
         scratch.close()
@@ -68,8 +71,8 @@ def read_export(
 
 
 def _usable_tables(
-    sources: Sources, options: ReadOptions, extra: Extra, scratch: Scratch, notes: list[str]
-) -> list[tuple[Table, Plan]]:
+    sources: Sources, options: ReadOptions, extra: Extra, scratch: ScratchFolder, notes: list[str]
+) -> list[tuple[RawTable, ColumnPlan]]:
     """A file that the user named must be readable. Others in a folder or archive are skipped."""
     found, faults = [], {}
     for name, named, table in open_tables(sources, options, scratch, notes):
@@ -88,26 +91,25 @@ def _usable_tables(
         found.append((table, plan, named or bool(plan.roles) or "tag" in plan.keys))
     if not found:
         raise next(iter(faults.values()))
-    notes += [f"Skipped {str(error)[:200]}" for error in list(faults.values())[:5]]
+    notes += [Note("files.skipped", cause=error.cause) for error in list(faults.values())[:5]]
     if len(faults) > 5:
-        notes.append(f"Skipped {len(faults) - 5:,} more files that cannot be read.")
+        notes.append(Note("files.skipped_more", count=len(faults) - 5))
     useful = [(table, plan) for table, plan, is_useful in found if is_useful]
     if useful and (idle := [table.name for table, _, is_useful in found if not is_useful]):
-        notes.append(f"Skipped, as no column in them is a turbine's signal: {listed(idle, 5)}.")
+        notes.append(Note("files.no_signals", files=few(idle)))
     return useful or [(table, plan) for table, plan, _ in found]
 
 
-def _plan(table: Table, options: ReadOptions, extra: Extra) -> Plan:
+def _plan(table: RawTable, options: ReadOptions, extra: Extra) -> ColumnPlan:
     plan = plan_table(table, options, extra)
     if "time" not in plan.keys:
-        raise InputError(
-            "No time column was found. Name it with --column time=NAME. "
-            f"The columns are: {listed(table.layout.header)}."
-        )
+        raise InputError(Note("clock.no_column", columns=table.layout.header))
     return plan
 
 
-def _gather(gathered: Gathered, tables: list[tuple[Table, Plan]], progress: Progress) -> None:
+def _gather(
+    gathered: Gathered, tables: list[tuple[RawTable, ColumnPlan]], progress: Progress
+) -> None:
     total, before = max(sum(table.size for table, _ in tables), 1), 0
     progress("Reading", 0)
     for table, plan in tables:
@@ -137,7 +139,7 @@ class Preview:
 
 def scan(sources: Sources, options: ReadOptions = _GUESS_ALL) -> Preview:
     """Read the first megabyte of the first file that has data. Never raises an `InputError`."""
-    scratch, preview = Scratch(), Preview(Layout())
+    scratch, preview = ScratchFolder(), Preview(Layout())
     try:
         table = _first_table(sources, options, scratch)
         header = table.layout.header
@@ -158,32 +160,32 @@ def scan(sources: Sources, options: ReadOptions = _GUESS_ALL) -> Preview:
                 if part.kind == "text":
                     encoding, lines = head_lines(part, options)
                     preview = Preview(Layout((part.name,), encoding=encoding), _short(lines))
-        return replace(preview, problem=str(error))
+        return replace(preview, problem=error.cause)
     finally:
         scratch.close()
 
 
-def _first_table(sources: Sources, options: ReadOptions, scratch: Scratch) -> Table:
-    fallback: Table | InputError | None = None
+def _first_table(sources: Sources, options: ReadOptions, scratch: ScratchFolder) -> RawTable:
+    fallback: RawTable | InputError | None = None
     for _, named, table in open_tables(sources, options, scratch, []):
-        if isinstance(table, Table):
+        if isinstance(table, RawTable):
             with suppress(InputError):
                 plan = _plan(table, options, ())
                 named = named or bool(plan.roles) or "tag" in plan.keys
         if (
             named
             or fallback is None
-            or (isinstance(table, Table) and not isinstance(fallback, Table))
+            or (isinstance(table, RawTable) and not isinstance(fallback, RawTable))
         ):
             fallback = table
         if named:
             break
-    if isinstance(fallback, Table):
+    if isinstance(fallback, RawTable):
         return fallback
-    raise fallback or InputError("There are no data files.")
+    raise fallback or InputError(Note("files.none"))
 
 
-def _lines(table: Table) -> tuple[str, ...]:
+def _lines(table: RawTable) -> tuple[str, ...]:
     if isinstance(table, TextTable):
         return _short(head_lines(table.part, ReadOptions(encoding=table.layout.encoding))[1])
     columns = [as_text(cells[:_PREVIEW_LINES]).to_pylist() for cells in table.sample.values()]

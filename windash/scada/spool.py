@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 MEMORY_BYTES = 256 << 20
 
 
-class Scratch:
+class ScratchFolder:
     """A private folder that is made on first use and removed on `close`, or with this object."""
 
     def __init__(self, parent: Path | None = None) -> None:
@@ -36,7 +36,7 @@ class Scratch:
 class Spool:
     """Eight-byte columns by key. Rows that a column never got are NaN."""
 
-    def __init__(self, scratch: Scratch) -> None:
+    def __init__(self, scratch: ScratchFolder) -> None:
         self._scratch = scratch
         self._path: Path | None = None
         self._held: dict[Hashable, list[tuple[int, NDArray[Any]]]] = {}

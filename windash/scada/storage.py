@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.export import Export
 from windash.scada.layout import Layout
+from windash.scada.notes import from_store, to_store
 from windash.scada.record import Channel
 from windash.scada.turbine import Column, Turbine, checksum
 
-VERSION = 1
+VERSION = 2  # format 1 holds its notes as sentences
 MANIFEST = "export.json"
 ARRAYS = "readings.bin"  # little-endian: int64 milliseconds for times, float64 for values
+_DATES_INVENTED_IN_1 = "The file counts days and has no dates; day 1 is shown as 2000-01-01."
 
 
 class Writer:
@@ -45,7 +47,7 @@ class Writer:
             "version": VERSION,
             "items": self._items,
             "rows": export.rows,
-            "notes": export.notes,
+            "notes": [*map(to_store, export.notes)],
             "layout": asdict(export.layout),
             "turbines": [self._describe(turbine) for turbine in export.readings.values()],
         }
@@ -67,8 +69,8 @@ class Writer:
             "rows": len(turbine.times_ms),
             "at": places[0][1],
             "step_s": turbine.step_s,
-            "notes": turbine.notes,
-            "left_out": turbine.left_out,
+            "notes": [*map(to_store, turbine.notes)],
+            "left_out": [(to_store(why), rows) for why, rows in turbine.left_out.items()],
             "simulated": turbine.simulated,
             "fingerprint": turbine.fingerprint_from([place[2] for place in places]),
             "columns": [
@@ -83,10 +85,9 @@ def open_export(folder: Path | str) -> Export:
     folder = Path(folder)
     try:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-        if manifest["version"] != VERSION:
+        if manifest["version"] not in (1, VERSION):
             raise InputError(
-                f"These data were stored in format {manifest['version']}, and this windash reads "
-                f"format {VERSION}. Import the files again."
+                Note("reading.other_version", found=manifest["version"], newest=VERSION)
             )
         items = np.asarray(np.memmap(folder / ARRAYS, "<f8", "r", shape=manifest["items"]))
         fields: dict[str, Any] = manifest["layout"]
@@ -94,15 +95,20 @@ def open_export(folder: Path | str) -> Export:
         layout = Layout(**fields)
         turbines = [_turbine(entry, items, layout) for entry in manifest["turbines"]]
         readings = {turbine.name: turbine for turbine in turbines}
-        return Export(readings, layout, manifest["rows"], tuple(manifest["notes"]))
+        return Export(readings, layout, manifest["rows"], _notes(manifest["notes"]))
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError):
-        raise InputError("The stored data are missing or damaged. Import them again.") from None
+        raise InputError(Note("reading.damaged")) from None
+
+
+def _notes(stored: list[Any]) -> tuple[str, ...]:
+    invented = Note("clock.dates_invented")
+    return tuple(invented if note == _DATES_INVENTED_IN_1 else from_store(note) for note in stored)
 
 
 def _turbine(entry: dict[str, Any], items: NDArray[Any], layout: Layout) -> Turbine:
-    rows = entry["rows"]
+    rows, lost = entry["rows"], entry["left_out"]
     columns = [
         Column(
             channel=Channel(**column["channel"]),
@@ -120,8 +126,8 @@ def _turbine(entry: dict[str, Any], items: NDArray[Any], layout: Layout) -> Turb
         step_s=entry["step_s"],
         columns={column.channel.key: column for column in columns},
         header=layout.names,
-        notes=tuple(entry["notes"]),
-        left_out=entry["left_out"],
+        notes=_notes(entry["notes"]),
+        left_out=dict(from_store(lost)) if isinstance(lost, list) else lost,
         simulated=entry["simulated"],
         stored_fingerprint=entry["fingerprint"],
     )

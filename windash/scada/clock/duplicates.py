@@ -34,11 +34,11 @@ def merge_repeats(
     return merged, len(apart)
 
 
-def spread(values: Floats, slots: Longs, count: int) -> tuple[Floats, Longs]:
+def spread(values: Floats, places: Longs, count: int) -> tuple[Floats, Longs]:
     """Readings that each belong to one of `count` times, laid out for `merge_repeats`."""
-    again = np.ones(len(slots), dtype=bool)
-    again[np.unique(slots, return_index=True)[1]] = False
+    again = np.ones(len(places), dtype=bool)
+    again[np.unique(places, return_index=True)[1]] = False
     laid_out = np.full(count + np.count_nonzero(again), np.nan)
-    laid_out[slots[~again]] = values[~again]
+    laid_out[places[~again]] = values[~again]
     laid_out[count:] = values[again]
-    return laid_out, slots[again]
+    return laid_out, places[again]

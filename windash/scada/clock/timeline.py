@@ -5,18 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from windash.base import Floats, Ints
+from windash.base import Floats, Ints, Note
 from windash.scada.clock.stamps import Longs
 from windash.scada.clock.times import DAY_MS, NO_TIME
 from windash.scada.clock.zones import Streams, repeated_hours, to_utc
-from windash.scada.layout import counted
-from windash.settings import format_duration
 
-NO_VALID_TIME = "without a valid time"
-SKIPPED_HOUR = "at a clock time that the zone skips in spring"
-TWIN_HOUR = "in the second pass of a repeated autumn hour"
-STRAY = "with a stray time far from all the others"
-DUPLICATE = "at the same time as another row"
+NO_VALID_TIME, SKIPPED_HOUR, TWIN_HOUR = "no_time", "skipped_hour", "twin_hour"  # why rows go
+STRAY, DUPLICATE = "stray", "duplicate"
 _ROUND_STEPS_S = (0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30)
 _ROUND_STEPS_MS = np.array([*_ROUND_STEPS_S, 60, 120, 180, 300, 600, 900, 1800, 3600]) * 1000
 
@@ -61,9 +56,7 @@ def build_timeline(
         logged, times = times, times[order]
         if not zone and np.any(is_local) and len(twins := repeated_hours(logged, times, streams)):
             line.left_out[TWIN_HOUR] = len(twins)
-            line.notes.append(
-                "The clocks go back in this file. Give --timezone to keep both hours."
-            )
+            line.notes.append(Note("clock.goes_back"))
             is_kept = np.ones(len(logged), dtype=bool)
             is_kept[twins] = False
             order = order[is_kept[order]]
@@ -153,8 +146,7 @@ def _snap(line: Timeline) -> None:
     if moved := int(np.count_nonzero(move)):
         np.copyto(snapped, times, where=~move)
         line.times = snapped
-        beat = format_duration(step / 1000)
-        line.notes.append(f"Moved {counted(moved, 'jittering time')} onto the beat of {beat}.")
+        line.notes.append(Note("clock.jitter", count=moved, step_s=step / 1000))
 
 
 def _note_other_step(line: Timeline) -> None:
@@ -168,10 +160,5 @@ def _note_other_step(line: Timeline) -> None:
     steady = np.ptp(gaps, axis=1) <= 0.2 * local
     other = local[steady & (np.abs(np.log(local / line.step_ms)) > 0.4)]
     if len(other) >= 4:
-        usual, second = (
-            format_duration(ms / 1000) for ms in (line.step_ms, round(np.median(other)))
-        )
-        line.notes.append(
-            f"The step changes: it is {usual} in most rows, and {second} for about "
-            f"{len(other) / len(rows):.0%} of the time. A --step below the longer one leaves gaps."
-        )
+        steps = {"step_s": line.step_ms / 1000, "other_s": round(np.median(other)) / 1000}
+        line.notes.append(Note("clock.step_changes", share=len(other) / len(rows), **steps))

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windash.base import Bools, Floats, InputError
+from windash.base import Bools, Floats, InputError, Note
 from windash.scada.clock.stamps import (
     NO_DATE,
     SHORT_YEAR,
@@ -104,10 +104,7 @@ class TimeReader:
             counts_seconds = name == "excel" and len(values) > 1 and np.median(np.diff(values)) >= 1
             if low < middle < high and not counts_seconds:
                 return name
-        raise InputError(
-            f"'{self.time}' holds numbers such as {self.example}, which are no date that is known. "
-            "Give --date-format seconds, unix-s, unix-ms or excel, or --column time=NAME."
-        )
+        raise InputError(Note("clock.unknown_numbers", column=self.time, example=self.example))
 
     def read(self, cells: Mapping[str, Cells]) -> tuple[Longs, Bools | bool]:
         """The times, `NO_TIME` where there is none, and whether they are UTC."""
@@ -135,7 +132,7 @@ class TimeReader:
         try:
             parsed = pd.to_datetime(text.to_pandas(), format=self.format, errors="coerce", utc=True)
         except (ValueError, re.error) as error:
-            raise InputError(f"The date format is not valid: {error}.") from None
+            raise InputError(Note("clock.bad_pattern", reason=str(error))) from None
         return parsed.dt.tz_localize(None).to_numpy().astype("M8[ms]").view(np.int64)
 
     def _from_text(self, cells: Mapping[str, Cells]) -> tuple[Longs, Bools | bool]:
@@ -249,11 +246,7 @@ def decide_order(dates: Dates) -> str | None:
         if lost <= max(1, 0.01 * counts.sum()) and exists.any():
             scores[order] = (seams, -lost, order != "year-first")
     if not scores:
-        raise InputError(
-            f"The dates, such as {example_date(dates)}, fit neither day first nor month first "
-            "throughout. Choose one with --date-format day-first or month-first; rows that do not "
-            "fit are left out."
-        )
+        raise InputError(Note("clock.mixed_order", example=example_date(dates)))
     best = [order for order, score in scores.items() if score == max(scores.values())]
     return best[0] if all(readings[order] == readings[best[0]] for order in best) else None
 

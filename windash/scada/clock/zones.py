@@ -12,7 +12,7 @@ from windash.scada.clock.times import DAY_MS, NO_TIME
 from windash.scada.options import fixed_offset_s
 
 HOUR_MS = 3_600_000
-_SLOT_MS = 900_000  # every zone changes its clocks on a quarter hour
+_QUARTER_HOUR_MS = 900_000  # every zone changes its clocks on a quarter hour
 # Takes positions in the times; gives a number that is equal for rows of one logger's output.
 Streams = Callable[[Longs], Longs]
 
@@ -42,9 +42,9 @@ def to_utc(times: Longs, is_local: Bools | bool, zone: str, streams: Streams) ->
     np.subtract(times, utc, out=utc)
     for day in changing:
         rows, start = np.flatnonzero(days == day), (first + day) * DAY_MS
-        slots = range(start, start + DAY_MS, _SLOT_MS)
-        table = np.array([[offset_ms(slot, fold) for slot in slots] for fold in (0, 1)])
-        early, late = table[:, (times[rows] - start) // _SLOT_MS]
+        quarters = range(start, start + DAY_MS, _QUARTER_HOUR_MS)
+        table = np.array([[offset_ms(quarter, fold) for quarter in quarters] for fold in (0, 1)])
+        early, late = table[:, (times[rows] - start) // _QUARTER_HOUR_MS]
         second = np.zeros(len(rows), dtype=bool)
         second[early > late] = second_pass(times, rows[early > late], streams)
         utc[rows] = np.where(early < late, NO_TIME, times[rows] - np.where(second, late, early))

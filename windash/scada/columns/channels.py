@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from windash.base import Bools, Floats
+from windash.base import Bools, Floats, Note
 from windash.scada.clock.duplicates import merge_repeats, spread
 from windash.scada.clock.stamps import Longs
 from windash.scada.clock.timeline import Timeline
 from windash.scada.columns.cleaning import find_sentinels, find_spikes
 from windash.scada.columns.grouping import Group, rows_by_code
-from windash.scada.columns.plan import Field, Plan
+from windash.scada.columns.plan import ColumnPlan, PlannedChannel
 from windash.scada.columns.units import OFFSETS, UNITS
 from windash.scada.gather import Gathered
 from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE, Channel
@@ -39,7 +39,7 @@ class Raw:
 
 
 def convert(
-    item: Field, values: Floats, units: list[tuple[slice, str | None]], gathered: Gathered
+    item: PlannedChannel, values: Floats, units: list[tuple[slice, str | None]], gathered: Gathered
 ) -> Raw:
     """Remove what is no number and the error codes, then convert each stretch from its unit."""
     raw, key = Raw(values, {}), item.channel.key
@@ -64,7 +64,7 @@ def convert(
     return raw
 
 
-def wide_fields(gathered: Gathered) -> list[Field]:
+def wide_fields(gathered: Gathered) -> list[PlannedChannel]:
     """One field for each column of the spool: power first, and a turbine's own before shared."""
     files = reversed(gathered.files)
     items = {(f.turbine, f.channel.key): f for file in files for f in file.plan.fields}
@@ -73,7 +73,7 @@ def wide_fields(gathered: Gathered) -> list[Field]:
     )
 
 
-def read_column(item: Field, gathered: Gathered, leave: bool = False) -> Raw:
+def read_column(item: PlannedChannel, gathered: Gathered, leave: bool = False) -> Raw:
     """A field's column over all files, each of which may have its own unit."""
     key = (item.turbine, item.channel.key)
     units = [(file.rows, file.units[key]) for file in gathered.files if key in file.units]
@@ -81,7 +81,7 @@ def read_column(item: Field, gathered: Gathered, leave: bool = False) -> Raw:
 
 
 def fill_wide(
-    drafts: list[Draft], item: Field, gathered: Gathered, keep: Callable[[Floats], Floats]
+    drafts: list[Draft], item: PlannedChannel, gathered: Gathered, keep: Callable[[Floats], Floats]
 ) -> None:
     """Give each turbine its share of a column."""
     raw = read_column(item, gathered)
@@ -99,7 +99,7 @@ def fill_wide(
 
 def fill_long(
     draft: Draft,
-    plan: Plan,
+    plan: ColumnPlan,
     tags: np.ndarray,
     values: Floats,
     gathered: Gathered,
@@ -107,27 +107,27 @@ def fill_long(
 ) -> Longs | None:
     """Give a turbine each of its tags as a column. Returns the times of its leading tag."""
     line, code_of, lead = draft.line, gathered.key_texts["tag"].codes, None
-    places = rows_by_code(line.pick(tags), len(code_of))
+    rows_of_tag = rows_by_code(line.pick(tags), len(code_of))
     for item in sorted(plan.fields, key=lambda f: (f.turbine is None, f.channel.key != "power")):
-        own = places[code_of[item.name]]
+        own = rows_of_tag[code_of[item.name]]
         if item.turbine not in (None, draft.group.prefix) or item.channel.key in draft.columns:
             continue
         picked = values[own if line.rows is None else line.rows[own]]
         raw = convert(item, picked, [(slice(None), item.unit)], gathered)
-        slots = own.astype(np.int64)
-        further = slots >= len(line.times)
-        slots[further] = line.repeats[slots[further] - len(line.times)]
+        places = own.astype(np.int64)
+        further = places >= len(line.times)
+        places[further] = line.repeats[places[further] - len(line.times)]
         removed = {reason: int(mask.sum()) for reason, mask in raw.faults.items()}
         _add(
             draft,
             item.channel,
-            *spread(raw.values, slots, len(line.times)),
+            *spread(raw.values, places, len(line.times)),
             removed,
             gathered,
             keep,
         )
-        if lead is None and len(slots) > 1:
-            lead = line.times[np.unique(slots)]
+        if lead is None and len(places) > 1:
+            lead = line.times[np.unique(places)]
     return lead
 
 
@@ -150,8 +150,7 @@ def _add(
             values[spikes] = np.nan
         if wrong_unit:
             gathered.notes.append(
-                f"The values of '{channel.column}' are unusual for {channel.unit}, and were kept "
-                f"as they are. If they have another unit, give --unit {key}=UNIT."
+                Note("columns.unusual_values", role=key, column=channel.column, unit=channel.unit)
             )
     first_only = bool(texts) or options.duplicates == "first"
     values, conflicts = merge_repeats(

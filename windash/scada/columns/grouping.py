@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windash.base import InputError, Ints
+from windash.base import InputError, Ints, Note
 from windash.scada.clock.timeline import compact
-from windash.scada.columns.plan import Plan
+from windash.scada.columns.plan import ColumnPlan
 from windash.scada.gather import File, Gathered
 
-NO_TURBINE = "without a turbine's name"
+NO_TURBINE = "no_turbine"
 
 
 @dataclass
@@ -31,13 +31,16 @@ def rows_by_code(codes: np.ndarray, count: int) -> list[Ints]:
 
 
 def group_rows(
-    gathered: Gathered, tags: tuple[Plan, np.ndarray] | None, by_file: bool, left_out: Counter[str]
+    gathered: Gathered,
+    tags: tuple[ColumnPlan, np.ndarray] | None,
+    by_file: bool,
+    left_out: Counter[str],
 ) -> tuple[str, list[Group]]:
     """The shape of the data, and its turbines in natural order."""
     files = [file for file in gathered.files if file.rows.stop > file.rows.start]
     shapes = {(bool(file.plan.prefixes), "turbine" in file.plan.keys) for file in files}
     if len(shapes) > 1:
-        raise InputError("Some files name their turbines and others do not. Read them separately.")
+        raise InputError(Note("columns.some_name_turbines"))
     if "turbine" in files[0].plan.keys and (names := list(gathered.key_texts["turbine"].codes)):
         found = rows_by_code(gathered.take_codes("turbine"), len(names))
         left_out[NO_TURBINE] = gathered.rows - sum(map(len, found))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.clock.times import kind_of
 from windash.scada.columns.names import (
     candidates,
@@ -16,8 +16,8 @@ from windash.scada.columns.names import (
 )
 from windash.scada.columns.units import UNITS, bracketed, stated_unit
 from windash.scada.formats.numbers import holds_text
-from windash.scada.formats.table import Table
-from windash.scada.layout import listed
+from windash.scada.formats.table import RawTable
+from windash.scada.notes import few
 from windash.scada.options import KEY_ROLES, MEASURED_ROLES, ReadOptions
 from windash.scada.record import ROLES, Channel
 
@@ -25,7 +25,7 @@ Extra = Sequence[str] | Literal["all"]
 
 
 @dataclass(frozen=True)
-class Field:
+class PlannedChannel:
     """A column, or a tag of the long form, that becomes a channel."""
 
     name: str  # in the file
@@ -35,16 +35,16 @@ class Field:
 
 
 @dataclass
-class Plan:
+class ColumnPlan:
     """`keys` holds the columns for time, date, turbine, tag, value, unit and simulated."""
 
     keys: dict[str, str] = field(default_factory=dict)
-    fields: list[Field] = field(default_factory=list)
+    fields: list[PlannedChannel] = field(default_factory=list)
     names: tuple[str, ...] = ()  # less turbine prefixes
     notes: list[str] = field(default_factory=list)
 
     @property
-    def roles(self) -> dict[str, Field]:
+    def roles(self) -> dict[str, PlannedChannel]:
         """The first field of each role."""
         found = {f.channel.key: f for f in reversed(self.fields) if f.unit}
         return {role: found[role] for role in MEASURED_ROLES if role in found}
@@ -68,10 +68,10 @@ def find_column(name: str, names: Sequence[str]) -> str | None:
 
 def no_such_column(role: str, name: str, names: Sequence[str]) -> InputError:
     """The refusal of a `--column` that names nothing."""
-    return InputError(f"There is no column '{name}' for {role}. The columns are: {listed(names)}.")
+    return InputError(Note("columns.absent", column=name, role=role, columns=tuple(names)))
 
 
-def plan_table(table: Table, options: ReadOptions, extra: Extra) -> Plan:
+def plan_table(table: RawTable, options: ReadOptions, extra: Extra) -> ColumnPlan:
     """Guess whatever the options leave open. The long form's fields wait for its tags."""
     header, keys = table.layout.header, {}
     for role in KEY_ROLES:
@@ -93,11 +93,11 @@ def plan_table(table: Table, options: ReadOptions, extra: Extra) -> Plan:
     if tag and value and (is_asked or not candidates("power", header)):
         keys |= {"tag": tag, "value": value} | ({"unit": u} if (u := guess("unit")) else {})
     elif is_asked:
-        raise InputError("The long form needs both --column tag=NAME and --column value=NAME.")
+        raise InputError(Note("columns.half_long"))
     if simulated := find_column("simulated", header):
         keys["simulated"] = simulated
     if "tag" in keys:
-        return Plan(keys, names=header)
+        return ColumnPlan(keys, names=header)
     free = [name for name in header if name not in keys.values()]
     plan = plan_fields(free, table.units, options, extra, may_split="turbine" not in keys)
     # A column whose name fits a role only loosely, and that holds words, is something else.
@@ -115,7 +115,9 @@ def plan_table(table: Table, options: ReadOptions, extra: Extra) -> Plan:
     )
 
 
-def _guess_time(table: Table, options: ReadOptions, keys: dict[str, str], free: list[str]) -> None:
+def _guess_time(
+    table: RawTable, options: ReadOptions, keys: dict[str, str], free: list[str]
+) -> None:
     by_name = candidates("time", free)
     looked_at = dict.fromkeys([*by_name[:20], *candidates("date", free)[:5], *free[:30]])
     kinds = {name: kind_of(table.sample[name]) for name in looked_at}
@@ -157,7 +159,7 @@ def plan_fields(
     extra: Extra,
     may_split: bool,
     roleless: Sequence[str] = (),
-) -> Plan:
+) -> ColumnPlan:
     """The roles and the further channels among these columns or tags."""
     chosen = {role: name for role, name in options.columns.items() if role in MEASURED_ROLES}
     turbines: dict[str | None, dict[str, str]] = {}
@@ -165,7 +167,7 @@ def plan_fields(
         turbines.update(split_turbines(names).items())
     owned = {name for columns in turbines.values() for name in columns.values()}
     shared = {name: name for name in names if name not in owned}
-    plan = Plan()
+    plan = ColumnPlan()
     for turbine, own in (turbines or {None: {}}).items():
         columns = own | {short: name for short, name in shared.items() if short not in own}
         plan.names = tuple(dict.fromkeys((*plan.names, *columns)))
@@ -182,21 +184,20 @@ def plan_fields(
                 roles[role] = found[0]
                 if len(found) > 1:
                     plan.notes.append(
-                        f"{ROLES[role].label} is '{found[0]}'. It could also be "
-                        f"{listed(found[1:], 3)}; --column {role}=NAME changes it."
+                        Note("columns.rivals", role=role, column=found[0], others=few(found[1:], 3))
                     )
         for role, short in roles.items():
             unit = _unit(role, short, units.get(columns[short], ""), options, plan.notes)
             channel = replace(ROLES[role], column=short)
             plan.fields.append(
-                Field(columns[short], channel, turbine if short in own else None, unit)
+                PlannedChannel(columns[short], channel, turbine if short in own else None, unit)
             )
         wanted = columns if extra == "all" else [find_column(name, list(columns)) for name in extra]
         for short in dict.fromkeys(wanted):
             if short is not None and short not in roles.values():
                 channel = _other_channel(short, units.get(columns[short], ""))
                 plan.fields.append(
-                    Field(columns[short], channel, turbine if short in own else None)
+                    PlannedChannel(columns[short], channel, turbine if short in own else None)
                 )
     plan.fields = list(dict.fromkeys(plan.fields))
     return plan
@@ -212,11 +213,12 @@ def _unit(role: str, name: str, below: str, options: ReadOptions, notes: list[st
     written = bracketed(name) or below
     if unit is None and written and not re.fullmatch(r"(?i)avg|mean|smp|-|.*\d.*|.{12,}", written):
         notes.append(
-            f"'{written}' is no known unit for '{name}', so {ours} is assumed. "
-            f"--unit {role}=UNIT takes {', '.join(UNITS[role])}."
+            Note(
+                "columns.unknown_unit", role=role, unit=written, column=name, units=(*UNITS[role],)
+            )
         )
     if unit not in (None, ours):
-        notes.append(f"{ROLES[role].label} was converted from {unit} to {ours}.")
+        notes.append(Note("columns.converted", role=role, unit=unit, ours=ours))
     return unit or ours
 
 

@@ -6,13 +6,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.columns.names import header_score
 from windash.scada.formats.table import HEAD_ROWS, distinct_names
 from windash.scada.options import ReadOptions
 
 MAX_LINE_BYTES = 1 << 20
-LONG_LINE = "A line is longer than 1 MB, which is the limit. Is this a table?"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -89,15 +88,15 @@ def split_line(line: str, separator: str) -> list[str]:
 def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
     """Find the separator, the header and a row of units."""
     if not any(line.strip() for line in lines):
-        raise InputError("The file is empty.")
+        raise InputError(Note("files.empty"))
     if sum(len(re.findall("[\0-\x08\x0e-\x19]", line[:2000])) for line in lines[:5]) > 8:
-        raise InputError("This is not a table of text. If it is, give its --encoding.")
+        raise InputError(Note("files.binary"))
     separator = options.separator or _separator(lines)
     searched = (options.header_row or 0) + 2 * HEAD_ROWS
     rows = [[cell.strip() for cell in split_line(line, separator)] for line in lines[:searched]]
     at = options.header_row - 1 if options.header_row else _header_index(rows)
     if at >= len(rows) or not any(rows[at]):
-        raise InputError(f"Line {at + 1} holds no column names. Correct --header-row.")
+        raise InputError(Note("files.blank_header", line=at + 1))
     labels = [re.sub(r"^(#+|//)\s*", "", rows[at][0]) or rows[at][0], *rows[at][1:]]
     while not labels[-1]:
         labels.pop()
@@ -123,7 +122,7 @@ def _separator(lines: list[str]) -> str:
     if not most:
         if len(bare) > 1 and len(bare[0].split()) == len(bare[1].split()) > 1:
             return " "
-        raise InputError("Only one column was found. Give the --separator.")
+        raise InputError(Note("files.one_column"))
     # A mark that the lines of words lack is part of a value, such as a list of alarm codes.
     words = [line for line in bare if not any(map(_DATUM.match, re.split("[\t;|,]", line)))]
     common = [mark for mark in _SEPARATORS if shares[mark] >= 0.6 * most]
@@ -150,9 +149,7 @@ def _header_index(rows: list[list[str]]) -> int:
         if len(scores) >= 50 or (scores and streak >= 50):
             break
     if not scores:
-        raise InputError(
-            "No row of column names was found. Give its line with --header-row, or add one."
-        )
+        raise InputError(Note("files.no_header"))
     return max(scores, key=lambda index: scores[index])
 
 

@@ -12,19 +12,13 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from windash.base import InputError
+from windash.base import InputError, Note
 
 MAX_FILES = 10_000
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".gz", ".zip", ".parquet", ".pq", ".xlsx", ".xlsm"}
 _BLOCK = 4 << 20
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
-    b"%PDF": "a PDF document. Export the data as CSV",
-    b"7z\xbc\xaf": "a 7z archive. Unpack it, or pack it as .zip",
-    b"Rar!": "a RAR archive. Unpack it, or pack it as .zip",
-    b"BZh9": "a bzip2 archive. Unpack it, or pack it as .gz",
-    b"\xfd7zX": "an xz archive. Unpack it, or pack it as .gz",
-}
+_FOREIGN = {b"\xd0\xcf\x11\xe0": "xls", b"%PDF": "pdf", b"7z\xbc\xaf": "7z", b"Rar!": "rar"}
+_FOREIGN |= {b"BZh9": "bzip2", b"\xfd7zX": "xz"}
 Opener = Callable[[], AbstractContextManager[IO[Any]]]
 
 
@@ -69,10 +63,7 @@ class Part:
 def check_size(name: str, size: int, limit: int) -> None:
     """Refuse a file whose unpacked size is past the limit."""
     if size > limit:
-        raise TooLarge(
-            f"{name} holds more than {limit / 1e9:g} GB after unpacking, which is the limit. "
-            "Split it, or raise the limit with --max-size-gb."
-        )
+        raise TooLarge(Note("files.too_large", file=name, limit_gb=limit / 1e9))
 
 
 def find_parts(paths: Iterable[str | os.PathLike[str]], limit: int, notes: list[str]) -> list[Part]:
@@ -87,7 +78,7 @@ def find_parts(paths: Iterable[str | os.PathLike[str]], limit: int, notes: list[
             for name in _data_files((n for n, file in inside.items() if file.is_file()), notes):
                 parts += _on_disk(inside[name], name, False, limit, notes)
     if not parts:
-        raise InputError("There are no data files: CSV or other text, Parquet, .xlsx, .gz or .zip.")
+        raise InputError(Note("files.none"))
     return parts
 
 
@@ -96,15 +87,15 @@ def _data_files(names: Iterable[str], notes: list[str]) -> list[str]:
     visible = [n for n in names if not any(part.startswith(hidden) for part in n.split("/"))]
     data = sorted(n for n in visible if PurePosixPath(n).suffix.lower() in _SUFFIXES) or visible
     if len(data) > MAX_FILES:
-        raise TooLarge(f"There are more than {MAX_FILES:,} files, which is the limit.")
+        raise TooLarge(Note("files.too_many", limit=MAX_FILES))
     if others := len(visible) - len(data):
-        notes.append(f"Files skipped because their names are not those of data files: {others:,}.")
+        notes.append(Note("files.other_names", count=others))
     return data
 
 
 def _on_disk(path: Path, name: str, named: bool, limit: int, notes: list[str]) -> list[Part]:
     if path.exists() and not path.is_file():
-        raise InputError(f"{name} is not an ordinary file. Save the data to a file first.")
+        raise InputError(Note("files.not_ordinary", file=name))
     part = Part(name, path.stat().st_size, partial(path.open, "rb"), named=named, path=path)
     return _unpack(part, limit, notes, depth=0)
 
@@ -113,17 +104,15 @@ def _unpack(part: Part, limit: int, notes: list[str], depth: int) -> list[Part]:
     check_size(part.name, part.size, limit)
     with part.open() as stream:
         start = stream.read(512)
-    if what := _FOREIGN.get(start[:4]):
-        raise InputError(f"{part.name} is {what}.")
-    if start[257:262] == b"ustar":
-        raise InputError(f"{part.name} is a tar archive. Unpack it, or pack it as .zip.")
+    if what := "tar" if start[257:262] == b"ustar" else _FOREIGN.get(start[:4]):
+        raise InputError(Note("files.foreign", file=part.name, format=what))
     if start[:4] == b"PAR1":
         return [replace(part, kind="parquet")]
     is_gzip, is_zip = start[:2] == b"\x1f\x8b", start[:4] in (b"PK\x03\x04", b"PK\x05\x06")
     if not is_gzip and not is_zip:
         return [part]
     if depth >= 2:
-        raise InputError(f"{part.name} is packed in too many layers. Unpack it first.")
+        raise InputError(Note("files.layers", file=part.name))
     if is_gzip:
         opener = partial(_gunzipped, part.opener)
         inner = replace(part, size=_gzip_size(part, limit), opener=opener, path=None)
@@ -136,7 +125,7 @@ def _unpack(part: Part, limit: int, notes: list[str], depth: int) -> list[Part]:
     if "xl/workbook.xml" in sizes:
         return [replace(part, kind="workbook", size=sum(sizes.values()))]
     if depth:
-        raise InputError(f"{part.name} is an archive inside an archive. Unpack it first.")
+        raise InputError(Note("files.nested", file=part.name))
     members: list[Part] = []
     unpacked = 0
     for name in _data_files(sizes, notes):
@@ -174,21 +163,22 @@ def _gunzipped(opener: Opener) -> Iterator[Any]:
 def _member(opener: Opener, name: str) -> Iterator[IO[bytes]]:
     with opener() as packed, zipfile.ZipFile(packed) as archive:
         if archive.getinfo(name).flag_bits & 1:
-            raise InputError(f"{name} is protected by a password. Unpack it first.")
+            raise InputError(Note("files.password", file=name))
         with archive.open(name) as stream:
             yield stream
 
 
 @contextmanager
 def _plain_errors(name: str) -> Iterator[None]:
-    damaged = InputError(f"{name} is damaged or cut short: it cannot be unpacked.")
     try:
         yield
     except FileNotFoundError:
-        raise InputError(f"There is no file {name}.") from None
+        raise InputError(Note("files.absent", file=name)) from None
     except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, UnicodeDecodeError):
-        raise damaged from None
+        raise InputError(Note("files.damaged", file=name)) from None
     except NotImplementedError:
-        raise InputError(f"{name} is packed in a way that is not supported. Unpack it.") from None
+        raise InputError(Note("files.packing", file=name)) from None
     except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror or error}.") from None
+        raise InputError(
+            Note("files.unreadable", file=name, reason=error.strerror or str(error))
+        ) from None

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.scada.formats.table import Cells
 
 UNREADABLE = -np.inf  # marks a cell that is neither a number nor a known way to say "missing"
@@ -113,10 +113,7 @@ class NumberReader:
         elif self.mark is None:
             unclear = next((c for c in cells if "," in c and _EITHER.fullmatch(c)), None)
             if unclear:
-                raise InputError(
-                    f"In '{self.name}', {unclear} could have a decimal comma or a thousands mark. "
-                    "Say which with --decimal comma or --decimal point."
-                )
+                raise InputError(Note("files.decimal_mark", column=self.name, cell=unclear))
 
     def _parse(self, text: pa.Array) -> tuple[Floats, NDArray[np.bool_]]:
         mark = self.mark or "."

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.formats.files import Part, TooLarge, find_parts
-from windash.scada.formats.table import Table
+from windash.scada.formats.table import RawTable
 from windash.scada.formats.text import open_text
 from windash.scada.formats.typed import open_frame, open_parquet
 from windash.scada.formats.workbook import sheets_of
@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 
 Sources: TypeAlias = "str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame"
 # A file's name, whether the user named it, and its table or why it has none.
-Opened = tuple[str, bool, Table | InputError]
+Opened = tuple[str, bool, RawTable | InputError]
 
 
 def parts_of(sources: Sources, options: ReadOptions, notes: list[str]) -> list[Part]:
     """The files behind a path or several paths."""
     paths = [sources] if isinstance(sources, str | os.PathLike) else sources
     if not isinstance(paths, Sequence) or not all(isinstance(p, str | os.PathLike) for p in paths):
-        raise InputError("Give a path, a list of paths or a pandas DataFrame.")
+        raise InputError(Note("files.no_source"))
     return find_parts(paths, int(options.max_size_gb * 1e9), notes)
 
 
@@ -57,7 +57,7 @@ def open_tables(
             as_text = options.replace(separator="\t", encoding="utf-8")
             for sheet, text in sheets.items():
                 name, named, table = _attempt(text, lambda p, o=as_text: open_text(p, o))  # type: ignore[misc]
-                if isinstance(table, Table):
+                if isinstance(table, RawTable):
                     table.stem = part.stem if len(sheets) == 1 else sheet
                     table.layout = replace(
                         table.layout, container="workbook", sheet=sheet, sheets=names
@@ -65,7 +65,7 @@ def open_tables(
                 yield name, named, table
 
 
-def _attempt(part: Part, open_table: Callable[[Part], Table]) -> Opened:
+def _attempt(part: Part, open_table: Callable[[Part], RawTable]) -> Opened:
     try:
         with naming(part.name):
             return part.name, part.named, open_table(part)
@@ -81,6 +81,6 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if name in str(error) or name == "DataFrame":
+        if "file" in getattr(error.cause, "facts", ()) or name == "DataFrame":
             raise
-        raise type(error)(f"{name}: {error}") from None
+        raise type(error)(Note("files.in_file", file=name, cause=error.cause)) from None

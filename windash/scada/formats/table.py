@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.layout import Layout
 
 MAX_COLUMNS = 2000
@@ -16,7 +16,7 @@ Cells: TypeAlias = pa.Array | pa.ChunkedArray
 
 
 @dataclass
-class Table:
+class RawTable:
     """A file, a member of an archive, a sheet or a DataFrame."""
 
     name: str
@@ -45,7 +45,7 @@ def distinct_names(names: Iterable[object]) -> tuple[str, ...]:
     result: dict[str, None] = {}
     for position, given in enumerate(names, 1):
         if position > MAX_COLUMNS:
-            raise InputError(f"There are more than {MAX_COLUMNS:,} columns, which is the limit.")
+            raise InputError(Note("files.too_many_columns", limit=MAX_COLUMNS))
         name = base = (
             " ".join(str(given).replace("\ufeff", "").split())[:300] or f"column {position}"
         )

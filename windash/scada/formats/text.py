@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 from pyarrow import csv
 
+from windash.base import Note
 from windash.scada.formats.dialect import (
-    LONG_LINE,
     MAX_LINE_BYTES,
     Dialect,
     detect_dialect,
@@ -19,13 +19,13 @@ from windash.scada.formats.dialect import (
 )
 from windash.scada.formats.files import Part, TooLarge, check_size
 from windash.scada.formats.numbers import MISSING, decimal_mark
-from windash.scada.formats.table import Cells, Table
-from windash.scada.layout import Layout, counted
+from windash.scada.formats.table import Cells, RawTable
+from windash.scada.layout import Layout
 from windash.scada.options import ReadOptions
 
 CHUNK_BYTES = 16 << 20
 HEAD_BYTES = MAX_LINE_BYTES + 4096
-CUT_SHORT, TOO_WIDE = "cut short at the end of a file", "with more fields than the header"
+CUT_SHORT, TOO_WIDE = "cut_short", "too_wide"
 _AS_CP1252 = "windash-cp1252"
 _SLOW_CELLS = 400_000  # at a time, where each cell becomes a Python string
 
@@ -40,7 +40,7 @@ def head_lines(part: Part, options: ReadOptions) -> tuple[str, list[str]]:
     if len(lines) < 2000 and len(head) < HEAD_BYTES:
         lines.append(rest)
     elif len(lines) < 2 and len(rest) > HEAD_BYTES // 5:
-        raise TooLarge(LONG_LINE)
+        raise TooLarge(Note("files.long_line"))
     return encoding, lines
 
 
@@ -79,14 +79,14 @@ def open_text(part: Part, options: ReadOptions) -> "TextTable":
         limit=int(options.max_size_gb * 1e9),
     )
     if not encoding.startswith("utf") and not options.encoding:
-        table.notes.append(f"The text was read as {encoding}; --encoding overrides that.")
+        table.notes.append(Note("files.encoding", encoding=encoding))
     if dialect.header_row > 1:
-        table.notes.append(f"Skipped {counted(dialect.header_row - 1, 'line')} above the header.")
+        table.notes.append(Note("files.above_header", lines=dialect.header_row - 1))
     return table
 
 
 @dataclass(kw_only=True)
-class TextTable(Table):
+class TextTable(RawTable):
     """A delimited text file."""
 
     part: Part
@@ -108,10 +108,7 @@ class TextTable(Table):
             for first in range(0, len(lines), size):
                 yield self._by_line(lines[first : first + size], list(types)), done
         if self._padded:
-            self.notes.append(
-                f"In {self.name}, {counted(self._padded, 'row')} had fewer fields than the header; "
-                "the last columns were taken as empty."
-            )
+            self.notes.append(Note("files.padded", file=self.name, rows=self._padded))
 
     def _chunks(self, head_only: bool) -> Iterator[tuple[bytes, float]]:
         """Whole lines below the header, in UTF-8."""
@@ -245,7 +242,7 @@ def _last_line_end(block: bytes) -> int:
         if window >= len(block):
             return max(found + 1, end)
         if found < 0:
-            raise TooLarge(LONG_LINE)
+            raise TooLarge(Note("files.long_line"))
         end = found + 1
 
 

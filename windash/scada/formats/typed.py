@@ -8,9 +8,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.formats.files import Part, check_size
-from windash.scada.formats.table import HEAD_ROWS, Cells, Table, distinct_names
+from windash.scada.formats.table import HEAD_ROWS, Cells, RawTable, distinct_names
 from windash.scada.layout import Layout
 
 _BATCH_CELLS = 4_000_000
@@ -18,7 +18,7 @@ _PREVIEW_ROWS = 20_000
 
 
 @dataclass(kw_only=True)
-class ParquetTable(Table):
+class ParquetTable(RawTable):
     """A Parquet file."""
 
     path: Path
@@ -41,7 +41,7 @@ class ParquetTable(Table):
                     return
 
 
-def open_parquet(part: Part, path: Path, limit: int) -> Table:
+def open_parquet(part: Part, path: Path, limit: int) -> RawTable:
     """Look at the schema and the first rows."""
     with _parquet(path) as file:
         about, stored = file.metadata, file.schema_arrow.names
@@ -50,10 +50,10 @@ def open_parquet(part: Part, path: Path, limit: int) -> Table:
         check_size(part.name, max(unpacked, 16 * about.num_rows), limit)
         names = distinct_names(stored)
         if len(set(stored)) < len(stored):
-            raise InputError("Two columns have the same name.")
+            raise InputError(Note("files.same_name"))
         head = next(file.iter_batches(HEAD_ROWS), None)
         if head is None:
-            raise InputError("The file has column names but no rows.")
+            raise InputError(Note("files.no_rows"))
         head.validate(full=True)
         return ParquetTable(
             part.name,
@@ -74,11 +74,11 @@ def _parquet(path: Path) -> Iterator[Any]:
         with parquet.ParquetFile(path, buffer_size=1 << 16, pre_buffer=False) as file:
             yield file
     except (pa.ArrowException, OSError, UnicodeDecodeError):
-        raise InputError("This Parquet file is damaged or cut short.") from None
+        raise InputError(Note("files.damaged_parquet")) from None
 
 
 @dataclass(kw_only=True)
-class FrameTable(Table):
+class FrameTable(RawTable):
     """A pandas DataFrame, which is never changed."""
 
     series: dict[str, Any]
@@ -90,7 +90,7 @@ class FrameTable(Table):
         yield {name: _cells(self.series[name].iloc[rows]) for name in types}, 1
 
 
-def open_frame(frame: Any) -> Table:
+def open_frame(frame: Any) -> RawTable:
     """An index of times, or one with a name, counts as a column."""
     index = frame.index
     levels = [index.get_level_values(level) for level in range(index.nlevels)]

@@ -9,10 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada.formats.files import Part, TooLarge
 from windash.scada.formats.table import MAX_COLUMNS
-from windash.scada.layout import listed
 
 MAX_CELLS = 20_000_000  # a sheet is held in memory whole, at about 50 bytes a cell
 
@@ -30,7 +29,7 @@ def sheets_of(
             book = CalamineWorkbook.from_filelike(file)
         names = tuple(book.sheet_names)
         if chosen is not None and chosen not in names:
-            raise InputError(f"There is no sheet '{chosen}'. The sheets are: {listed(names)}.")
+            raise InputError(Note("files.no_sheet", sheet=chosen, sheets=names))
         for name in names if chosen is None else [chosen]:
             sheet = book.get_sheet_by_name(name)
             if not sheet.height:
@@ -44,9 +43,9 @@ def sheets_of(
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in the library's Rust code is not an Exception
-        raise InputError("This workbook is damaged or cut short.") from None
+        raise InputError(Note("files.damaged_workbook")) from None
     if not parts:
-        raise InputError("The workbook is empty.")
+        raise InputError(Note("files.empty_workbook"))
     return names, parts
 
 
@@ -76,7 +75,5 @@ def _check_extent(part: Part) -> None:
             last = max(letters, key=lambda column: (len(column), column))
             columns = sum((code - 64) * 26**power for power, code in enumerate(last[::-1]))
             if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-                raise TooLarge(
-                    f"A sheet spans {rows:,} rows and {columns:,} columns; the limits are "
-                    f"{MAX_CELLS:,} cells and {MAX_COLUMNS:,} columns. Save it as CSV."
-                )
+                limits = {"max_cells": MAX_CELLS, "max_columns": MAX_COLUMNS}
+                raise TooLarge(Note("files.large_sheet", rows=rows, columns=columns, **limits))

@@ -15,22 +15,12 @@ from windash.scada.options import KEY_ROLES, MEASURED_ROLES, SEPARATORS
 from windash.scada.record import ROLES
 from windash.web import controls as ui
 from windash.web.view import View
+from windash.wording.setting_names import READING_LABELS
 
 PREFIX = "read."
 AFRESH = f"{PREFIX}afresh"  # start from the guesses, not from the stored corrections
 _GUESS = "(guess)"
 _MOST_LISTED = 400  # beyond it, a column's name is typed: a dozen such lists would be megabytes
-_LABELS = {
-    "separator": "Separator",
-    "encoding": "Encoding",
-    "sheet": "Sheet",
-    "header_row": "Column names",
-    "decimal": "Decimal mark",
-    "date_format": "Date format",
-    "timezone": "Time zone",
-    "duplicates": "Rows at one time",
-    "several_files": "The files are",
-}
 _TIPS = {
     "timezone": "The zone of times that carry no offset. They are converted to UTC.",
     "duplicates": "What to take where one time has several different readings.",
@@ -91,7 +81,7 @@ def in_words_of_form(text: str) -> str:
             return f"“{label}: Unit”" if name == "unit" else f"“{label}{choice}” under Columns"
         if name == "max_size_gb":
             return "the server's WINDASH_SIZE_LIMIT"
-        return f"“{_LABELS[name]}”" if name in _LABELS else flag[0]
+        return f"“{READING_LABELS[name]}”" if name in READING_LABELS else flag[0]
 
     text = text.replace(" (--variables)", "")
     return re.sub(r"--([a-z-]+)(?: (\w+)=(NAME|UNIT|none))?", control, text)
@@ -102,7 +92,9 @@ def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -
 
     def choose(option: str, choices: Mapping[str, str], unset: str = "") -> Component:
         chosen, found = getattr(draft, option), getattr(layout, option, None)
-        return _select(_LABELS[option], option, choices, chosen, found, unset, _TIPS.get(option))
+        return _select(
+            READING_LABELS[option], option, choices, chosen, found, unset, _TIPS.get(option)
+        )
 
     separators = {mark: name.capitalize() for name, mark in SEPARATORS.items()}
     lines = {str(line): f"Line {line}" for line in range(1, 41)}

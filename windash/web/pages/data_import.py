@@ -13,7 +13,6 @@ from windash import __version__
 from windash.base import InputError
 from windash.figures.blocks import Link, Table, Tile, Tiles, remarks
 from windash.scada import Export, Layout, ReadOptions, scan
-from windash.scada.layout import counted, listed
 from windash.scada.record import ROLES
 from windash.settings import format_duration
 from windash.store import Dataset, Workspace
@@ -21,15 +20,10 @@ from windash.studies.analysis import NotReady
 from windash.web import controls as ui
 from windash.web.demos import DEMO_IDS
 from windash.web.page import Content, Section, job_request, start_action
-from windash.web.pages.data_form import (
-    AFRESH,
-    PREFIX,
-    columns_card,
-    draft_options,
-    format_card,
-    in_words_of_form,
-)
+from windash.web.pages.data_form import AFRESH, PREFIX, columns_card, draft_options, format_card
 from windash.web.view import View
+from windash.wording.formats import counted, listed
+from windash.wording.notes import on_page
 
 _ROWS = 5
 _PACKED = (".xlsx", ".xlsm", ".zip", ".gz")
@@ -62,7 +56,7 @@ def _import(view: View) -> Content:
     try:
         draft, fault = draft_options(view, dataset.options), None
     except InputError as error:
-        draft, fault = dataset.options, str(error)
+        draft, fault = dataset.options, error.cause
     glimpse = _glimpse(view, dataset, draft, export)
     changed = draft != dataset.options
     layout = export.layout if export and not changed else glimpse.layout
@@ -79,8 +73,7 @@ def _import(view: View) -> Content:
         several = max(len(dataset.files), len(export.layout.files if export else ())) > 1
         yield format_card(view, draft, layout, several or dataset.file_names[0].endswith(".zip"))
     if export:
-        notes = [in_words_of_form(note) for note in export.notes]
-        yield from remarks("reading-notes", "What was guessed, converted or left out", notes)
+        yield from remarks("reading-notes", "What was guessed, converted or left out", export.notes)
 
 
 def _glimpse(view: View, dataset: Dataset, draft: ReadOptions, export: Export | None) -> _Glimpse:
@@ -132,7 +125,7 @@ def _status(
         text += "for everyone who uses it, and to the next file with the same columns."
     elif export is None:
         title, tone, actions = "The data could not be read", "bad", [apply]
-        text = f"{dataset.error or 'The stored data must be read again.'} "
+        text = f"{on_page(dataset.error or 'The stored data must be read again.')} "
         text += "Correct it below; there is no need to upload again."
     else:
         title, text = "The data were read", "Check the preview, and correct below what is wrong."
@@ -145,7 +138,7 @@ def _status(
         actions.append(
             ui.link("Back to the guesses", Link(params=undo | {AFRESH: 1}), "button quiet")
         )
-    words = html.Div([html.H2(title), html.P(in_words_of_form(text))])
+    words = html.Div([html.H2(title), html.P(on_page(text))])
     pending = " pending" if changed or problem else ""
     return html.Section(
         [words, html.Div(actions, className="actions")],
@@ -197,7 +190,7 @@ def _understood(glimpse: _Glimpse) -> Table | Component:
     if glimpse.rows is None:
         body = [
             html.H2("As understood"),
-            html.P(in_words_of_form(glimpse.problem or ""), className="caption"),
+            html.P(on_page(glimpse.problem or ""), className="caption"),
         ]
         return html.Section(body, className="card half", id="import-preview")
     time = "Time (UTC)" if glimpse.layout.timezone else "Time"
