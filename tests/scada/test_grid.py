@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.scada.exports import record
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.scada import read_export
 from windash.settings import Settings
+from windash.wording.notes.record import NOTES
 
 
 def gridded(frame, **settings):
@@ -80,3 +83,13 @@ def test_forward_fill_has_a_limit_and_stops_at_filtered_rows():
     np.testing.assert_array_equal(result["pitch"], expected)
     assert np.flatnonzero(result.filled["pitch"]).tolist() == [2, 3, 4, 8]
     assert np.isnan(gridded(frame)["pitch"]).sum() == 10
+
+
+def test_the_fingerprint_follows_a_notes_facts_and_not_its_wording(monkeypatch):
+    def fingerprint(count):
+        note = Note("record.left_out", count=count, reason=Note("record.outside_period"))
+        return replace(read_export(record()).turbine(), notes=(note,)).fingerprint
+
+    before = fingerprint(3)
+    monkeypatch.setitem(NOTES, "outside_period", "beyond the period")
+    assert fingerprint(3) == before != fingerprint(4)

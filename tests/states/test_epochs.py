@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 from tests.states.sources import SAMPLES, analyse, three_regimes
-from windash.base import InputError
+from windash.base import InputError, is_note
 from windash.states.grid import default_epoch_s
+from windash.store import codec
 from windash.studies.states.study import epochs, states
 
 FIVE = ("power", "current", "rotor_speed", "generator_speed", "wind_speed")
@@ -126,3 +127,16 @@ def test_sample_labels_follow_the_epochs_from_an_odd_start():
     labels = states(analysis).sample_labels(analysis.record)
     assert labels.dtype == np.int8
     np.testing.assert_array_equal(labels, expected)
+
+
+def test_a_stored_result_holds_no_sentence():
+    values = three_regimes(np.tile([5.0, 10, 14], 4))
+    values["power"][:100] = np.nan
+    found = states(analyse(values))
+    stored = codec.encode(found)
+    assert not any(text.encode() in stored for text in (*found.names, "too few", "tentative"))
+    again = codec.decode(stored)
+    assert (again.names, again.descriptions) == (found.names, found.descriptions)
+    assert is_note(again.rows["reason"][0], "epochs.too_few_samples")
+    assert again.epochs["reason"].dtype == "str"
+    assert list(again.epochs["reason"][:2]) == ["too few samples", ""]

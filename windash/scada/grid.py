@@ -2,35 +2,29 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, InputError
+from windash.base import Bools, Floats, InputError, Note
 from windash.scada.filters import select_rows
-from windash.scada.layout import counted
+from windash.scada.logged import Readings
 from windash.scada.physics import shaft_of, torque_knm
 from windash.scada.record import Record
-from windash.settings import DAY_S, SettingError, Settings, format_duration
-
-if TYPE_CHECKING:
-    from windash.scada.turbine import Turbine
+from windash.settings import DAY_S, SettingError, Settings
 
 DEFAULT_STEP_S = 10.0
 MAX_GRID_STEPS = 100_000_000
 T = TypeVar("T")
 
 
-def to_record(turbine: "Turbine", settings: Settings) -> Record:
+def to_record(turbine: Readings, settings: Settings) -> Record:
     """Apply the step, the filters and the forward fill. Channels are gridded on first use."""
     step_s = settings.step_s or max(DEFAULT_STEP_S, turbine.step_s)
     if step_s < turbine.step_s * 0.999:
-        own = format_duration(turbine.step_s)
         raise SettingError(
-            f"A step of {format_duration(step_s)} is finer than the file's own step of {own}. "
-            f"Choose {own} or more.",
-            "step",
+            Note("record.step_too_fine", step_s=step_s, own_s=turbine.step_s), "step"
         )
     rows, keep, left_out = select_rows(turbine, settings)
     limits = {
@@ -39,13 +33,12 @@ def to_record(turbine: "Turbine", settings: Settings) -> Record:
         if turbine.find(name) not in turbine.text_columns
     }
     if "torque" in limits:
-        raise InputError("Torque is derived. Fill power or the shaft's speed in its place.")
+        raise InputError(Note("record.torque_filled"), "fill")
     grid = _Grid(turbine, rows, keep, round(step_s * 1000), limits)
-    notes = [f"Left out {counted(count, 'row')} {reason}." for reason, count in left_out.items()]
+    notes = [Note("record.left_out", count=n, reason=reason) for reason, n in left_out.items()]
     for key, limit_s in limits.items():
-        count = counted(int(grid.filled(key).sum()), "sample")
-        label = turbine.channels[key].label
-        notes.append(f"{label}: {count} filled forward, for up to {format_duration(limit_s)}.")
+        label, count = turbine.channels[key].label, int(grid.filled(key).sum())
+        notes.append(Note("record.filled", label=label, count=count, limit_s=limit_s))
     filled = {key: grid.filled(key) for key in limits}
     shaft = shaft_of(turbine.channels)
     if shaft and (parts := [filled[key] for key in ("power", shaft) if key in filled]):
@@ -100,7 +93,7 @@ class _OnDemand(Mapping[str, T]):
 class _Grid:
     def __init__(
         self,
-        turbine: "Turbine",
+        turbine: Readings,
         rows: slice,
         keep: Bools | None,
         step_ms: int,
@@ -113,10 +106,8 @@ class _Grid:
         self.start_ms = first - first % (DAY_S * 1000) % step_ms
         self.length = (int(self.times[-1]) - self.start_ms) // step_ms + 1
         if self.length > MAX_GRID_STEPS:
-            raise InputError(
-                f"At {format_duration(step_ms / 1000)} the record would have {self.length:,} "
-                f"steps; the limit is {MAX_GRID_STEPS:,}. Choose a longer step or a shorter period."
-            )
+            sizes = {"step_s": step_ms / 1000, "steps": self.length, "most": MAX_GRID_STEPS}
+            raise InputError(Note("record.too_many_steps", **sizes), "step")
         self._values: dict[str, Floats] = {}
         self._filled: dict[str, Bools] = {}
 

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 
 _SAMPLE = 200_000
 _TURNING_SHARE = 0.05  # of the top speed: below it, P/Ω is noise over nearly zero
@@ -27,7 +27,7 @@ def rated_power_kw(power_kw: Floats) -> float:
     """The 99.5th percentile of power: rated power, if the wind reached rated in the record."""
     level = high_level(np.asarray(power_kw, dtype=float))
     if np.isnan(level):
-        raise InputError("There are no power values.")
+        raise InputError(Note("record.no_power"))
     return level
 
 

@@ -11,15 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, Ints
+from windash.operation.wind_bins import BIN_M_S as BIN_M_S
 
-BIN_M_S = 0.5
 MIN_EPOCHS = 3  # for a state's normal fit, and for a bin's vote
 _BINS = 120  # the end bins also take anything below 0 and above 60 m/s
 
 
 @dataclass(frozen=True)
 class WindHistogram:
-    """Epochs by state (rows, from state 1) and mean wind speed (columns, from 0 m/s)."""
+    """Epochs by state (rows, from state 1) and mean wind speed (columns, from 0 m/s).
+
+    Unlike a power curve's bins, these have their edges at round speeds: boundaries lie there.
+    """
 
     counts: NDArray[np.int64]
     sums: Floats  # of the wind speeds and their squares, so that fits do not depend on the bins

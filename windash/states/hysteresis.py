@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import stdtrit
 
 from windash.base import Bools, Floats, Ints
 from windash.states.boundaries import WindHistogram
+from windash.stats.blocks import block_estimate
+from windash.stats.estimate import Estimate as Estimate
 
 TRIM = 0.2  # from each end: epochs on the border of two states switch at any wind speed
 MIN_SWITCHES = 8  # in each direction
 MIN_BLOCKS = 5
+_MOST_BLOCKS = 60  # a longer record gets longer blocks
 WIDEST_MARGIN_M_S = 1.0  # with a vaguer gap, finding nothing would mean nothing
 # A controller that only responds late also switches up in more wind than down. A gap counts as
 # hysteresis where it exceeds what this delay explains, by a margin that is worth a visit.
@@ -23,15 +25,6 @@ RESPONSE_S = 300.0
 MARGIN_M_S = 0.1
 
 Verdict = Literal["hysteresis", "none found", "too few switches"]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A value in m/s with its 95% interval; NaN where there is none."""
-
-    value: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -123,61 +116,38 @@ def _enough(epochs: Ints, block: int) -> bool:
 
 def _judge(crossing: Crossing, wind: Floats, epoch_s: float, block: int, tests: int) -> SwitchTest:
     epochs, upward = crossing.epochs, crossing.upward
-    speeds, blocks = switch_speeds(wind)[epochs], epochs // block
-    sides = []
-    for side in (upward, ~upward):
-        estimate = Estimate()
-        if side.any():
-            mean, influence = _trimmed_mean(speeds[side])
-            enough = _enough(epochs[side], block)
-            estimate = _interval(mean, influence, blocks[side]) if enough else Estimate(mean)
-        sides.append(estimate)
+    speeds = switch_speeds(wind)[epochs]
+    # Switches come in bursts that share their weather, so whole blocks are left out in turn.
+    blocks = epochs // max(block, int(np.ptp(epochs)) // _MOST_BLOCKS)
+
+    def typical(side: Bools) -> Estimate:
+        if _enough(epochs[side], block):
+            return block_estimate(_trimmed_mean, speeds[side], blocks[side])
+        return Estimate(_trimmed_mean(speeds[side]))
+
+    def up_less_down(values: Floats) -> Estimate:
+        return block_estimate(_difference, np.column_stack([values, upward]), blocks)
 
     gap, allowance = Estimate(), np.nan
     verdict: Verdict = "too few switches"
     if _testable(crossing, block):
-        gap = _interval(*_difference(speeds, upward), blocks)
-        ramps = _interval(*_difference(np.diff(wind)[epochs], upward), blocks)
+        gap, ramps = up_less_down(speeds), up_less_down(np.diff(wind)[epochs])
         allowance = MARGIN_M_S + max(ramps.value, 0) * RESPONSE_S / epoch_s
-        surely = _interval(*_difference(speeds, upward), blocks, tail=0.025 / tests).low
         # Unless the wind rises at upward switches and falls at downward ones, it is not their
         # cause: an excursion at random, in a wind that is dying down, also returns in less wind.
-        if surely > allowance and ramps.low > 0:
+        if gap.value - gap.margin_at(1 - 0.05 / tests) > allowance and ramps.low > 0:
             verdict = "hysteresis"
-        elif gap.high - gap.value <= WIDEST_MARGIN_M_S:
+        elif gap.margin <= WIDEST_MARGIN_M_S:
             verdict = "none found"
-    counts = int(upward.sum()), int((~upward).sum())
-    return SwitchTest(
-        crossing.state_below,
-        crossing.state_above,
-        *counts,
-        sides[0],
-        sides[1],
-        gap,
-        allowance,
-        verdict,
-    )
+    sides = crossing.state_below, crossing.state_above, int(upward.sum()), int((~upward).sum())
+    return SwitchTest(*sides, typical(upward), typical(~upward), gap, allowance, verdict)
 
 
-def _trimmed_mean(values: Floats) -> tuple[float, Floats]:
-    """The mean, and each value's part in its error (from the winsorised values, after Yuen)."""
+def _trimmed_mean(values: Floats) -> float:
     cut = int(TRIM * len(values))
-    middle = np.sort(values)[cut : len(values) - cut]
-    winsorised = np.clip(values, middle[0], middle[-1])
-    return float(middle.mean()), (winsorised - winsorised.mean()) / len(middle)
+    return float(np.sort(values)[cut : len(values) - cut].mean()) if len(values) else np.nan
 
 
-def _difference(values: Floats, upward: Bools) -> tuple[float, Floats]:
-    influence = np.empty(len(values))
-    up, influence[upward] = _trimmed_mean(values[upward])
-    down, influence[~upward] = _trimmed_mean(-values[~upward])
-    return up + down, influence
-
-
-def _interval(value: float, influence: Floats, blocks: Ints, tail: float = 0.025) -> Estimate:
-    """Switches come in bursts that share their weather, so errors are summed by block first."""
-    block_of = np.unique(blocks, return_inverse=True)[1]
-    sums, shares = np.bincount(block_of, influence), np.bincount(block_of) / len(blocks)
-    error = np.sqrt(np.sum((sums / (1 - shares)) ** 2))  # as from leaving each block out
-    margin = float(stdtrit(max(1 / (shares @ shares) - 1, 1), 1 - tail) * error)
-    return Estimate(value, value - margin, value + margin)
+def _difference(rows: Floats) -> float:
+    """From rows of (value, is upward)."""
+    return _trimmed_mean(rows[rows[:, 1] == 1, 0]) - _trimmed_mean(rows[rows[:, 1] == 0, 0])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.settings import Name, Seconds
 from windash.states.boundaries import WindRule
 from windash.states.matrices import distances_to, upper_triangles
@@ -70,26 +70,26 @@ class Model(ModelPart):
     def _check_consistency(self) -> Self:
         size, numbers = len(self.variables), list(range(1, len(self.states) + 1))
         if len(set(self.variables)) < size:
-            raise ValueError("a variable is listed twice")
+            raise ValueError(Note("state_model.variable_twice"))
         for number, state in enumerate(self.states, 1):
             if [len(row) for row in state.centroid] != [size] * size:
-                raise ValueError(f"the centroid of state {number} is not {size} by {size}")
+                raise ValueError(Note("state_model.centroid_size", state=number, size=size))
             matrix = np.array(state.centroid)
             if not (np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1)):
-                raise ValueError(f"the centroid of state {number} is no correlation matrix")
+                raise ValueError(Note("state_model.no_correlations", state=number))
         groups = [numbers]
         for left, right in self.splits:
             if not left or not right or sorted(left + right) not in groups:
-                raise ValueError("its splits do not form a tree of its states")
+                raise ValueError(Note("state_model.no_tree"))
             groups.remove(sorted(left + right))
             groups += [sorted(left), sorted(right)]
         if len(groups) < len(numbers):
-            raise ValueError("its splits do not reach every state")
+            raise ValueError(Note("state_model.tree_too_short"))
         for method, found in self.boundaries.items():
             rising = all(low < high for low, high in pairwise(found.wind_speeds))
             counted = len(found.states) == len(found.wind_speeds) + 1
             if not (rising and counted and set(found.states) <= set(numbers)):
-                raise ValueError(f"the {method} boundaries do not part its states in rising order")
+                raise ValueError(Note("state_model.boundary_order", method=method))
         return self
 
     @property
@@ -143,7 +143,8 @@ class Model(ModelPart):
         try:
             Path(path).write_bytes(self.to_bytes())
         except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+            cause = Note("state_model.cannot_write", path=str(path), cause=error.strerror)
+            raise InputError(cause) from None
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
@@ -153,7 +154,8 @@ class Model(ModelPart):
                 small = os.fstat(file.fileno()).st_size <= _MAX_BYTES
                 return cls.from_bytes(file.read() if small else b"", Path(path).name)
         except OSError as error:
-            raise InputError(f"Cannot read the model {path}: {error.strerror}.") from None
+            cause = Note("state_model.cannot_read", path=str(path), cause=error.strerror)
+            raise InputError(cause) from None
 
     @classmethod
     def from_bytes(cls, content: bytes, name: str = "The file") -> "Model":
@@ -162,12 +164,10 @@ class Model(ModelPart):
             fields = json.loads(content)
         except (ValueError, RecursionError):
             if FORMAT.encode() in content[:200]:
-                raise InputError(f"{name} is damaged: it is not complete JSON.") from None
+                raise InputError(Note("state_model.cut_short", name=name)) from None
             fields = None
         if not isinstance(fields, dict) or fields.get("format") != FORMAT:
-            raise InputError(
-                f"{name} is not a windash model. Use the model.json that `windash analyze` writes."
-            )
+            raise InputError(Note("state_model.foreign", name=name))
         return read_versioned(cls, fields, VERSION, name)
 
 
@@ -175,17 +175,14 @@ def read_versioned(kind: type[M], fields: dict[str, Any], newest: int, name: str
     """Validate a stored format that carries a `version`. `name` starts the messages."""
     version = fields.get("version")
     if type(version) is not int or version < 1:
-        raise InputError(f"{name} is damaged: it has no valid version.")
+        raise InputError(Note("state_model.no_version", name=name))
     if version > newest:
-        raise InputError(
-            f"{name} comes from a newer windash: its format has version {version}, and this "
-            f"release reads up to version {newest}. Upgrade windash."
-        )
+        raise InputError(Note("state_model.newer", name=name, version=version, newest=newest))
     try:
         return kind.model_validate(fields)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))
-        reason = fault["msg"].removeprefix("Value error, ")
-        detail = f"at '{place}', {reason[0].lower()}{reason[1:]}" if place else reason
-        raise InputError(f"{name} is damaged: {detail}.") from None
+        own = fault.get("ctx", {}).get("error")
+        cause = own.args[0] if own else fault["msg"]
+        raise InputError(Note("state_model.damaged", name=name, place=place, cause=cause)) from None

@@ -5,10 +5,9 @@ import pandas as pd
 
 from windash.figures.blocks import Block, Chart, Click, Link, Table, Tile, Tiles, remarks
 from windash.figures.style import ACCENT, axis, colourbar, figure
-from windash.scada.layout import counted
 from windash.scada.record import NOT_A_NUMBER, ROLES, SENTINEL, SPIKE
-from windash.settings import format_span
 from windash.studies.data.quality import Quality
+from windash.wording.formats import counted, format_span
 
 _SHOWN = 10  # of the gaps and of the frozen stretches
 _COVERAGE = [[0, "#f6dcc3"], [0.5, "#a9cdd3"], [1, ACCENT]]
@@ -79,8 +78,7 @@ def coverage_calendar(found: Quality) -> Chart:
     return Chart(
         "coverage",
         "Coverage by day",
-        f"The share of each day that has {_needed(found)}. Blank days lie outside the record. "
-        "Click a day to see its signals.",
+        f"The share of each day that has {_needed(found)}. Blank days lie outside the record.",
         figure(
             [cells],
             axis("Day of the month", dtick=1, **bare),
@@ -90,6 +88,7 @@ def coverage_calendar(found: Quality) -> Chart:
         found.days,
         height=height + 2 * spare + 56,
         click=Click({"from": "customdata.0", "to": "customdata.1"}, _signals()),
+        hint="Click a day to see its signals.",
     )
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from windash.figures.blocks import Chart
 from windash.figures.panels import Panel, panels
 from windash.figures.style import ACCENT, line, translucent
-from windash.settings import format_span
 from windash.studies.data.signals import Envelope, Signals
+from windash.wording.formats import format_span
 
 
 def signals_chart(found: Signals, in_utc: bool) -> Chart:
@@ -29,11 +29,12 @@ def signals_chart(found: Signals, in_utc: bool) -> Chart:
     return Chart(
         "signals",
         "Signals",
-        f"{reading} A break is a gap. Drag across a stretch to zoom in; double-click to see all.",
+        f"{reading} A break is a gap.",
         figure,
         found.table,
         height=90 + 125 * len(plots),
         zoom=("from", "to"),
+        hint="Drag across a stretch to zoom in; double-click to see all.",
     )
 
 

@@ -120,7 +120,7 @@ def map_chart(view: Viewpoint, quantity: Literal["drift", "potential"], width: W
         "drift": "Red: the turbine tends to move away from this state. Blue: towards it. It rests "
         "where red below meets blue above. Dashed lines mark the other centroids.",
         "potential": "The turbine rolls from dark slopes into the pale valley. White has too few "
-        "epochs. Click either map to see what lies behind a point.",
+        "epochs.",
     }
     return Chart(
         f"distance-{quantity}",
@@ -131,6 +131,7 @@ def map_chart(view: Viewpoint, quantity: Literal["drift", "potential"], width: W
         width,
         310 if timed else 400,
         Click({"moment" if timed else "at": "x", "distance": "y"}),
+        hint="Click to see what lies behind a point.",
     )
 
 
@@ -165,7 +166,7 @@ def distance_chart(found: States, palette: Palette, epochs: slice) -> Chart:
         "distances",
         "The matrix distance to each centroid",
         "The lowest line is the state that the turbine most resembles. Lines cross where it "
-        "switches, and break at a dropped epoch. Click to see an epoch's signals.",
+        "switches, and break at a dropped epoch.",
         figure(
             traces,
             axis("Time", type="date", range=times[[0, -1]]),
@@ -175,6 +176,7 @@ def distance_chart(found: States, palette: Palette, epochs: slice) -> Chart:
         pd.DataFrame({"start": times, **columns}),
         height=260,
         click=Click({"moment": "x"}, Link("states", {"section": "epoch"})),
+        hint="Click to see an epoch's signals.",
     )
 
 
@@ -193,8 +195,7 @@ def record_chart(found: States, palette: Palette, state: int, epochs: slice) -> 
     return Chart(
         "whole-record",
         "The whole record",
-        f"The distance from “{palette.name(state)}”{averaged}. The shaded part is shown below; "
-        "click to move it.",
+        f"The distance from “{palette.name(state)}”{averaged}. The shaded part is shown below.",
         figure(
             [trace | {"hovertemplate": "%{x}<extra></extra>"}],
             axis("Time", type="date", fixedrange=True),
@@ -205,6 +206,7 @@ def record_chart(found: States, palette: Palette, state: int, epochs: slice) -> 
         pd.DataFrame({"start": times[firsts], "distance": means}),
         height=140,
         click=Click({"from": "x"}, Link(params={"moment": None, "distance": None})),
+        hint="Click to move it.",
     )
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from windash.figures.blocks import Chart, Click, Link, Remark, Remarks, Table, show
 from windash.figures.style import INK, MUTED, Palette, axis, figure, line, translucent
 from windash.settings import format_duration
-from windash.states.hysteresis import Estimate, SwitchTest
+from windash.states.hysteresis import SwitchTest
+from windash.stats.estimate import Estimate
 from windash.studies.dynamics.switches import Switches
 
 _MOST_DOTS = 200  # per boundary and direction
@@ -52,13 +53,14 @@ def switch_chart(found: Switches, palette: Palette) -> Chart:
         "The wind speed at each switch",
         "Each dot is a switch" + f" ({_MOST_DOTS} a row at most)" * sampled + ". ▲ marks the "
         "typical upward switch and ▼ the downward one, each with its 95% interval. Hysteresis puts "
-        "▲ clearly to the right of ▼. Click a dot to see that epoch."
+        "▲ clearly to the right of ▼."
         + " “Idling” is no state of its own: it stands for one that makes no power there."
         * idles,
         figure(traces, axis("Wind speed (m/s)"), y, showlegend=False),
         found.events,
         height=80 + 38 * len(ticks),
         click=Click({"moment": "customdata"}, Link("states", {"section": "epoch"})),
+        hint="Click a dot to see that epoch.",
     )
 
 
@@ -171,7 +173,7 @@ def dwell_table(found: Switches, palette: Palette) -> Table:
 
 def _mean_marker(estimate: Estimate, row: float, name: str, upward: bool) -> dict[str, Any]:
     symbol = "triangle-up" if upward else "triangle-down"
-    margin = {"type": "constant", "value": estimate.high - estimate.value}
+    margin = {"type": "constant", "value": estimate.margin}
     return line([estimate.value], [row], name, MUTED) | {
         "mode": "markers",
         "marker": {
@@ -186,7 +188,7 @@ def _mean_marker(estimate: Estimate, row: float, name: str, upward: bool) -> dic
 
 
 def _with_interval(estimate: Estimate) -> str:
-    value, margin = show(round(estimate.value, 2) + 0, ".2f"), estimate.high - estimate.value
+    value, margin = show(round(estimate.value, 2) + 0, ".2f"), estimate.margin
     return f"{value}\xa0±\xa0{margin:.2f}" if np.isfinite(margin) else value
 
 

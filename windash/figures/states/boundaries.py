@@ -10,7 +10,8 @@ from windash.base import Floats
 from windash.figures.blocks import Block, Chart, Table, Width, remarks
 from windash.figures.states.centroids import matrices_figure, matrices_height
 from windash.figures.style import INK, Palette, axis, figure, line, rule, translucent
-from windash.states.boundaries import BIN_M_S, WindHistogram, WindRule
+from windash.operation.wind_bins import BIN_M_S
+from windash.states.boundaries import WindHistogram, WindRule
 from windash.studies.states.boundaries import Boundaries
 
 METHODS = {"likeliest": "Likeliest state", "gaussian": "Gaussian fit"}

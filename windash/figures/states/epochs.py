@@ -60,12 +60,13 @@ def timeline_chart(
     return Chart(
         "timeline",
         "State over time",
-        f"{shade}. Drag to zoom in, and click to see an epoch's signals.",
+        f"{shade}.",
         figure(traces, axis("Time", type="date", showgrid=False), y),
         found.epochs[["start", "state"]],
         height=90 + 34 * len(rows),
         click=Click({"moment": "x"}, _OPEN_EPOCH.link),
         zoom=("from", "to"),
+        hint="Drag to zoom in, and click to see an epoch's signals.",
     )
 
 

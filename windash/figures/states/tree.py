@@ -63,12 +63,13 @@ def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Pa
         "tree",
         "The tree of centroids",
         "Each row splits the least uniform state of the row above. Stop where a split no longer "
-        "gives a new pattern, or only peels off outliers. Click a row to use it. The numbers count "
+        "gives a new pattern, or only peels off outliers. The numbers count "
         f"epochs. Rows and columns are: {', '.join(labels)}.",
         {"data": traces, "layout": layout},
         lambda: _table(tree),
         height=max(260, 104 * depths),
         click=Click({"states": "meta"}),
+        hint="Click a row to use it.",
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.scada.grid import group_means
 from windash.scada.record import Channel, Record
 from windash.settings import RECORD_FIELDS
@@ -62,10 +62,7 @@ def signals(
     step = pd.Timedelta(round(whole.step_s * 1000), "ms")
     start, end = max(start or whole.start, whole.start), min(end or whole.end, whole.end)
     if start >= end:
-        raise InputError(
-            "This stretch of time holds no data. "
-            f"They run from {whole.start:%Y-%m-%d %H:%M} to {whole.end:%Y-%m-%d %H:%M}."
-        )
+        raise InputError(Note("record.empty_stretch", start=whole.start, end=whole.end))
     first, last = (start - whole.start) // step, -((whole.start - end) // step)
     start, end = whole.start + first * step, whole.start + last * step
     rows = (end - start).total_seconds() / analysis.source.step_s

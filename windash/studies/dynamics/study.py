@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.langevin import estimate
 from windash.langevin.field import potential_of
 from windash.langevin.grid import MAX_NODES, Axis, round_nodes, round_step
@@ -130,12 +130,9 @@ def state_dynamics(analysis: Analysis) -> StateDynamics:
     found, settings = states(analysis), analysis.settings
     condition = _conditions(found, settings.against)
     if not np.isfinite(condition).any():
-        raise InputError(
-            "State dynamics against wind speed need a wind speed, and the data have none. Assign "
-            "its column, or draw them against time (--against time)."
-        )
+        raise InputError(Note("state_dynamics.no_wind"))
     if not np.nanmax(found.distances) > 1e-6:
-        raise InputError("All epochs have the same correlation matrix, so there are no dynamics.")
+        raise InputError(Note("state_dynamics.identical"))
     axes = [_distance_axis(distance, settings) for distance in found.distances.T]
     if settings.against == "time":
         nodes, bandwidth, notes = _time_nodes(found, settings, sum(len(a.nodes) for a in axes))
@@ -151,10 +148,7 @@ def state_dynamics(analysis: Analysis) -> StateDynamics:
         series = np.ascontiguousarray(distance), condition, found.epoch_s / 3600
         fields.append(_field(*series, axis, nodes, bandwidth, settings))
     if not any(np.isfinite(field.drift).any() for field in fields):
-        notes.append(
-            f"No point has the support of {settings.min_epochs:g} epochs. Use a longer record, "
-            "wider bandwidths or a lower support."
-        )
+        notes.append(Note("state_dynamics.no_support", epochs=settings.min_epochs))
 
     centroids = upper_triangles(found.centroids)
     by_wind = fields if settings.against == "wind_speed" else []
@@ -177,33 +171,26 @@ def _distance_axis(distance: Floats, settings: Settings) -> Axis:
     largest = float(np.nanmax(distance))
     bandwidth = settings.distance_bandwidth or largest / DISTANCE_BANDWIDTHS[settings.against]
     if bandwidth < largest / _FINEST:
-        raise InputError(
-            f"A distance bandwidth of {bandwidth:g} is too small for distances of up to "
-            f"{largest:.3g}. Choose {round_step(largest / _FINEST * 2):g} or more."
-        )
+        sizes = {"given": bandwidth, "largest": largest, "least": round_step(largest / _FINEST * 2)}
+        raise InputError(Note("state_dynamics.too_narrow", **sizes), "distance_bandwidth")
     spacing = round_step(min(bandwidth, largest / 10) / 2)
     spacing = max(spacing, round_step(largest / MAX_NODES * 1.5))
     return Axis(np.round(np.arange(math.ceil(largest / spacing) + 2) * spacing, 12), bandwidth)
 
 
-def _time_nodes(found: States, settings: Settings, depth: int) -> tuple[Floats, float, list[str]]:
+def _time_nodes(found: States, settings: Settings, depth: int) -> tuple[Floats, float, list[Note]]:
     """Nodes on epoch starts, about half a bandwidth apart, or more for a very long record."""
     epoch_h, notes = found.epoch_s / 3600, []
     bandwidth = settings.against_bandwidth or TIME_BANDWIDTH_H * max(1, epoch_h / 0.5)
     if not settings.against_bandwidth and epoch_h > 0.5:
-        notes.append(f"The time bandwidth is {bandwidth:g} h, to span 3.2 of these long epochs.")
+        notes.append(Note("state_dynamics.wider_in_time", hours=bandwidth))
     stride = max(1, round(min(bandwidth / epoch_h / 2, len(found.epochs) / 20)))
     affordable = math.ceil(len(found.epochs) * depth / _MAX_TIME_CELLS)
     if affordable > stride:
-        notes.append(
-            f"For this long record the dynamics are given every {affordable * epoch_h:g} h. "
-            f"A shorter period gives them every {stride * epoch_h:g} h."
-        )
-    return (
-        np.arange(0, len(found.epochs), max(stride, affordable), dtype=float) * epoch_h,
-        bandwidth,
-        notes,
-    )
+        spacing = {"every_h": affordable * epoch_h, "finest_h": stride * epoch_h}
+        notes.append(Note("state_dynamics.thinned", **spacing))
+    nodes = np.arange(0, len(found.epochs), max(stride, affordable), dtype=float) * epoch_h
+    return nodes, bandwidth, notes
 
 
 def _field(

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import Bools, Floats, Ints
+from windash.base import Bools, Floats, Ints, Note, worded
 from windash.settings import STATE_FIELDS
 from windash.states.dwell import stays, survival, transition_counts
 from windash.states.hysteresis import (
-    MARGIN_M_S,
-    MIN_BLOCKS,
-    MIN_SWITCHES,
     Crossing,
     SwitchTest,
     find_crossings,
@@ -60,33 +57,12 @@ class Switches:
         """What to call the states below and above the boundary of `tests[position]`."""
         test, (idle_below, idle_above) = self.tests[position], self.idling[position]
         below, above = names[test.state_below - 1], names[test.state_above - 1]
-        return ("Idling" if idle_below else below), ("Idling" if idle_above else above)
+        idling = Note("state_names.name", way="idling")
+        return (idling if idle_below else below), (idling if idle_above else above)
 
     def findings(self, names: Sequence[str]) -> list[str]:
         """The verdict in plain words: each hysteresis, or else what can be said without one."""
-        found = [i for i, test in enumerate(self.tests) if test.verdict == "hysteresis"]
-        tested = [test for test in self.tests if test.verdict != "too few switches"]
-        if found:
-            return [_hysteresis_sentence(self.tests[i], *self.sides(i, names)) for i in found]
-        if tested:
-            where = "the one boundary" if len(tested) == 1 else f"the {len(tested)} boundaries"
-            return [
-                f"No hysteresis was found at {where} with enough switches. The data would allow "
-                f"a gap of up to {max(0.1, *(test.gap.high for test in tested)):.1f} m/s between "
-                "upward and downward switches.",
-                *(
-                    "Between “{}” and “{}” ".format(*self.sides(i, names))
-                    + f"there is a gap of {test.gap.value:.1f} m/s. A narrow dead band would give "
-                    "that, but so could a controller that only responds late."
-                    for i, test in enumerate(self.tests)
-                    if test.verdict == "none found" and test.gap.low > MARGIN_M_S
-                ),
-            ]
-        return [
-            f"Hysteresis cannot be tested: that takes at least {MIN_SWITCHES} switches in each "
-            f"direction between two states, on {MIN_BLOCKS} different days, and more where their "
-            "wind speeds scatter widely."
-        ]
+        return worded("switches.findings", self, names)
 
     def table(self) -> pd.DataFrame:
         """The rows of switches.csv, one per boundary. Wind speeds are in m/s."""
@@ -127,15 +103,13 @@ def switches(analysis: Analysis) -> Switches:
     crossings = find_crossings(labels, wind, ~_stopped_in_wind(epochs(analysis)))
 
     notes = []
-    left_out = counts.sum() - counts.trace() - sum(len(c.epochs) for c in crossings)
+    total = int(counts.sum() - counts.trace())
+    left_out = total - sum(len(c.epochs) for c in crossings)
     if not np.isfinite(wind).any():
-        notes.append("The test for hysteresis needs a wind speed, and the data have none.")
+        notes.append(Note("state_dynamics.test_needs_wind"))
     elif left_out:
-        notes.append(
-            f"The test leaves out {left_out:,} of {counts.sum() - counts.trace():,} switches: "
-            f"stops and restarts in winds above {WORKING_WIND_M_S:g} m/s, and any switch without "
-            "a wind speed."
-        )
+        facts = {"count": left_out, "total": total, "wind_m_s": WORKING_WIND_M_S}
+        notes.append(Note("state_dynamics.left_out", **facts))
     return Switches(
         epoch_s=found.epoch_s,
         counts=counts,
@@ -198,13 +172,3 @@ def _events(found: States, crossings: list[Crossing]) -> pd.DataFrame:
         }
     )
     return table.sort_values("time", ignore_index=True)
-
-
-def _hysteresis_sentence(test: SwitchTest, below: str, above: str) -> str:
-    return (
-        f"The turbine switches from “{below}” to "
-        f"“{above}” at {test.up.value:.1f} m/s, but back only at "
-        f"{test.down.value:.1f} m/s. That is hysteresis: a gap of {test.gap.value:.1f} m/s (95% "
-        f"interval {test.gap.low:.1f} to {test.gap.high:.1f}), from "
-        f"{test.up_count + test.down_count:,} switches."
-    )

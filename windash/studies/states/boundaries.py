@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import Bools, Floats
+from windash.base import Bools, Floats, Note
 from windash.settings import STATE_FIELDS
 from windash.states.boundaries import (
     MIN_EPOCHS,
@@ -62,10 +62,9 @@ def boundaries(analysis: Analysis) -> Boundaries:
     raw = WindHistogram.of(wind, labels, found.count)
     filtered = WindHistogram.of(wind[kept], labels[kept], found.count)
     if not raw.counts.any():
-        note = "State boundaries need a wind speed, and the epochs have none."
-        return Boundaries({}, raw, filtered, (note,))
+        return Boundaries({}, raw, filtered, (Note("states.boundaries_need_wind"),))
     if found.count == 1:
-        return Boundaries({}, raw, filtered, ("With one state there are no boundaries.",))
+        return Boundaries({}, raw, filtered, (Note("states.no_boundaries"),))
 
     rules = {
         "gaussian": gaussian_rule(*filtered.normal_fits()),
@@ -73,9 +72,7 @@ def boundaries(analysis: Analysis) -> Boundaries:
     }
     correlations = epochs(analysis).correlations
     methods = {name: _apply(r, found, correlations, kept) for name, r in rules.items() if r}
-    notes = [
-        f"There are too few epochs for {name} boundaries." for name in rules if name not in methods
-    ]
+    notes = [Note("states.no_rule", method=name) for name in rules if name not in methods]
     return Boundaries(methods, raw, filtered, (*notes, *_cautions(methods, raw, filtered)))
 
 
@@ -97,27 +94,20 @@ def _apply(rule: WindRule, found: States, correlations: Floats, kept: Bools) -> 
     )
 
 
-def _cautions(methods: dict[str, Method], raw: WindHistogram, filtered: WindHistogram) -> list[str]:
+def _cautions(
+    methods: dict[str, Method], raw: WindHistogram, filtered: WindHistogram
+) -> list[Note]:
     notes = []
     sizes = zip(raw.counts.sum(axis=1), filtered.counts.sum(axis=1), strict=True)
     for state, (size, kept) in enumerate(sizes, 1):
         unranged = [name for name, method in methods.items() if state not in method.rule.states]
         if unranged:
-            cause = (
-                f"the silhouette filter keeps {kept} of its {size:,} epochs"
-                if kept < max(MIN_EPOCHS, size / 4)
-                else "other states prevail at its wind speeds"
-            )
-            notes.append(
-                f"State {state} has no wind range in the {' or the '.join(unranged)} boundaries: "
-                f"{cause}."
-            )
+            facts = {"state": state, "methods": unranged, "kept": int(kept), "size": int(size)}
+            filtered_out = bool(kept < max(MIN_EPOCHS, size / 4))
+            notes.append(Note("states.no_range", filtered_out=filtered_out, **facts))
     best = min((method.reassigned_share for method in methods.values()), default=0)
     if best > POOR_REASSIGNED_SHARE:
-        notes.append(
-            f"Sorting by wind speed moves at least {best:.0%} of the epochs to another state, so "
-            "wind speed alone does not tell these states apart."
-        )
+        notes.append(Note("states.not_by_wind", share=best))
     return notes
 
 

@@ -1,15 +1,15 @@
 """New data sorted into the states of a saved model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, InputError, Ints
+from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.scada.record import Record, Source, is_coarser
-from windash.settings import EPOCH_FIELDS, format_duration
+from windash.settings import EPOCH_FIELDS
 from windash.states.boundaries import WindRule
 from windash.states.grid import EpochGrid
 from windash.states.matrices import distances_to, epoch_moments, upper_triangles
@@ -17,11 +17,11 @@ from windash.states.model import Model
 from windash.states.silhouettes import silhouettes
 from windash.studies.analysis import Analysis, stage
 from windash.studies.states.epochs import (
-    NO_DATA,
-    TOO_FEW_SAMPLES,
     SortedEpochs,
+    count_reasons,
     epochs,
     half_an_epoch,
+    reason_column,
 )
 from windash.studies.states.study import state_column
 
@@ -43,7 +43,7 @@ class Classification(SortedEpochs):
     names: tuple[str, ...]
     variables: tuple[str, ...]
     epoch_s: float
-    epochs: pd.DataFrame
+    rows: pd.DataFrame
     # Per epoch and variable: the share of the squared distance to the nearest centroid that goes
     # away without that variable. Another centroid may then be the nearest.
     contributions: pd.DataFrame
@@ -60,10 +60,10 @@ def classify(
     the model's epochs. No other channel is needed then, though distances need them all.
     """
     if by not in ("matrix", "wind_speed"):
-        raise InputError(f"Epochs are sorted by 'matrix' or by 'wind_speed', not by {by!r}.")
+        raise InputError(Note("state_model.unknown_way", by=str(by)), "by")
     obstacle = _obstacle(model, analysis.source)
     if by == "matrix" and obstacle:
-        raise InputError(f"{obstacle} They can still be sorted by wind speed (--by wind_speed).")
+        raise InputError(Note("state_model.only_by_wind", obstacle=obstacle))
     if by == "wind_speed":
         method = _choose_method(model, method, analysis.source)
     if obstacle:
@@ -71,15 +71,19 @@ def classify(
         analysis = analysis.using(step_s=step_s, epoch_s=model.epoch_s)
     else:
         analysis = analysis.using(**model.settings)
-    description = model.model_dump_json(exclude={"power_model"})
-    return _classified(analysis, description, method if by == "wind_speed" else None)
+    # Without its words, so that a new name finds the same result in the cache.
+    bare = [state.model_copy(update={"name": "", "description": ""}) for state in model.states]
+    key = model.model_copy(update={"states": tuple(bare), "power_model": None}).model_dump_json()
+    found = _classified(analysis, key, method if by == "wind_speed" else None)
+    return replace(found, names=model.names)
 
 
 @stage("Sorting the epochs into the model's states", uses=EPOCH_FIELDS)
 def _classified(analysis: Analysis, description: str, method: str | None) -> Classification:
     model = Model.model_validate_json(description)
+    notes: list[str]
     if obstacle := _obstacle(model, analysis.source):
-        table, notes = pd.DataFrame(), [f"{obstacle} So there are no distances."]
+        table, notes = pd.DataFrame(), [Note("state_model.no_distances", obstacle=obstacle)]
         correlations = upper_triangles(model.centroids)[:0]
     else:
         found = epochs(analysis)
@@ -87,17 +91,14 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
 
     if method:
         table, labels = _by_wind(table, analysis.record, model, model.boundaries[method].rule)
-        notes.append(f"The epochs are sorted by wind speed, with the {method} boundaries.")
+        notes.append(Note("state_model.by_wind", method=method))
         if obstacle:
             correlations = np.full((len(table), correlations.shape[1]), np.nan)
     else:
         labels = model.assign(correlations)
     if not labels.any():
-        reasons = "; ".join(f"{r}: {n:,}" for r, n in table["reason"].value_counts().items())
-        raise InputError(
-            f"No epoch can be sorted ({reasons}). The model's epochs last "
-            f"{format_duration(model.epoch_s)}, and each needs half of its samples."
-        )
+        dropped = tuple(count_reasons(table).items())
+        raise InputError(Note("state_model.nothing_sorted", dropped=dropped, epoch_s=model.epoch_s))
 
     centroids = upper_triangles(model.centroids)
     distances = distances_to(correlations, centroids)
@@ -113,29 +114,25 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
 
     far_share = float(far[known].mean()) if known.any() else np.nan
     if far_share > _MANY_FAR + model.far_share:
-        notes.append(
-            f"{far_share:.0%} of the epochs are far from every centroid, against "
-            f"{model.far_share:.0%} of the model's own, most often through "
-            f"{table['channels'][far].mode().iloc[0]}. A sensor or the controller may have "
-            "changed, or these are conditions that the model has not seen."
-        )
+        facts = {"usual": model.far_share, "channels": table["channels"][far].mode().iloc[0]}
+        notes.append(Note("state_model.many_far", share=far_share, **facts))
     if model.simulated and not analysis.source.simulated:
-        notes.append("The model was built from simulated data.")
+        notes.append(Note("state_model.simulated"))
     return Classification(
         by="wind_speed" if method else "matrix",
         count=model.count,
         names=model.names,
         variables=model.variables,
         epoch_s=model.epoch_s,
-        epochs=table,
+        rows=table,
         contributions=pd.DataFrame(shares, columns=list(model.variables)),
         far_share=far_share,
         notes=tuple(notes),
     )
 
 
-def _obstacle(model: Model, source: Source) -> str:
-    """Why these data cannot give matrices like the model's, or nothing."""
+def _obstacle(model: Model, source: Source) -> Note | None:
+    """Why these data cannot give matrices like the model's, if they cannot."""
     missing = []
     for name in model.variables:
         try:
@@ -143,26 +140,20 @@ def _obstacle(model: Model, source: Source) -> str:
         except InputError:
             missing.append(name)
     if missing:
-        return (
-            f"The model correlates {', '.join(model.variables)}, and these data have no "
-            f"{' or '.join(missing)}; --column ROLE=NAME assigns a column that was not recognised."
-        )
+        return Note("state_model.missing_variables", variables=model.variables, missing=missing)
     if is_coarser(source.step_s, model.step_s):
-        return (
-            f"The model was built at a step of {format_duration(model.step_s)}, and these data "
-            f"are {format_duration(source.step_s)} apart, so their correlations are not comparable."
-        )
-    return ""
+        return Note("state_model.coarser", model_s=model.step_s, step_s=source.step_s)
+    return None
 
 
 def _choose_method(model: Model, method: str | None, source: Source) -> str:
     if "wind_speed" not in source.channels:
-        raise InputError("These data have no wind speed to sort by (--column wind_speed=NAME).")
+        raise InputError(Note("state_model.no_wind"))
     if not model.boundaries:
-        raise InputError("The model has no wind-speed boundaries; sort by matrix.")
+        raise InputError(Note("state_model.no_boundaries"), "by")
     if method is not None and method not in model.boundaries:
-        have = " and ".join(model.boundaries)
-        raise InputError(f"The model has no {method!r} boundaries. It has {have}.")
+        cause = Note("state_model.other_method", method=method, methods=tuple(model.boundaries))
+        raise InputError(cause, "method")
     return method or min(model.boundaries, key=lambda name: model.boundaries[name].reassigned_share)
 
 
@@ -171,17 +162,17 @@ def _by_wind(
 ) -> tuple[pd.DataFrame, NDArray[np.int8]]:
     """An epoch needs half of its wind speeds here, whatever the other channels lack."""
     if record.step_s > model.epoch_s:
-        raise InputError(
-            f"These data are {format_duration(record.step_s)} apart, longer than the model's "
-            f"epochs of {format_duration(model.epoch_s)}."
-        )
+        lengths = {"step_s": record.step_s, "epoch_s": model.epoch_s}
+        raise InputError(Note("state_model.step_above_epoch", **lengths))
     grid, needed = EpochGrid.covering(record, model.epoch_s), half_an_epoch(model.epoch_s, record)
     wind = epoch_moments([record["wind_speed"]], grid.edges(record), needed)
     enough = wind.samples >= needed
     table = table.assign(
         start=grid.starts,
         wind_speed=wind.means[:, 0],
-        reason=np.select([enough, wind.samples > 0], ["", TOO_FEW_SAMPLES], NO_DATA),
+        reason=reason_column(
+            {Note("epochs.no_data"): wind.samples == 0, Note("epochs.too_few_samples"): ~enough}
+        ),
         wind_speed_std=wind.deviations[:, 0],
         samples=wind.samples,
     )

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Floats, InputError, Ints
-from windash.settings import EPOCH_FIELDS, format_duration, format_span
+from windash.base import Floats, InputError, Ints, Note, is_note
+from windash.settings import EPOCH_FIELDS
 from windash.states.matrices import full_matrices
 from windash.states.names import Namer
 from windash.states.silhouettes import EXACT_LIMIT, REFERENCES_PER_LEAF, silhouettes
@@ -84,18 +84,11 @@ def clustering(analysis: Analysis) -> Clustering:
 
     notes = []
     if len(points) < FEW_EPOCHS:
-        notes.append(
-            f"The states rest on only {len(points)} epochs, so take them as tentative. Several "
-            "hundred, over a wide range of wind speeds, give reliable ones."
-        )
+        notes.append(Note("states.few_epochs", count=len(points)))
     if len(points) > EXACT_LIMIT:
-        notes.append(
-            f"With more than {EXACT_LIMIT:,} epochs, silhouettes are estimated from the distances "
-            f"to a seeded sample of {REFERENCES_PER_LEAF:,} epochs per branch of the tree."
-        )
+        notes.append(Note("states.sampled", limit=EXACT_LIMIT, sample=REFERENCES_PER_LEAF))
     if found.table["wind_speed"].isna().all():
-        order = "rising mean power" if found.table["power"].notna().any() else "falling size"
-        notes.append(f"There is no wind speed, so the states are numbered by {order}.")
+        notes.append(Note("states.no_wind", by_power=bool(found.table["power"].notna().any())))
     return Clustering(found.variables, tuple(solutions), len(points) <= EXACT_LIMIT, tuple(notes))
 
 
@@ -138,27 +131,18 @@ def _require_enough(found: Epochs) -> None:
     if usable >= MIN_EPOCHS:
         return
     needed_s = MIN_EPOCHS * found.epoch_s
-    message = (
-        f"There is too little data: states need at least {MIN_EPOCHS} usable epochs of "
-        f"{format_duration(found.epoch_s)}, which is {format_span(needed_s)} of data "
-        f"({needed_s / found.step_s:,.0f} samples at a step of {format_duration(found.step_s)}), "
-        "and several hundred epochs give reliable ones. "
-    )
+    needs = {"count": MIN_EPOCHS, "epoch_s": found.epoch_s, "step_s": found.step_s}
+    need = Note("states.need", span_s=needed_s, samples=round(needed_s / found.step_s), **needs)
     if len(found.table) <= MIN_EPOCHS:
-        have = format_span(found.table["samples"].sum() * found.step_s)
-        raise InputError(
-            f"{message}This record is too short: it holds {have} with every variable present. "
-            "Use a longer record or a shorter epoch."
-        )
-    reasons = "; ".join(f"{reason}: {count:,}" for reason, count in found.dropped.items())
-    if any(reason.startswith("constant") for reason in found.dropped):
-        advice = "Leave the constant channel out, or set constant channels to 'uncorrelated'."
-    else:
-        present = found.means[list(found.variables)].notna().sum().to_numpy()
-        advice = "An epoch needs all its variables in half its samples: choose a longer step"
-        if present.min() < present.max():
-            advice += f", or leave out or forward-fill {found.labels[present.argmin()].lower()}"
-        advice += "."
-    raise InputError(
-        f"{message}Of {len(found.table):,} epochs, {usable} can be used ({reasons}). {advice}"
+        have_s = float(found.table["samples"].sum() * found.step_s)
+        raise InputError(Note("states.too_short", need=need, have_s=have_s))
+    present = found.means[list(found.variables)].notna().sum().to_numpy()
+    cause = Note(
+        "states.too_few_usable",
+        need=need,
+        counts=(len(found.table), usable),
+        dropped=tuple(found.dropped.items()),
+        constant=any(is_note(reason, "epochs.constant") for reason in found.dropped),
+        sparse=found.labels[present.argmin()] if present.min() < present.max() else None,
     )
+    raise InputError(cause)

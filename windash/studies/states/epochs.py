@@ -2,22 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, InputError, Ints
+from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.scada.record import Record, Source
-from windash.settings import EPOCH_FIELDS, format_duration
+from windash.settings import EPOCH_FIELDS
 from windash.states.grid import GOOD_SAMPLE_COUNT, USUAL_EPOCH_S, EpochGrid, default_epoch_s
 from windash.states.matrices import Moments, epoch_moments, full_matrices
 from windash.states.regimes import epoch_regimes
 from windash.studies.analysis import Analysis, stage
 
 DEFAULT_VARIABLES = ("power", "current", "rotor_speed", "generator_speed", "wind_speed")
-NO_DATA = "no data"
-TOO_FEW_SAMPLES = "too few samples"
 _LEVELS = ("wind_speed", "power", "rotor_speed", "generator_speed", "pitch")
 _MIN_SAMPLES = 3  # two samples always correlate perfectly
 _MAX_COEFFICIENTS = 50_000_000
@@ -31,7 +32,8 @@ class Epochs:
     labels: tuple[str, ...]  # the variables in the user's words
     step_s: float
     epoch_s: float
-    table: pd.DataFrame  # start, wind_speed, reason, wind_speed_std, power, filled_share, samples
+    # start, wind_speed, reason (a category of notes), wind_speed_std, power, filled_share, samples
+    table: pd.DataFrame
     correlations: Floats  # upper triangles, row by row; NaN for a dropped epoch
     means: pd.DataFrame  # of the variables, and of wind, power, speeds and pitch where they exist
     deviations: pd.DataFrame
@@ -59,25 +61,40 @@ class Epochs:
 
     @property
     def dropped(self) -> dict[str, int]:
-        """The number of dropped epochs by reason, commonest first."""
-        counts = self.table["reason"][~self.kept].value_counts()
-        return {str(reason): int(count) for reason, count in counts.items()}
+        return count_reasons(self.table)
 
 
 class SortedEpochs:
-    """A result whose table of `epochs` has a `state` column."""
+    """A result whose `rows`, one for each epoch, have a `state` and a `reason` for having none."""
 
-    epochs: pd.DataFrame
+    rows: pd.DataFrame
     epoch_s: float
+
+    @cached_property
+    def epochs(self) -> pd.DataFrame:
+        """The rows of epochs.csv, with each reason as text."""
+        return self.rows.astype({"reason": "str"})
 
     @property
     def labels(self) -> NDArray[np.int8]:
         """Each epoch's state, and 0 for a dropped one."""
-        return self.epochs["state"].to_numpy(np.int8, na_value=0)
+        return self.rows["state"].to_numpy(np.int8, na_value=0)
 
     def sample_labels(self, record: Record) -> NDArray[np.int8]:
         """Each sample's state, and 0 for none. The record may have any step."""
-        return grid_of(self.epochs, self.epoch_s).sample_labels(self.labels, record)
+        return grid_of(self.rows, self.epoch_s).sample_labels(self.labels, record)
+
+
+def reason_column(rules: dict[Note, Bools]) -> pd.Categorical:
+    """The first reason that holds for each epoch, else empty. A category stays a `Note`."""
+    codes = np.select(list(rules.values()), range(1, len(rules) + 1), 0)
+    return pd.Categorical.from_codes(codes, pd.Index(["", *rules], dtype=object))
+
+
+def count_reasons(table: pd.DataFrame) -> dict[str, int]:
+    """The number of epochs without a state, by reason, commonest first."""
+    counts = table["reason"].value_counts()
+    return {reason: int(count) for reason, count in counts.items() if reason and count}
 
 
 def grid_of(table: pd.DataFrame, epoch_s: float) -> EpochGrid:
@@ -116,7 +133,7 @@ def epochs(analysis: Analysis) -> Epochs:
         {
             "start": grid.starts,
             "wind_speed": means.get("wind_speed", np.nan),
-            "reason": pd.array(reasons, dtype="str"),
+            "reason": reasons,
             "wind_speed_std": deviations.get("wind_speed", np.nan),
             "power": means.get("power", np.nan),
             "filled_share": _filled_share(record, variables, edges),
@@ -145,11 +162,11 @@ def half_an_epoch(epoch_s: float, record: Record) -> int:
 
 def _choose_variables(
     source: Source, names: tuple[str, ...], record: Record
-) -> tuple[tuple[str, ...], list[str]]:
+) -> tuple[tuple[str, ...], list[Note]]:
     if names:
         keys = tuple(source.key_of(name) for name in names)
         if len(set(keys)) < len(keys):
-            raise InputError(f"The variables {', '.join(names)} name one channel twice.")
+            raise InputError(Note("epochs.variable_twice", names=names), "variables")
         return keys, []
 
     def present(key: str) -> int:
@@ -160,74 +177,52 @@ def _choose_variables(
     enough = max(counts.values(), default=0) / 2
     keys = tuple(key for key, count in counts.items() if count >= enough)
     notes = [
-        f"{source.channels[key].label} is left out of the state variables: it has only "
-        f"{count / enough / 2:.0%} as many values as the fullest channel."
+        Note("epochs.sparse", label=source.channels[key].label, share=count / enough / 2)
         for key, count in counts.items()
         if key not in keys
     ]
     if len(keys) < 3 and present("pitch") >= max(enough, 1):
         keys += ("pitch",)
     if len(keys) < 2:
-        columns = ", ".join(c.column for c in source.channels.values() if c.column) or "none"
-        causes = notes if "power" in counts else ["No power column was found.", *notes]
-        causes = [*causes, "Fill it forward, or choose a longer step."] if notes else causes
-        advice = (
-            "States need at least two of power, current, rotor speed, generator speed, wind speed "
-            f"and pitch, and the data have {len(keys)}. Assign the columns' roles, or choose the "
-            f"variables (--variables). The columns are: {columns}."
-        )
-        raise InputError(" ".join([*causes, advice]))
+        columns = tuple(c.column for c in source.channels.values() if c.column)
+        facts = {"count": len(keys), "has_power": "power" in counts, "sparse": tuple(notes)}
+        raise InputError(Note("epochs.too_few_variables", columns=columns, **facts))
     return keys, notes
 
 
-def _check_epoch(epoch_s: float, record: Record, variable_count: int, chosen: bool) -> list[str]:
+def _check_epoch(epoch_s: float, record: Record, variable_count: int, chosen: bool) -> list[Note]:
     """Refuse an epoch length that cannot work, and return notes on one that is unusual."""
     samples = epoch_s / record.step_s
-    epoch, step = format_duration(epoch_s), format_duration(record.step_s)
-    advice = f"Choose a longer epoch, such as {format_duration(default_epoch_s(record.step_s))}."
+    facts = {"epoch_s": epoch_s, "step_s": record.step_s, "good_s": default_epoch_s(record.step_s)}
     if samples < _MIN_SAMPLES:
-        raise InputError(
-            f"An epoch of {epoch} holds fewer than {_MIN_SAMPLES} samples at a step of {step}, "
-            f"too few for a correlation. {advice}"
-        )
+        raise InputError(Note("epochs.too_short", fewest=_MIN_SAMPLES, **facts), "epoch")
     if record.length / samples * variable_count**2 / 2 > _MAX_COEFFICIENTS:
-        raise InputError(
-            f"Epochs of {epoch} make {record.length / samples:,.0f} matrices of {variable_count} "
-            "variables, too many to hold. Choose a longer epoch or a shorter period."
-        )
+        sizes = {"count": round(record.length / samples), "variables": variable_count}
+        raise InputError(Note("epochs.too_many", **sizes, **facts), "epoch")
     notes = []
     if not chosen and epoch_s != USUAL_EPOCH_S:
-        notes.append(
-            f"Epochs last {epoch}, not the usual 30 min, so that each holds at least "
-            f"{GOOD_SAMPLE_COUNT} samples at a step of {step}."
-        )
+        notes.append(Note("epochs.lengthened", samples=GOOD_SAMPLE_COUNT, **facts))
     if samples < GOOD_SAMPLE_COUNT:
-        notes.append(
-            f"An epoch of {epoch} holds only {math.floor(samples)} samples, so its correlations "
-            f"are noisy. {advice}"
-        )
+        notes.append(Note("epochs.noisy", samples=math.floor(samples), **facts))
     if abs(samples - round(samples)) > 1e-6:
-        notes.append(
-            f"The epoch of {epoch} is no multiple of the step of {step}. Each sample belongs to "
-            "the epoch in which it starts."
-        )
+        notes.append(Note("epochs.no_multiple", **facts))
     return notes
 
 
-def _reasons(moments: Moments, dropping: Bools, labels: tuple[str, ...]) -> np.ndarray:
-    reasons = np.full(len(dropping), "", object)
-    patterns, pattern_of = np.unique(dropping[dropping.any(axis=1)], axis=0, return_inverse=True)
-    names = [", ".join(np.array(labels)[pattern]).lower() for pattern in patterns]
-    reasons[dropping.any(axis=1)] = np.array([f"constant {n}" for n in names], object)[pattern_of]
-    reasons[np.isnan(moments.correlations[:, 0])] = TOO_FEW_SAMPLES
-    reasons[np.isnan(moments.means[:, : len(labels)]).all(axis=1)] = NO_DATA
-    return reasons
+def _reasons(moments: Moments, dropping: Bools, labels: tuple[str, ...]) -> pd.Categorical:
+    rules: dict[Note, Any] = {
+        Note("epochs.no_data"): np.isnan(moments.means[:, : len(labels)]).all(axis=1),
+        Note("epochs.too_few_samples"): np.isnan(moments.correlations[:, 0]),
+    }
+    for pattern in np.unique(dropping[dropping.any(axis=1)], axis=0):
+        constant = Note("epochs.constant", labels=tuple(compress(labels, pattern)))
+        rules[constant] = (dropping == pattern).all(axis=1)
+    return reason_column(rules)
 
 
-def _constant_notes(constant: Bools, labels: tuple[str, ...]) -> list[str]:
+def _constant_notes(constant: Bools, labels: tuple[str, ...]) -> list[Note]:
     return [
-        f"{label} is constant in {count:,} of {len(constant):,} epochs; its correlations count "
-        "as 0 there."
+        Note("epochs.often_constant", label=label, count=int(count), total=len(constant))
         for label, count in zip(labels, constant.sum(axis=0), strict=True)
         if count
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.states.model import Model, ModelBoundaries, ModelState
 from windash.studies.analysis import Analysis
 from windash.studies.states.boundaries import boundaries
@@ -27,7 +27,7 @@ def build_model(
     """The analysis's states as a `Model`. `names` replaces the derived names of the states."""
     found, tree = states(analysis), clustering(analysis)
     if names is not None and len(names) != found.count:
-        raise InputError(f"There are {found.count} states, and {len(names)} names for them.")
+        raise InputError(Note("state_model.name_count", states=found.count, names=len(names)))
     nearest = found.distances[found.labels > 0].min(axis=1)
     far = max(float(np.quantile(nearest, FAR_QUANTILE, method="higher")), _MIN_FAR_DISTANCE)
     far *= 1 + 1e-9  # rounding must not move the epoch that set it

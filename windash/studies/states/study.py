@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats
+from windash.base import Bools, Floats, Note
 from windash.settings import STATE_FIELDS
 from windash.states.matrices import distances_to, upper_triangles
 from windash.states.names import NOTABLE_SHARE
@@ -35,7 +35,7 @@ class States(SortedEpochs):
     descriptions: tuple[str, ...]
     centroids: Floats  # (states, variables, variables)
     counts: tuple[int, ...]
-    epochs: pd.DataFrame
+    rows: pd.DataFrame
     distances: Floats  # (epochs, states): Frobenius distance to each centroid; NaN if dropped
     # A power of zero is as constant as rated power, so epochs without power can fall into a state
     # in which the turbine otherwise runs. These are marked, so as not to be called by its name.
@@ -67,27 +67,20 @@ def states(analysis: Analysis) -> States:
 
     notes = [*found.notes, *tree.notes]
     if solution.count < wanted:
-        result = "is only one state" if solution.count == 1 else f"are {solution.count} states"
-        notes.append(
-            f"There {result}, not {wanted}: within a state the epochs' correlation matrices are "
-            "identical, so nothing is left to split."
-        )
+        notes.append(Note("states.identical", count=solution.count, wanted=wanted))
     notes += [
-        f"State {state} holds only {count} of {sum(solution.counts):,} epochs: a few outliers, "
-        "rather than a mode of operation."
+        Note("states.outliers", state=state, count=count, total=sum(solution.counts))
         for state, count in enumerate(solution.counts, 1)
         if solution.outliers[state - 1]
     ]
     stray = np.isin(found.regimes, STANDSTILL) & found.kept
     for state, count in enumerate(solution.counts, 1):
-        standing = np.count_nonzero(stray[solution.labels == state])
+        standing = int(stray[solution.labels == state].sum())
         if standing >= count / 2:
             stray[solution.labels == state] = False
         elif standing >= NOTABLE_SHARE * count:
             notes.append(
-                f"State {state} includes {standing:,} epochs ({standing / count:.0%}) in which the "
-                "turbine makes no power, because their correlations look alike. More states, or a "
-                "filter on power or status, can set them apart."
+                Note("states.standing", state=state, count=standing, share=standing / count)
             )
     return States(
         count=solution.count,
@@ -98,7 +91,7 @@ def states(analysis: Analysis) -> States:
         descriptions=solution.descriptions,
         centroids=solution.centroids,
         counts=solution.counts,
-        epochs=table,
+        rows=table,
         distances=distances,
         stray_standstill=stray,
         dropped=found.dropped,

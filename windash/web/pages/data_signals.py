@@ -35,7 +35,7 @@ def _signals(view: View) -> Content:
     except InputError as error:
         if not (view.text("from") or view.text("to")):
             raise
-        return [message("Nothing to show", str(error), Link(params=_WHOLE, label="Show all"))]
+        return [message("Nothing to show", error, Link(params=_WHOLE, label="Show all"))]
     in_utc = view.dataset.export().layout.timezone is not None
     return [ui.toolbar(choice, _moves(found)), signals_chart(found, in_utc)]
 

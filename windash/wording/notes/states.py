@@ -1,0 +1,59 @@
+"""Notes on the states and their boundaries."""
+
+from typing import Any
+
+from windash.wording.notes import Templates
+from windash.wording.notes.epochs import by_reason
+
+
+def _too_few_usable(dropped: Any, constant: bool, sparse: str | None, **_: object) -> str:
+    advice = "An epoch needs all its variables in half its samples: choose a longer step"
+    advice += ", or leave out or forward-fill {sparse:lower}." if sparse else "."
+    if constant:
+        advice = "Leave the constant channel out, or set constant channels to 'uncorrelated'."
+    return (
+        "{need} Of {counts[0]:,} epochs, {counts[1]} can be used "
+        f"({by_reason(dropped)}). {advice}"
+    )
+
+
+NOTES: Templates = {
+    "need": "There is too little data: states need at least {count} usable epochs of "
+    "{epoch_s:duration}, which is {span_s:span} of data ({samples:,} samples at a step of "
+    "{step_s:duration}), and several hundred epochs give reliable ones.",
+    "too_short": "{need} This record is too short: it holds {have_s:span} with every variable "
+    "present. Use a longer record or a shorter epoch.",
+    "too_few_usable": _too_few_usable,
+    "few_epochs": "The states rest on only {count} epochs, so take them as tentative. Several "
+    "hundred, over a wide range of wind speeds, give reliable ones.",
+    "sampled": "With more than {limit:,} epochs, silhouettes are estimated from the distances to a "
+    "seeded sample of {sample:,} epochs per branch of the tree.",
+    "no_wind": lambda by_power: (
+        "There is no wind speed, so the states are numbered by "
+        + ("rising mean power." if by_power else "falling size.")
+    ),
+    "identical": lambda count, **_: (
+        ("There is only one state" if count == 1 else "There are {count} states")
+        + ", not {wanted}: within a state the epochs' correlation matrices are identical, so "
+        "nothing is left to split."
+    ),
+    "outliers": "{state:state} holds only {count} of {total:,} epochs: a few outliers, rather than "
+    "a way of running.",
+    "standing": "{state:state} includes {count:,} epochs ({share:.0%}) in which the turbine makes "
+    "no power, because their correlations look alike. More states, or a filter on power or "
+    "status, can set them apart.",
+    "boundaries_need_wind": "State boundaries need a wind speed, and the epochs have none.",
+    "no_boundaries": "With one state there are no boundaries.",
+    "no_rule": "There are too few epochs for {method} boundaries.",
+    "no_range": lambda methods, filtered_out, **_: (
+        "{state:state} has no wind range in the "
+        f"{' or the '.join(methods)} boundaries: "
+        + (
+            "the silhouette filter keeps {kept} of its {size:,} epochs."
+            if filtered_out
+            else "other states prevail at its wind speeds."
+        )
+    ),
+    "not_by_wind": "Sorting by wind speed moves at least {share:.0%} of the epochs to another "
+    "state, so wind speed alone does not tell these states apart.",
+}
