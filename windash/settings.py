@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from windash.base import InputError
+from windash.base import InputError, Note
 
 DAY_S = 86_400
 NO_CONDITION = "none"
@@ -31,7 +31,7 @@ def parse_duration(value: object) -> object:
         return value
     match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(d|h|min|s|ms)?\s*", value.lower())
     if not match:
-        raise ValueError(f"{value!r} is not a duration; write it like 10s, 30min or 6h")
+        raise InputError(Note("settings.not_a_duration", text=value))
     return float(match[1]) * _UNIT_S[match[2] or "s"]
 
 
@@ -39,14 +39,6 @@ def format_duration(seconds: float) -> str:
     """The inverse of `parse_duration`, in the largest unit that gives a whole number."""
     unit = next((u for u in ("d", "h", "min") if seconds and seconds % _UNIT_S[u] == 0), "s")
     return f"{seconds / _UNIT_S[unit]:g} {unit}"
-
-
-def format_span(seconds: float) -> str:
-    """A rounded length of time for a sentence: `45 s`, `2.5 h`, `12 days`."""
-    for unit, length in (("days", DAY_S), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{round(seconds / length, 1):,g} {unit}"
-    return f"{seconds:.3g} s"
 
 
 def _split_commas(value: object) -> object:
@@ -63,7 +55,7 @@ def _split_pairs(value: object) -> object:
     if not isinstance(items, list | tuple):
         return value
     if any(isinstance(item, str) and "=" not in item for item in items):
-        raise ValueError("write each as NAME=VALUE")
+        raise InputError(Note("settings.not_pairs"))
     return tuple(
         tuple(part.strip() for part in item.rsplit("=", 1)) if isinstance(item, str) else item
         for item in items
@@ -74,7 +66,7 @@ def _split_range(value: object) -> object:
     if not isinstance(value, str):
         return value
     if value.count(":") != 1:
-        raise ValueError("write a range as LOW:HIGH; either end may be empty")
+        raise InputError(Note("settings.not_a_range"))
     return tuple(end.strip() or None for end in value.split(":"))
 
 
@@ -181,16 +173,16 @@ class Settings(BaseModel):
     @model_validator(mode="after")
     def _check_combinations(self) -> Self:
         if len(self.variables) == 1 or len(set(self.variables)) < len(self.variables):
-            raise ValueError("a correlation needs at least two different variables")
+            raise InputError(Note("settings.one_variable"))
         if self.start and self.end and self.start >= self.end:
-            raise ValueError("the period must start before it ends")
+            raise InputError(Note("settings.period_reversed"))
         if self.signal == self.condition:
-            raise ValueError("the signal and the condition must be different channels")
+            raise InputError(Note("settings.same_channel"))
         if self.status_values and not self.status_column:
-            raise ValueError("status values need a status column")
+            raise InputError(Note("settings.no_status_column"))
         for name, (low, high) in self.ranges:
             if low is not None and high is not None and low > high:
-                raise ValueError(f"the range of {name} starts above its end")
+                raise InputError(Note("settings.range_reversed", name=name))
         return self
 
     @classmethod
@@ -218,16 +210,18 @@ REPEATABLE = ("range", "fill", "bandwidth")
 
 
 def plain_message(error: ValidationError) -> str:
-    """The first fault that pydantic found, as a sentence that names the setting."""
+    """The first fault that pydantic found, as a note that names the setting."""
     fault = error.errors()[0]
-    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    reason = re.sub(r"than 0\.0{6,}1$", "than 0", reason)  # the limit only keeps sums finite
+    context = fault.get("ctx", {})
+    reason = getattr(context.get("error"), "cause", None) or str(context.get("error", fault["msg"]))
+    for limit in context.keys() & {"gt", "ge", "lt", "le"}:
+        reason = Note("settings.beyond", limit=limit, bound=context[limit])
     if not fault["loc"]:
-        return f"{reason[0].upper()}{reason[1:]}."
-    setting = str(fault["loc"][0]).removesuffix("_s").replace("_", " ")
+        return reason
+    name = str(fault["loc"][0])
     if fault["type"] == "extra_forbidden":
-        return f"There is no such setting as '{fault['loc'][0]}'."
-    return f"The setting '{setting}' is not valid: {reason}."
+        return Note("settings.unknown", name=name)
+    return Note("settings.invalid", name=name.removesuffix("_s").replace("_", " "), reason=reason)
 
 
 # The fields that each stage depends on, so that a change recomputes only what it touches.

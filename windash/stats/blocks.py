@@ -84,7 +84,3 @@ def block_estimate(statistic: Callable[[Floats], float], values: Floats, blocks:
         return Estimate(float(statistic(values)))
     without = (statistic(values[blocks != number]) for number in numbers)
     return jackknife(np.array([statistic(values), *without]), sizes.astype(float))
-
-
-def freedom_of(weights: Floats) -> float:
-    return max(float(effective_blocks(weights)) - 1, 1.0)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Tile, Tiles, show
+from windash.base import is_note
+from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Tile, Tiles, remarks, show
 from windash.figures.power_curve.curves import reference_lines
 from windash.figures.power_curve.scatter import scatter_chart
 from windash.figures.states.epochs import timeline_chart
 from windash.figures.style import ACCENT, FAINT, MUTED, Palette, axis, band, figure, line
-from windash.scada.account import DATES_INVENTED
 from windash.scada.record import is_coarser
 from windash.settings import format_duration
 from windash.studies.analysis import Analysis, if_possible
@@ -35,8 +35,8 @@ def overview_blocks(
     analysis = plain_analysis(analysis)
     found, made = states(analysis), if_possible(production, analysis)
     yield _headlines(quality(analysis), made, analysis.source.step_s)
-    if any(DATES_INVENTED in note for note in analysis.source.notes):
-        yield Remarks("invented-dates", "", [Remark(DATES_INVENTED, "warning")])
+    invented = [note for note in analysis.source.notes if is_note(note, "clock.dates_invented")]
+    yield from remarks("invented-dates", "", invented, "warning")
     notes = [_note(finding) for finding in findings(analysis, palette.names)]
     notes += [
         Remark(
