@@ -20,8 +20,6 @@ from windash.scada.options import KEY_ROLES, MEASURED_ROLES
 from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE
 from windash.scada.turbine import Turbine
 
-DATES_INVENTED = "The file counts days and has no dates; day 1 is shown as 2000-01-01."  # format 1
-
 
 def layout_of(table_layout: Layout, plans: list[ColumnPlan]) -> Layout:
     """A table's format, with the roles and units that these plans found."""

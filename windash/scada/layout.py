@@ -36,15 +36,3 @@ def header_signature(names: Iterable[str]) -> str:
     """A short digest of a set of column names."""
     text = "\n".join(sorted({name.strip().casefold() for name in names}))
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32] if text else ""
-
-
-def listed(names: Iterable[str], limit: int = 40) -> str:
-    """Names for a message: each cut to a readable length, and not hundreds of them."""
-    every = [name if len(name) <= 60 else f"{name[:59]}…" for name in names]
-    more = f" and {len(every) - limit:,} more" if len(every) > limit else ""
-    return ", ".join(every[:limit]) + more
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 row`, `2,000 rows`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from windash.base import InputError, Note
 from windash.scada.export import Export
 from windash.scada.layout import Layout
+from windash.scada.logged import Column
 from windash.scada.notes import from_store, to_store
 from windash.scada.record import Channel
-from windash.scada.turbine import Column, Turbine, checksum
+from windash.scada.turbine import Turbine, checksum
 
 VERSION = 2  # format 1 holds its notes as sentences
 MANIFEST = "export.json"

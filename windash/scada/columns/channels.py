@@ -14,8 +14,8 @@ from windash.scada.columns.grouping import Group, rows_by_code
 from windash.scada.columns.plan import ColumnPlan, PlannedChannel
 from windash.scada.columns.units import OFFSETS, UNITS
 from windash.scada.gather import Gathered
+from windash.scada.logged import Column
 from windash.scada.record import NOT_A_NUMBER, SENTINEL, SPIKE, Channel
-from windash.scada.turbine import Column
 
 _LARGEST = 1e100  # beyond it, as at infinity, sums and squares are no longer numbers
 

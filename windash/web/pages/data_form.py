@@ -1,6 +1,5 @@
 """The form that corrects the reader's guesses. Its draft lives in the URL, under `read.`."""
 
-import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -68,23 +67,6 @@ def draft_options(view: View, stored: ReadOptions) -> ReadOptions:
             values[option][role] = text
     values["date_format"] = view.text(f"{PREFIX}pattern") or values["date_format"]
     return ReadOptions.of(**values)
-
-
-def in_words_of_form(text: str) -> str:
-    """A message of the reader, with its flags replaced by the controls that stand for them."""
-
-    def control(flag: re.Match[str]) -> str:
-        name, role = flag[1].replace("-", "_"), flag[2]
-        if name in ("column", "unit") and role in (*ROLES, *_KEY_LABELS):
-            label = ROLES[role].label if role in ROLES else _KEY_LABELS[role].partition(",")[0]
-            choice = ": No such column" if flag[3] == "none" else ""
-            return f"“{label}: Unit”" if name == "unit" else f"“{label}{choice}” under Columns"
-        if name == "max_size_gb":
-            return "the server's WINDASH_SIZE_LIMIT"
-        return f"“{READING_LABELS[name]}”" if name in READING_LABELS else flag[0]
-
-    text = text.replace(" (--variables)", "")
-    return re.sub(r"--([a-z-]+)(?: (\w+)=(NAME|UNIT|none))?", control, text)
 
 
 def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -> Component:
