@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windash.figures.blocks import Figure, Width
-from windash.states.names import with_names
 from windash.wording.notes import Voice
 
 INK, MUTED, FAINT, GRID, ACCENT = "#14212b", "#566573", "#b8c2ca", "#e8ecef", "#0f6c81"
@@ -51,7 +50,7 @@ class Palette:
 
     def named(self, lines: Sequence[str]) -> list[str]:
         """Notes as a page says them, with these names for the states."""
-        return with_names([Voice(True, self.names)(line) for line in lines], self.names)
+        return [*map(Voice(True, self.names), lines)]
 
     def colour(self, state: int | str) -> str:
         return INK if state in ("all", 0) else STATE_COLOURS[int(state) - 1]
