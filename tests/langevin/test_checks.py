@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 from benchmarks import processes
+from windash.base import is_note
 from windash.langevin.checks import check_dynamics, check_held, held_shares
 from windash.langevin.field import smoother_for
 from windash.langevin.residuals import Forecast
@@ -36,7 +37,7 @@ def outcomes(checks):
 def test_a_langevin_process_passes(sampling, relaxation_s):
     checks = checked(processes.relaxing(relaxation_s, 50, sampling, days=4))
     assert outcomes(checks) == ["passed"] * 3
-    assert ("averages" in checks[0].verdict) == (sampling == "interval averages")
+    assert checks[0].verdict.facts["smooth"] == (sampling == "interval averages")
 
 
 def test_a_turbine_in_gusts_passes():
@@ -45,18 +46,18 @@ def test_a_turbine_in_gusts_passes():
 
 def test_sensor_noise_is_measured():
     moments = checked(driven_by(white()) + 15 * white(1))[0]
-    assert moments.outcome == "failed" and "sensor noise" in moments.verdict
+    assert moments.outcome == "failed" and is_note(moments.verdict, "checks.sensor_noise")
     assert moments.table["fitted"][0] == pytest.approx(2 * 15**2, rel=0.15)
 
 
 def test_slow_sampling_fails():
     moments = checked(processes.relaxing(3, days=4))[0]
-    assert moments.outcome == "failed" and "too slow" in moments.verdict
+    assert moments.outcome == "failed" and is_note(moments.verdict, "checks.no_growth")
 
 
 def test_coloured_noise_is_smooth_and_has_memory():
     moments, memory, normality = checked(driven_by(lfilter([0.5], [1, -0.8], white())))
-    assert "smooth" in moments.verdict
+    assert moments.verdict.facts["smooth"]
     assert (memory.outcome, normality.outcome) == ("failed", "passed")
 
 
@@ -71,11 +72,11 @@ def test_only_the_state_with_jumps_fails_normality():
     signal = driven_by(white() + (labels == 2) * (white(1) > 2.2) * 5 * white(2))
     assert outcomes(checked(signal, None, labels, 1)) == ["passed"] * 3
     normality = checked(signal, None, labels, 2)[2]
-    assert normality.outcome == "failed" and "Large changes" in normality.verdict
+    assert normality.outcome == "failed" and is_note(normality.verdict, "checks.heavy_tails")
 
 
 def test_flat_residuals_fail_normality():
-    assert "flat" in checked(driven_by(np.sign(white())))[2].verdict
+    assert is_note(checked(driven_by(np.sign(white())))[2].verdict, "checks.lopsided")
 
 
 @pytest.mark.parametrize("signal", [driven_by(white())[:300], np.full(5000, 3000.0), np.zeros(3)])

@@ -7,9 +7,9 @@ from tests.langevin.jump_series import WITHOUT_JUMPS, Truth
 from windash.base import InputError
 from windash.langevin.grid import Axis
 from windash.langevin.jumps import estimate_jumps
-from windash.langevin.jumps_errors import medians
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother
+from windash.stats.bootstrap import medians
 
 POWER = Axis(np.arange(-500, 2501, 50.0), 100)
 GRID = Smoother(POWER, Axis(np.arange(6, 10.1, 0.5), 1))

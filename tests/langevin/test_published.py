@@ -179,7 +179,7 @@ def test_nothing_compiles_after_the_warm_up():
         options = {"bandwidth": 100, "condition_bandwidth": 1, "kernel": kernel}
         estimate(power, wind.astype(np.float32), 10, labels, driver=wind, **options)
         estimate(power[::2], None, 20, bandwidth=100, kernel=kernel, estimator="published")
-    loops = [loop for loop in vars(_compiled).values() if hasattr(loop, "signatures")]
+    loops = [loop.compiled for loop in vars(_compiled).values() if hasattr(loop, "compiled")]
     assert [len(loop.signatures) for loop in loops] == [1] * 8
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.langevin.jump_series import Truth
-from windash.base import InputError
+from windash.base import InputError, is_note
 from windash.cli import main
 from windash.demo import simulate_turbine
 from windash.figures.export import drawable, numbers
@@ -68,7 +68,10 @@ def test_a_chosen_step_is_used_and_warned_of():
     analysis = analysed(export(TRUTH.but(days=1)))
     own, averaged = jumps(analysis), jumps(analysis.using(step="10s"))
     assert (own.step_s, averaged.step_s) == (2, 10)
-    assert [any("smears" in note for note in r.notes) for r in (own, averaged)] == [False, True]
+    assert [any(is_note(note, "jumps.smeared") for note in r.notes) for r in (own, averaged)] == [
+        False,
+        True,
+    ]
 
 
 @pytest.mark.parametrize(("sparse", "step_s"), [("wind_speed", 2), ("power", 10)])
@@ -113,7 +116,7 @@ def test_a_spike_is_marked_whichever_flank_is_larger():
 
 def test_slow_data_give_empty_tables_and_the_reason():
     result = jumps(analysed(export(Truth(days=30, step_s=600, relaxation_s=600))))
-    assert "too slow" in result.too_slow and result.notes == (result.too_slow,)
+    assert is_note(result.too_slow, "series.too_slow") and result.notes == (result.too_slow,)
     assert result.table().empty and result.largest.empty and "jump_rate" in result.table()
 
 

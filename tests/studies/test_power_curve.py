@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import processes
-from windash.base import InputError
+from windash.base import InputError, is_note
 from windash.demo import simulate_turbine
 from windash.figures.power_curve.checks import checks_blocks
 from windash.figures.style import Palette
@@ -78,7 +78,7 @@ def test_the_demo_settles_at_rated_power_faster_than_the_sampling(demo):
     assert len(rated) == 7
     np.testing.assert_allclose(rated["power"], 3000, atol=5)
     assert rated["faster_than_sampling"].all() and rated["relaxation_time_s"].isna().all()
-    assert any("faster than the sampling" in note for note in curve.notes)
+    assert any(is_note(note, "power_curve.too_fast") for note in curve.notes)
 
 
 @pytest.mark.parametrize(("signal", "condition"), PRESETS.values())
@@ -110,7 +110,10 @@ def test_the_window_applies_to_wind_and_to_refined_alone(demo):
 
 
 def test_a_coarse_step_gets_a_warning_and_a_sparse_wind_an_error(demo):
-    warned = [any("about as long" in n for n in series(demo.using(step=s)).notes) for s in (10, 60)]
+    warned = [
+        any(is_note(n, "series.coarse_step") for n in series(demo.using(step=s)).notes)
+        for s in (10, 60)
+    ]
     assert warned == [False, True]
     power, wind, _ = processes.turbine(1)
     sparse = np.where(np.arange(len(wind)) % 6, np.nan, wind)
@@ -130,7 +133,7 @@ def test_ten_minute_data_gives_the_binned_curve_and_no_dynamics(demo, estimator)
     assert too_slow(demo) is None
     slow = analysis_of(simulate_turbine(30, seed=1, step_s=600), estimator=estimator)
     curve = power_curve(slow)
-    assert "too slow" in curve.too_slow and curve.notes == (curve.too_slow,)
+    assert is_note(curve.too_slow, "series.too_slow") and curve.notes == (curve.too_slow,)
     assert curve.fixed_points.empty and curve.coefficients().empty and curve.state_gaps.empty
     assert "relaxation_time_s" in curve.fixed_points
     assert len(binned_curve(slow)) > 20

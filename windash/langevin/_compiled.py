@@ -4,7 +4,8 @@ import numpy as np
 
 from windash.base import Floats, Ints
 from windash.compiled import kernel
-from windash.langevin._vectors import LANES, add_to, load, plus_scaled, zeros
+
+LANES = 8
 
 
 @kernel()
@@ -26,37 +27,37 @@ def locate(
 
 
 @kernel()
-def assign_slots(labels: Ints, cells: Ints, slots: Ints, used: int, found: Ints) -> int:
+def assign_buckets(labels: Ints, cells: Ints, buckets: Ints, used: int, found: Ints) -> int:
     """Number the occupied (state, cell) pairs. Most cells are empty and take no memory."""
     for i in range(len(labels)):
         found[i] = -1
         if cells[0, i] >= 0 and cells[1, i] >= 0:
             key = np.uint32(labels[i]), np.uint32(cells[0, i]), np.uint32(cells[1, i])
-            if slots[key] < 0:
-                slots[key] = used
+            if buckets[key] < 0:
+                buckets[key] = used
                 used += 1
-            found[i] = slots[key]
+            found[i] = buckets[key]
     return used
 
 
 @kernel()
-def sort_by_slot(found: Ints, used: int, places: Ints) -> Ints:
-    """Write each sample's place in the order of the slots. Returns where each slot's places end.
+def sort_by_bucket(found: Ints, used: int, places: Ints) -> Ints:
+    """Write each sample's place in the order of the buckets. Returns where each bucket ends.
 
-    A slot's sums fill many cache lines, so fetching them for one sample costs more than the sums.
+    A bucket's sums fill many cache lines, so fetching them for one sample costs more than the sums.
     """
     ends = np.zeros(used + 1, np.int32)
-    for slot in found:
-        if slot >= 0:
-            ends[np.uint32(slot + 1)] += 1
-    for slot in range(used):
-        ends[slot + 1] += ends[slot]
+    for bucket in found:
+        if bucket >= 0:
+            ends[np.uint32(bucket + 1)] += 1
+    for bucket in range(used):
+        ends[bucket + 1] += ends[bucket]
     for i in range(len(found)):
-        places[i] = len(found)  # a spare place, for those that have no slot
+        places[i] = len(found)  # a spare place, for those that have no bucket
         if found[i] >= 0:
-            slot = np.uint32(found[i])
-            places[i] = ends[slot]
-            ends[slot] += 1
+            bucket = np.uint32(found[i])
+            places[i] = ends[bucket]
+            ends[bucket] += 1
     return ends[:used]
 
 
@@ -80,32 +81,42 @@ def fold(offsets: Floats, rows: Floats) -> None:
             rows[i, q] = value
 
 
-@kernel()
+@kernel(fastmath={"contract"})
 def accumulate(ends: Ints, offsets: Floats, rows: Floats, table: Floats) -> None:
-    """table[slot, p, q] += uᵖ · vᵠ · row, for each sample's offsets v in c and u in x."""
+    """table[bucket, p, q] += uᵖ · vᵠ · row, for each sample's offsets v in c and u in x."""
     _, x_terms, c_terms, _ = table.shape
-    start = 0
-    for slot in range(len(ends)):
-        for i in range(start, ends[slot], 2):  # in pairs, which halves the writing
-            j = min(i + 1, ends[slot] - 1)
-            first, second = load(rows, i * LANES), load(rows, j * LANES)
-            v_1, u_1 = offsets[np.uint64(i), 0], offsets[np.uint64(i), 1]
-            v_2, u_2 = offsets[np.uint64(j), 0], offsets[np.uint64(j), 1]
-            at, power_1, power_2 = slot * x_terms * c_terms * LANES, 1.0, 1.0 * (j > i)
-            for _ in range(x_terms):
-                weight_1, weight_2 = power_1, power_2
-                for _ in range(c_terms):
-                    both = plus_scaled(plus_scaled(zeros(), weight_1, first), weight_2, second)
-                    add_to(table, at, both)
-                    weight_1, weight_2, at = weight_1 * v_1, weight_2 * v_2, at + LANES
-                power_1, power_2 = power_1 * u_1, power_2 * u_2
-        start = ends[slot]
+    width = np.uint64(c_terms * LANES)
+    flat, lines, start = table.reshape(-1), np.zeros((4, width)), 0
+    for bucket in range(len(ends)):
+        for first in range(start, ends[bucket], 4):  # four at once, which saves most of the writing
+            last = ends[bucket] - 1
+            for k in range(4):
+                i = np.uint64(min(first + k, last))
+                power, v = 1.0 * (first + k <= last), offsets[i, 0]
+                r0, r1, r2, r3 = rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3]
+                r4, r5, r6, r7 = rows[i, 4], rows[i, 5], rows[i, 6], rows[i, 7]
+                for q in range(c_terms):
+                    at = np.uint64(q * LANES)
+                    for lane, r in enumerate((r0, r1, r2, r3, r4, r5, r6, r7)):
+                        lines[k, at + np.uint64(lane)] = power * r
+                    power *= v
+            u_0, u_1 = offsets[first, 1], offsets[min(first + 1, last), 1]
+            u_2, u_3 = offsets[min(first + 2, last), 1], offsets[min(first + 3, last), 1]
+            a = b = c = d = 1.0
+            for p in range(x_terms):
+                at = np.uint64(bucket * x_terms + p) * width
+                for j in range(width):
+                    flat[at + j] += (
+                        a * lines[0, j] + b * lines[1, j] + c * lines[2, j] + d * lines[3, j]
+                    )
+                a, b, c, d = a * u_0, b * u_1, c * u_2, d * u_3
+        start = ends[bucket]
 
 
-@kernel()
+@kernel(fastmath={"contract"})
 def spread(
     table: Floats,
-    slots: Ints,
+    buckets: Ints,
     c_reach: Ints,
     c_polynomials: Floats,
     x_reach: Ints,
@@ -116,26 +127,26 @@ def spread(
 ) -> None:
     """Combine the cells into sums[rows[state, c, x], pair]: first along x, then along c."""
     _, x_terms, c_terms, _ = table.shape
-    factors, width = x_polynomials.shape[2], c_terms * LANES
-    line = np.zeros((rows.shape[2], factors * width))
+    factors, width = x_polynomials.shape[2], np.uint64(c_terms * LANES)
+    cells = table.reshape(-1)
+    line = np.zeros(rows.shape[2] * factors * c_terms * LANES)
     touched = np.zeros(rows.shape[2], np.bool_)
-    for state in range(slots.shape[0]):
-        for c_cell in range(slots.shape[1]):
-            for x_cell in range(slots.shape[2]):
-                slot = slots[state, c_cell, x_cell]
-                if slot < 0:
+    for state in range(buckets.shape[0]):
+        for c_cell in range(buckets.shape[1]):
+            for x_cell in range(buckets.shape[2]):
+                bucket = buckets[state, c_cell, x_cell]
+                if bucket < 0:
                     continue
                 for offset in range(x_reach[x_cell, 1] - x_reach[x_cell, 0]):
                     x = x_reach[x_cell, 0] + offset
                     touched[x] = True
                     for factor in range(factors):
-                        for j in range(0, width, LANES):
-                            total = zeros()
-                            for p in range(x_terms):
-                                cell = load(table, (slot * x_terms + p) * width + j)
-                                weight = x_polynomials[x_cell, offset, factor, p]
-                                total = plus_scaled(total, weight, cell)
-                            add_to(line, (x * factors + factor) * width + j, total)
+                        to = np.uint64(x * factors + factor) * width
+                        for p in range(x_terms):
+                            weight = x_polynomials[x_cell, offset, factor, p]
+                            at = np.uint64(bucket * x_terms + p) * width
+                            for j in range(width):
+                                line[to + j] += weight * cells[at + j]
             for x in range(len(touched)):
                 if not touched[x]:
                     continue
@@ -143,17 +154,27 @@ def spread(
                     c = c_reach[c_cell, 0] + offset
                     of_all, own = rows[0, c, x], rows[state, c, x] if state else -1
                     for pair in range(len(pairs) if max(of_all, own) >= 0 else 0):
-                        total, start = zeros(), (x * factors + pairs[pair, 0]) * width
+                        t0 = t1 = t2 = t3 = t4 = t5 = t6 = t7 = 0.0
+                        start = (x * factors + pairs[pair, 0]) * c_terms * LANES
                         for q in range(c_terms):
-                            weight = c_polynomials[c_cell, offset, np.uint64(pairs[pair, 1]), q]
-                            total = plus_scaled(total, weight, load(line, start + q * LANES))
-                        if of_all >= 0:
-                            add_to(sums, (of_all * len(pairs) + pair) * LANES, total)
-                        if own >= 0:
-                            add_to(sums, (own * len(pairs) + pair) * LANES, total)
+                            w = c_polynomials[c_cell, offset, np.uint64(pairs[pair, 1]), q]
+                            at = np.uint64(start + q * LANES)
+                            t0 += w * line[at]
+                            t1 += w * line[at + np.uint64(1)]
+                            t2 += w * line[at + np.uint64(2)]
+                            t3 += w * line[at + np.uint64(3)]
+                            t4 += w * line[at + np.uint64(4)]
+                            t5 += w * line[at + np.uint64(5)]
+                            t6 += w * line[at + np.uint64(6)]
+                            t7 += w * line[at + np.uint64(7)]
+                        for node in (np.int64(of_all), np.int64(own)):
+                            if node >= 0:
+                                for lane, t in enumerate((t0, t1, t2, t3, t4, t5, t6, t7)):
+                                    sums[np.uint64(node), pair, lane] += t
                 touched[x] = False
-                for j in range(line.shape[1]):
-                    line[x, j] = 0.0
+                to = np.uint64(x * factors) * width
+                for j in range(np.uint64(factors) * width):
+                    line[to + j] = 0.0
 
 
 @kernel()

@@ -1,4 +1,4 @@
-"""Does a Langevin equation describe these samples? Four checks, each with a plain verdict.
+"""Does a Langevin equation describe these samples? Four checks, each with a verdict.
 
 A fault is reported only if it is both large enough to matter and too large to be chance.
 """
@@ -10,10 +10,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats, Ints
+from windash.base import Floats, Ints, Note
 from windash.langevin.refined import FASTEST_DECAY
 from windash.langevin.residuals import Forecast
 from windash.stats.blocks import GROUPS, leave_one_out, standard_error
+from windash.stats.estimate import t_quantile
 
 Outcome = Literal["passed", "failed", "unknown"]
 LAGS = 10
@@ -30,12 +31,12 @@ _HELD_SHARE = 0.05
 @dataclass(frozen=True)
 class Check:
     outcome: Outcome
-    verdict: str
+    verdict: Note
     table: pd.DataFrame  # the numbers to plot; empty where the outcome is unknown
 
 
-def unknown(reason: str = "Too few samples to tell.") -> Check:
-    return Check("unknown", reason, pd.DataFrame())
+def unknown(reason: Note | None = None) -> Check:
+    return Check("unknown", reason or Note("checks.few_samples"), pd.DataFrame())
 
 
 def check_dynamics(forecast: Forecast, state: int, step_s: float) -> tuple[Check, Check, Check]:
@@ -76,7 +77,7 @@ def check_moments(increments: Floats, expected: Floats, step_s: float) -> Check:
     increments, direction = increments[:, usable], np.sign(expected[usable])
     first, second = _means(increments * direction), _means(increments**2)
     if not second[0].all():
-        return unknown("The signal hardly ever changes, so there is nothing to check.")
+        return unknown(Note("checks.constant"))
     growth = second[1] - second[0]
     with np.errstate(invalid="ignore", divide="ignore"):
         decay = np.clip(np.nan_to_num((second[2] - second[1]) / growth), FASTEST_DECAY, 1)
@@ -93,21 +94,11 @@ def check_moments(increments: Floats, expected: Floats, step_s: float) -> Check:
         }
     )
     if growth[0] < FASTEST_DECAY * second[0, 0]:
-        return Check(
-            "failed",
-            "The changes hardly grow with the lag: the sampling is too slow for this signal, or "
-            "sensor noise drowns it.",
-            table,
-        )
+        return Check("failed", Note("checks.no_growth"), table)
     if offset > max(_NOISE_SHARE, margin):
-        verdict = f"About {offset:.0%} of the variance of one step is sensor noise or fast jitter."
-        return Check("failed", verdict, table)
-    verdict = (
-        "The changes grow steadily with the lag: no sign of much sensor noise or slow sampling."
-    )
-    if -offset > np.maximum(_NOISE_SHARE, margin):
-        verdict += " The first lag is smooth, as interval averages and inertia make it."
-    return Check("passed", verdict, table)
+        return Check("failed", Note("checks.sensor_noise", share=offset), table)
+    smooth = bool(-offset > np.maximum(_NOISE_SHARE, margin))
+    return Check("passed", Note("checks.steady_growth", smooth=smooth), table)
 
 
 def check_memory(residuals: Floats, step_s: float) -> Check:
@@ -119,32 +110,22 @@ def check_memory(residuals: Floats, step_s: float) -> Check:
     residuals = residuals - residuals.mean(axis=1, keepdims=True)
     squares = _means(residuals**2)
     if squares.min() < 1e-6:
-        return unknown("The signal hardly ever changes, so there is nothing to check.")
+        return unknown(Note("checks.constant"))
     replicates = _means(residuals[1:] * residuals[0]) / np.sqrt(squares[1:] * squares[0])
     correlation, error = replicates[:, 0], standard_error(replicates.T)
     lag_s = np.arange(1, len(residuals)) * step_s
     table = pd.DataFrame({"lag_s": lag_s, "correlation": correlation, "standard_error": error})
+    table["margin"] = t_quantile(np.array(GROUPS - 1.0)) * error
     notable = np.abs(correlation) > np.maximum(MEMORY_LIMIT, _SURE * error)
     faulty = notable.copy()
     faulty[0] &= not _MEMORY_OF_ONE_STEP[0] <= correlation[0] <= _MEMORY_OF_ONE_STEP[1]
     if faulty.any():
         strongest = correlation[faulty][np.abs(correlation[faulty]).argmax()]
-        return Check(
-            "failed",
-            f"The residuals keep memory for up to {lag_s[faulty][-1]:g} s (correlation "
-            f"{strongest:.2f}): not Markov at this step, so take relaxation times as rough.",
-            table,
-        )
+        verdict = Note("checks.memory", lasts_s=lag_s[faulty][-1], correlation=strongest)
+        return Check("failed", verdict, table)
     if notable[0]:
-        return Check(
-            "passed",
-            f"The memory lasts one step only (correlation {correlation[0]:.2f}), as averaging or "
-            "sensor noise leaves it. Only the refined estimator allows for that.",
-            table,
-        )
-    return Check(
-        "passed", "No memory is left in the residuals: the Markov assumption holds.", table
-    )
+        return Check("passed", Note("checks.one_step", correlation=correlation[0]), table)
+    return Check("passed", Note("checks.no_memory"), table)
 
 
 def check_normality(residuals: Floats) -> Check:
@@ -153,7 +134,7 @@ def check_normality(residuals: Floats) -> Check:
     if len(residuals) < MIN_CHECKED:
         return unknown()
     if residuals.std() < 1e-3:
-        return unknown("The signal hardly ever changes, so there is nothing to check.")
+        return unknown(Note("checks.constant"))
     z = (residuals - residuals.mean()) / residuals.std()
     counts, edges = np.histogram(z, np.arange(-8.125, 8.2, 0.25))
     centres = edges[:-1] + 0.125
@@ -166,17 +147,11 @@ def check_normality(residuals: Floats) -> Check:
     )
     skewness, kurtosis = np.mean(z**2 * z), np.mean((z**2) ** 2) - 3
     if kurtosis > _KURTOSIS:  # at MIN_CHECKED samples the limits are over 4 standard errors
-        return Check(
-            "failed",
-            f"Large changes are more common than normal noise allows (excess kurtosis "
-            f"{kurtosis:,.1f}; {np.mean(np.abs(z) > 4):.2%} lie beyond 4 deviations, not 0.01%): "
-            "jumps, stops or changing turbulence.",
-            table,
-        )
+        verdict = Note("checks.heavy_tails", kurtosis=kurtosis, beyond=np.mean(np.abs(z) > 4))
+        return Check("failed", verdict, table)
     if kurtosis < -_KURTOSIS or abs(skewness) > _SKEWNESS:
-        shape = f"skewness {skewness:.1f}, excess kurtosis {kurtosis:.1f}"
-        return Check("failed", f"The residuals are lopsided or flat, not normal ({shape}).", table)
-    return Check("passed", "The residuals are close to normal, as the model assumes.", table)
+        return Check("failed", Note("checks.lopsided", skewness=skewness, kurtosis=kurtosis), table)
+    return Check("passed", Note("checks.normal"), table)
 
 
 def held_shares(values: Floats, labels: Ints, states: int) -> Floats:
@@ -217,14 +192,11 @@ def check_held(analysed: Mapping[str, Floats], logged: Mapping[str, Floats]) -> 
     if not (table["samples"] == "analysed").any():
         return unknown()
     for row in table.sort_values(["samples", "share"], ascending=[True, False]).itertuples():
-        if row.share <= _HELD_SHARE:
-            continue
-        fault = "repeat the one before" if row.kind == "held" else "lie on interpolated lines"
-        finding = f"{row.channel}: {row.share:.0%} of the {row.samples} samples {fault}"
-        if row.samples == "analysed":
-            return Check("failed", f"{finding}, which distorts drift and diffusion.", table)
-        return Check("passed", f"{finding}, but few do after averaging to the step.", table)
-    return Check("passed", "Hardly any samples are held or interpolated.", table)
+        if row.share > _HELD_SHARE:
+            facts = {name: getattr(row, name) for name in table}
+            outcome: Outcome = "failed" if row.samples == "analysed" else "passed"
+            return Check(outcome, Note("checks.held", **facts), table)
+    return Check("passed", Note("checks.not_held"), table)
 
 
 def _means(values: Floats) -> Floats:

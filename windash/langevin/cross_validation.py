@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.langevin.field import Estimator
 from windash.langevin.residuals import Forecast
 from windash.langevin.samples import Samples
@@ -44,9 +44,9 @@ class Folds:
         self.index = index[:: len(index) // _MOST_SCORED + 1]
         self.fold, self.increments = fold[self.index], increments[self.index]
         if len(np.unique(self.fold)) < FOLDS:
-            raise InputError(f"Suggesting bandwidths needs at least {FOLDS} hours of data.")
+            raise InputError(Note("langevin.too_few_folds", hours=FOLDS))
         if not self.increments.any():
-            raise InputError("The signal never changes, so no bandwidth is better than another.")
+            raise InputError(Note("langevin.never_changes"))
 
     def score(self, smoother: Smoother, estimator: Estimator) -> tuple[Floats, float]:
         """Each fold's squared error, and the share of its samples that got a forecast.

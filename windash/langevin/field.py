@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats, InputError, Ints
+from windash.base import Floats, InputError, Ints, Note
 from windash.langevin.fixed_points import find_fixed_points
 from windash.langevin.grid import MAX_GRID, MAX_NODES, NO_AXIS, Axis, round_nodes
 from windash.langevin.kernels import Kernel
@@ -17,6 +17,7 @@ from windash.langevin.samples import Samples
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
 from windash.stats.blocks import deal_blocks, standard_error
+from windash.stats.estimate import t_quantile
 
 Estimator = Literal["refined", "published"]
 MIN_SAMPLES = 50
@@ -45,6 +46,7 @@ class Field:
     samples: Floats  # (Σw)² / Σw²
     drift_se: Floats
     fixed_points: pd.DataFrame
+    drift_margin: Floats  # half the width of the 95% interval
 
 
 def estimate(
@@ -77,9 +79,9 @@ def estimate(
     during each increment, which otherwise distort the relaxation time.
     """
     if estimator not in ("refined", "published"):
-        raise InputError(f"There is no estimator called {estimator!r}.")
+        raise InputError(Note("langevin.no_such_estimator", name=estimator), "estimator")
     if not (step_s > 0 and lags >= 1 and min_samples > 0):
-        raise InputError("The step, the number of lags and the support must be positive.")
+        raise InputError(Note("langevin.not_positive"))
     samples = Samples.of(signal, condition, labels, states, driver)
     smoother = smoother_for(
         samples, bandwidth, condition_bandwidth, kernel, signal_nodes, condition_nodes, min_samples
@@ -109,8 +111,9 @@ def estimate(
         on_grid(fit.diffusion[0]),
         potential_of(drift, x_nodes),
         on_grid(fit.samples),
-        on_grid(np.where(np.isfinite(fit.freedom), drift_se, np.nan)),
+        on_grid(np.where(np.isfinite(fit.degrees_of_freedom), drift_se, np.nan)),
         fixed_points,
+        on_grid(t_quantile(fit.degrees_of_freedom) * drift_se),
     )
 
 
@@ -128,7 +131,7 @@ def smoother_for(
     condition = NO_AXIS
     if samples.condition is not None:
         if condition_bandwidth is None:
-            raise InputError("A condition needs a bandwidth of its own.")
+            raise InputError(Note("langevin.no_condition_bandwidth"))
         if condition_nodes is None:
             condition_nodes = round_nodes(
                 samples.condition, condition_bandwidth, name="the condition", outliers=outliers

@@ -11,11 +11,11 @@ class Fit:
 
     supported: Bools  # [state, condition, signal]
     samples: Floats
-    freedom: Floats  # of the standard errors; NaN where there are none
+    degrees_of_freedom: Floats  # of the standard errors; NaN where there are none
     pull: Floats  # replicates of a positive multiple of the drift: its zeros are the fixed points
     drift: Floats  # replicates
     diffusion: Floats  # replicates
     # Only from `refined`:
     memory: tuple[Floats, Floats] | None = None  # replicates of ρ₁ and ρ₂
-    remoteness: Floats | None = None  # of the node from its samples, in their standard deviations
+    mahalanobis: Floats | None = None  # the node's distance from its samples, in their deviations
     spread: Floats | None = None  # that deviation for the signal, in bandwidths

@@ -11,7 +11,7 @@ from windash.langevin.refined import FASTEST_DECAY
 from windash.stats.blocks import standard_error
 from windash.stats.estimate import t_quantile
 
-_MAX_REMOTENESS = 2.0  # further from its samples, a fixed point is an extrapolation
+_MAX_MAHALANOBIS = 2.0  # further from its samples, a fixed point is an extrapolation
 _ONE_STEP_DECAY = float(np.exp(-1))
 _MIN_BARRIER_SPREAD = 0.3  # bandwidths; evenly spread samples have 0.45 or more
 
@@ -35,16 +35,16 @@ def find_fixed_points(
         return (1 - share) * values[..., below] + share * values[..., above]
 
     signal, samples = at_point(position), at_point(fit.samples)
-    freedom = np.minimum(fit.freedom[below], fit.freedom[above])
-    t = t_quantile(freedom)
+    dof = np.minimum(fit.degrees_of_freedom[below], fit.degrees_of_freedom[above])
+    t = t_quantile(dof)
 
     # A bracket: two nodes whose drifts surely differ in sign, with none that is sure between them.
-    sure = np.abs(pull) > t_quantile(fit.freedom) * standard_error(fit.pull)
+    sure = np.abs(pull) > t_quantile(fit.degrees_of_freedom) * standard_error(fit.pull)
     starts, ends = _sign_changes(sure, pull, stretch)
     significant, bracket = _one_per_bracket(starts, ends, below, stable, pull, samples)
     significant &= np.isfinite(t)
-    if fit.remoteness is not None and fit.spread is not None:
-        significant &= at_point(fit.remoteness) <= _MAX_REMOTENESS
+    if fit.mahalanobis is not None and fit.spread is not None:
+        significant &= at_point(fit.mahalanobis) <= _MAX_MAHALANOBIS
         # Samples do not gather on a barrier: that is a parked signal, in a well too narrow to see.
         significant &= stable | (at_point(fit.spread) >= _MIN_BARRIER_SPREAD)
 
@@ -88,7 +88,7 @@ def find_fixed_points(
             "diffusion_high": np.where(too_fast, np.nan, diffusion[0] * np.exp(t * log_error)),
             "diffusion_se": np.where(too_fast, np.nan, diffusion[0] * log_error),
             "samples": samples,
-            "degrees_of_freedom": freedom,
+            "degrees_of_freedom": dof,
         }
     )
 

@@ -35,13 +35,13 @@ def state_gaps(
     pairs = pairs.sort_values("gap", key=abs).drop_duplicates(keys).sort_values(keys)
 
     own, other = pairs["signal_se"] ** 2 + 1e-30, pairs["other_signal_se"] ** 2 + 1e-30
-    freedom = (own + other) ** 2 / (  # Welch
+    dof = (own + other) ** 2 / (  # Welch
         own**2 / pairs["degrees_of_freedom"] + other**2 / pairs["other_degrees_of_freedom"]
     )
     pairs["error"] = np.sqrt(own + other)
-    margin = t_quantile(freedom.to_numpy()) * pairs["error"]
+    margin = t_quantile(dof.to_numpy()) * pairs["error"]
     pairs["gap_low"], pairs["gap_high"] = pairs["gap"] - margin, pairs["gap"] + margin
-    strict = t_quantile(freedom.to_numpy(), 1 - _FALSE_ALARMS / max(len(pairs), 1))
+    strict = t_quantile(dof.to_numpy(), 1 - _FALSE_ALARMS / max(len(pairs), 1))
     pairs["proven"] = pairs["gap"].abs() - strict * pairs["error"] > tolerance
 
     # A range spreads from a proven gap over the neighbouring nodes that are significant alone.

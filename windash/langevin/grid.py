@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 
 MAX_NODES = 400  # per axis
 MAX_GRID = 60_000
@@ -21,11 +21,11 @@ class Axis:
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.bandwidth) and self.bandwidth > 0):
-            raise InputError("A bandwidth must be a positive number.")
+            raise InputError(Note("langevin.bad_bandwidth", name="an axis"), "bandwidth")
         if not 1 <= len(self.nodes) <= MAX_NODES:
-            raise InputError(f"An axis takes 1 to {MAX_NODES} nodes, not {len(self.nodes)}.")
+            raise InputError(Note("langevin.node_count", most=MAX_NODES, count=len(self.nodes)))
         if not (np.isfinite(self.nodes).all() and (np.diff(self.nodes) > 0).all()):
-            raise InputError("The nodes of an axis must be finite and rising.")
+            raise InputError(Note("langevin.nodes_not_rising"))
 
     @property
     def resolution(self) -> float:
@@ -55,7 +55,7 @@ def robust_range(values: Floats, outliers: int = 10) -> tuple[float, float]:
     """The range of the values without a few `outliers` and without far-off error codes."""
     some = np.sort(thinned(values))
     if not len(some):
-        raise InputError("There are no measured values to analyse.")
+        raise InputError(Note("langevin.no_values"))
     hundredth = len(some) // 100
     low, high = some[hundredth], some[-1 - hundredth]
     if high > low:
@@ -78,7 +78,7 @@ def round_nodes(
     The spacing widens, up to one bandwidth, to stay within `most` nodes.
     """
     if not (math.isfinite(bandwidth) and bandwidth > 0):
-        raise InputError(f"The bandwidth of {name} must be a positive number.")
+        raise InputError(Note("langevin.bad_bandwidth", name=name), "bandwidth")
     low, high = robust_range(values, outliers)
     span = high - low
     if spacing is None:
@@ -88,9 +88,9 @@ def round_nodes(
     while spacing < needed:
         spacing = round_step(spacing * 2)
         if spacing > bandwidth:
+            widths = {"bandwidth": bandwidth, "least": round_step(needed * 2)}
             raise InputError(
-                f"A bandwidth of {bandwidth:g} is too small for {name}, which runs from {low:.4g} "
-                f"to {high:.4g}. Choose {round_step(needed * 2):g} or more."
+                Note("langevin.too_narrow", name=name, low=low, high=high, **widths), "bandwidth"
             )
     first, last = math.floor(low / spacing) - margin, math.ceil(high / spacing) + margin
     return np.round(np.arange(first, last + 1) * spacing, 3 - math.floor(math.log10(spacing)))

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, InputError
+from windash.base import Bools, Floats, InputError, Note
 from windash.langevin.field import BLOCK_S, MIN_SAMPLES, Estimator
 from windash.langevin.grid import Axis
 from windash.langevin.jumps_drift import MeanStep, step_share
-from windash.langevin.jumps_errors import interval, medians, resample, spread_over_blocks
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother, Term
 from windash.stats.blocks import deal_blocks
+from windash.stats.bootstrap import interval, medians, resample, spread_over_blocks
 
 QUANTITIES = (
     *("jump_rate", "jump_variance", "diffusion", "jump_contribution", "diffusion_to_jump_ratio"),
@@ -74,7 +74,7 @@ def estimate_jumps(
     the kernel. Without `jump_maps` it is quicker, and its nodes get only `total_diffusion`.
     """
     if estimator not in ("refined", "published") or not step_s > 0:
-        raise InputError("Jumps need a positive step, and 'refined' or 'published' as estimator.")
+        raise InputError(Note("langevin.bad_jump_options"))
     x_nodes, c_nodes = smoother.signal.nodes, smoother.condition.nodes
     groups = deal_blocks(len(samples), math.ceil(BLOCK_S / step_s))
     mean_step = MeanStep.of(samples, smoother) if estimator == "refined" else None

@@ -121,30 +121,3 @@ def add_blurred(cells: Floats, weights: Floats, result: Floats) -> None:
                     weight, target = weights[abs(near - place)], np.uint64(near)
                     for k in range(terms):
                         result[outer, target, inner, k] += weight * cells[outer, place, inner, k]
-
-
-@kernel()
-def weighted_medians(values: Floats, weights: Floats, edges: Ints, medians: Floats) -> None:
-    """For each row of `values`, the median of the finite ones between each two `edges`."""
-    ranked, shares = np.empty(values.shape[1]), np.empty(values.shape[1])
-    for row in range(len(values)):
-        for part in range(len(edges) - 1):
-            count, total = 0, 0.0
-            for node in range(edges[part], edges[part + 1]):
-                value, place = values[row, node], count
-                if value - value != 0 or not weights[node] > 0:
-                    continue
-                while place and ranked[place - 1] > value:
-                    ranked[place], shares[place] = ranked[place - 1], shares[place - 1]
-                    place -= 1
-                ranked[place], shares[place] = value, weights[node]
-                count, total = count + 1, total + weights[node]
-            # Each value stands at the middle of its weight; equal weights give the usual median.
-            median, below = ranked[0] if count else np.nan, shares[0] / 2
-            for place in range(1, count):
-                width = (shares[place - 1] + shares[place]) / 2
-                part_way = min(max((total / 2 - below) / width, 0.0), 1.0)
-                if part_way > 0:
-                    median = ranked[place - 1] * (1 - part_way) + ranked[place] * part_way
-                below += width
-            medians[row, part] = median

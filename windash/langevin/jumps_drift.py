@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windash.base import Bools, Floats, InputError, Ints
+from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.langevin.grid import Axis
 from windash.langevin.jumps_compiled import (
     PARTNER_REACH,
@@ -120,7 +120,7 @@ def lattice_of(condition_nodes: Floats, signal_nodes: Floats) -> Lattice:
 def _origin_and_scale(nodes: Floats) -> tuple[float, float]:
     spacings = np.diff(nodes)
     if not np.allclose(spacings, spacings[:1], rtol=1e-6, atol=0):
-        raise InputError("Jumps need evenly spaced nodes.")
+        raise InputError(Note("langevin.uneven_nodes"))
     return float(nodes[0]), float(1 / spacings.mean()) if len(spacings) else 1.0
 
 

@@ -32,15 +32,15 @@ def fit_published(
         counts = smoother.effective_samples(weights[:lags], weights[lags:])
         supported = counts.min(axis=0) >= min_samples
         by_group = smoother.sums_by_group(samples, columns, moments, groups, supported)
-        sums, freedom = leave_one_out(by_group), degrees_of_freedom(by_group[0])
+        sums, dof = leave_one_out(by_group), degrees_of_freedom(by_group[0])
     else:
         squares = [Term(3 * lag, weight_power=2) for lag in range(lags)]
         everywhere = smoother.sums(samples, columns, moments + squares)
         counts = smoother.effective_samples(everywhere[: 3 * lags : 3], everywhere[3 * lags :])
         supported = counts.min(axis=0) >= min_samples
         sums = everywhere[: 3 * lags, None, supported]
-        freedom = np.full(sums.shape[-1], np.nan)
+        dof = np.full(sums.shape[-1], np.nan)
     lag_s = step_s * np.array(each_lag)[:, None, None]
     drift: Floats = (sums[1::3] / sums[::3] / lag_s).mean(axis=0)
     diffusion = np.maximum((sums[2::3] / sums[::3] / (2 * lag_s)).mean(axis=0), 0)
-    return Fit(supported, counts[0, supported], freedom, drift, drift, diffusion)
+    return Fit(supported, counts[0, supported], dof, drift, drift, diffusion)

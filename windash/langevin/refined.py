@@ -34,24 +34,24 @@ def fit_refined(
     """
     regression = Regression(samples, smoother)
     supported, counts, by_group = regression.gather(groups, min_samples)
-    remoteness, spread = regression.footing(by_group.sum(axis=1))
-    local, freedom = regression.replicates(by_group), degrees_of_freedom(by_group[0])
+    mahalanobis, spread = regression.distance_and_spread(by_group.sum(axis=1))
+    local, dof = regression.replicates(by_group), degrees_of_freedom(by_group[0])
     column = np.unique(np.flatnonzero(supported) // supported.shape[2], return_inverse=True)[1]
-    drift_gain, diffusion_gain = _gains(local, column, counts, freedom)
+    drift_gain, diffusion_gain = _gains(local, column, counts, dof)
     return Fit(
         supported,
         counts,
-        freedom,
+        dof,
         pull=local.intercept,
         drift=local.intercept * drift_gain / step_s,
         diffusion=local.variance * diffusion_gain / step_s,
         memory=(local.rho_1, local.rho_2),
-        remoteness=remoteness,
+        mahalanobis=mahalanobis,
         spread=spread,
     )
 
 
-def _gains(local: LocalFit, column: Ints, counts: Floats, freedom: Floats) -> Floats:
+def _gains(local: LocalFit, column: Ints, counts: Floats, dof: Floats) -> Floats:
     """The factors on a₁ and v₁, per step, as [which, replicate, node].
 
     A node's own ratio ρ₂/ρ₁ is noisy where data are thin or ρ₁ is near 0 or 1. As far as it is,
@@ -66,12 +66,12 @@ def _gains(local: LocalFit, column: Ints, counts: Floats, freedom: Floats) -> Fl
         return 1 - np.array([np.bincount(column, weight * (1 - row)) for row in rho]) / total
 
     column_1, column_2 = pooled(rho_1), pooled(rho_2)
-    best_freedom = np.zeros(len(total))
-    np.fmax.at(best_freedom, column, freedom)
+    most_dof = np.zeros(len(total))
+    np.fmax.at(most_dof, column, dof)
     one_lag = _log_gains(column_1, np.maximum(column_1, 0) ** 2)
-    of_column = _shrink(_log_gains(column_1, column_2), one_lag, _COLUMN_SCATTER, best_freedom)
+    of_column = _shrink(_log_gains(column_1, column_2), one_lag, _COLUMN_SCATTER, most_dof)
     own = _log_gains(rho_1, rho_2)
-    return np.exp(_shrink(own, of_column[:, :, column], _NODE_SCATTER, freedom))
+    return np.exp(_shrink(own, of_column[:, :, column], _NODE_SCATTER, dof))
 
 
 def _log_gains(rho_1: Floats, rho_2: Floats) -> Floats:
@@ -83,9 +83,9 @@ def _log_gains(rho_1: Floats, rho_2: Floats) -> Floats:
     return np.array([drift, drift + np.log(rho_1 / decay / (1 + rho_1))])
 
 
-def _shrink(own: Floats, fallback: Floats, scatter: float, freedom: Floats) -> Floats:
+def _shrink(own: Floats, fallback: Floats, scatter: float, dof: Floats) -> Floats:
     """Move from the fallback to the own value as far as its error allows."""
     error = standard_error(own[0])
-    known = (freedom > 0) & np.isfinite(error + own[0, 0])
+    known = (dof > 0) & np.isfinite(error + own[0, 0])
     share = np.where(known, 1 / (1 + (error / scatter) ** 2), 0)
     return share * np.nan_to_num(own) + (1 - share) * np.nan_to_num(fallback)

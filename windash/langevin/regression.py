@@ -77,8 +77,8 @@ class Regression:
         counts = smoother.effective_samples(*weights)
         supported = counts >= min_samples
         by_group = smoother.sums_by_group(samples, self._columns, self.terms, groups, supported)
-        remoteness = self.footing(totals := by_group.sum(axis=1))[0]
-        near = counts[supported] / (1 + remoteness**2) >= _MIN_SHARE_AT_NODE * min_samples
+        mahalanobis = self.distance_and_spread(totals := by_group.sum(axis=1))[0]
+        near = counts[supported] / (1 + mahalanobis**2) >= _MIN_SHARE_AT_NODE * min_samples
         near &= self._is_among_conditions(totals)
         supported[supported] = near
         kept = by_group[:, :, : near.sum()]  # in place: a year's sums are 100 MB
@@ -148,7 +148,7 @@ class Regression:
             signal_variance=variance,
         )
 
-    def footing(self, sums: Floats) -> tuple[Floats, Floats]:
+    def distance_and_spread(self, sums: Floats) -> tuple[Floats, Floats]:
         """The Mahalanobis distance of each node from its samples, and their spread in x.
 
         For the distance a spread counts as at least `_LEAST_SPREAD`, which keeps the two nodes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from windash.base import Floats, InputError, Ints
+from windash.base import Floats, InputError, Ints, Note
 
 # The quantities to sum for a run of samples, as [column, sample]: finite, and 0 to leave one out.
 Columns = Callable[[slice], Floats]
@@ -35,13 +35,13 @@ class Samples:
         labels = np.zeros(len(signal), np.int8) if labels is None else np.asarray(labels)
         others = [other for other in (labels, condition, driver) if other is not None]
         if np.ndim(signal) != 1 or any(np.shape(other) != np.shape(signal) for other in others):
-            raise InputError("The signal, the condition and the labels must be equally long.")
+            raise InputError(Note("langevin.unequal_lengths"))
         if driver is not None and condition is None:
-            raise InputError("A driver is the condition before smoothing, so it needs a condition.")
+            raise InputError(Note("langevin.lone_driver"))
         highest = int(labels.max(initial=0))
         states = highest if states is None else states
         if labels.min(initial=0) < 0 or not highest <= states <= 100:
-            raise InputError("Labels run from 0, for no state, to the number of states.")
+            raise InputError(Note("langevin.bad_labels"))
         return cls(
             np.ascontiguousarray(signal, np.float64),
             None if condition is None else np.ascontiguousarray(condition, np.float64),

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windash.base import Bools, Floats, InputError, Ints
+from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.langevin import _compiled
-from windash.langevin._vectors import LANES
+from windash.langevin._compiled import LANES
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples, read_only
 
 _CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cache
-_FIRST_SLOTS = 2048
+_FIRST_BUCKETS = 2048
 _MAX_CELLS = 2_000_000
 _THREADS_FROM = 200_000  # samples
 _NEARBY_WEIGHT = 0.1  # the Gaussian weight at 2.1 bandwidths
@@ -42,11 +42,9 @@ class Smoother:
 
     def __post_init__(self) -> None:
         if self.kernel not in ("epanechnikov", "gaussian", "rectangular"):
-            raise InputError(f"There is no kernel called {self.kernel!r}.")
+            raise InputError(Note("langevin.no_such_kernel", name=self.kernel), "kernel")
         if len(self.signal.nodes) * len(self.condition.nodes) > MAX_GRID:
-            raise InputError(
-                f"These bandwidths need over {MAX_GRID:,} grid points. Choose larger ones."
-            )
+            raise InputError(Note("langevin.grid_too_large", most=MAX_GRID), "bandwidth")
 
     def shape(self, samples: Samples) -> tuple[int, int, int]:
         return samples.states + 1, len(self.condition.nodes), len(self.signal.nodes)
@@ -112,8 +110,8 @@ class _Bundle:
         # A single column would leave lanes idle. They take its powers along c instead.
         self.is_folded = len(columns) == 1 and self.c_terms <= LANES
 
-    def table(self, slots: int) -> Floats:
-        return _lanes(slots, self.x_terms, 1 if self.is_folded else self.c_terms)
+    def table(self, buckets: int) -> Floats:
+        return _lanes(buckets, self.x_terms, 1 if self.is_folded else self.c_terms)
 
     def unfolded(self, table: Floats) -> Floats:
         if not self.is_folded:
@@ -143,7 +141,7 @@ class _Summation:
         )
         self.x_cells = Cells.of(smoother.signal, smoother.kernel)
         if len(self.x_cells.reach) * len(self.c_cells.reach) > _MAX_CELLS:
-            raise InputError("These bandwidths are too small for the nodes. Choose larger ones.")
+            raise InputError(Note("langevin.too_many_cells"), "bandwidth")
         self.nodes = int(wanted.sum())
         self.rows = np.full(wanted.shape, -1, np.int32)
         self.rows[wanted] = np.arange(self.nodes)
@@ -158,25 +156,25 @@ class _Summation:
             for first in range(0, len(order), LANES)
         ]
         self.column_count = len(degree)
-        self.most_used = 0  # slots, by any group so far: the next will need about as many
+        self.most_used = 0  # buckets, by any group so far: the next will need about as many
 
     def over(self, runs: Sequence[slice], result: Floats) -> None:
         """Write the sums over these runs of samples to result[term, node]."""
         c_reach, x_reach = self.c_cells.reach, self.x_cells.reach
-        slots = np.full((len(self.rows), len(c_reach), len(x_reach)), -1, np.int32)
-        room = min(max(_FIRST_SLOTS, self.most_used * 5 // 4), slots.size)
+        buckets = np.full((len(self.rows), len(c_reach), len(x_reach)), -1, np.int32)
+        room = min(max(_FIRST_BUCKETS, self.most_used * 5 // 4), buckets.size)
         tables, used = [bundle.table(room) for bundle in self.bundles], 0
         rows, sorted_offsets = _lanes(_CHUNK + 1), np.zeros((_CHUNK + 1, 2))
         for run in _chunks(runs):
             cells, offsets = self._locate(run)
             found = np.empty(cells.shape[1], np.int32)
             labels = read_only(self.samples.labels[run])
-            used = _compiled.assign_slots(labels, cells, slots, used, found)
+            used = _compiled.assign_buckets(labels, cells, buckets, used, found)
             values = read_only(np.ascontiguousarray(self.columns(run), np.float64))
             if len(values) < self.column_count or values.shape[1:] != found.shape:
                 raise ValueError("The columns do not match the terms and the samples")
             places = np.empty_like(found)
-            ends = _compiled.sort_by_slot(found, used, places)
+            ends = _compiled.sort_by_bucket(found, used, places)
             _compiled.arrange(places, read_only(offsets), np.arange(2), sorted_offsets)
             for index, bundle in enumerate(self.bundles):
                 if used > len(smaller := tables[index]):
@@ -191,7 +189,7 @@ class _Summation:
             sums = _lanes(self.nodes, len(bundle.pairs))
             axes = c_reach, bundle.c_polynomials, x_reach, bundle.x_polynomials
             _compiled.spread(
-                bundle.unfolded(table[:used]), slots, *axes, bundle.pairs, self.rows, sums
+                bundle.unfolded(table[:used]), buckets, *axes, bundle.pairs, self.rows, sums
             )
             _compiled.pick(sums, bundle.pair_of_term, bundle.lane_of_term, bundle.terms, result)
 

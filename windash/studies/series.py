@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.langevin.field import MIN_SAMPLES
 from windash.langevin.grid import (
     MAX_GRID,
@@ -24,7 +24,7 @@ from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
 from windash.scada.physics import high_level
 from windash.scada.record import Channel
-from windash.settings import NO_CONDITION, format_duration
+from windash.settings import NO_CONDITION
 from windash.studies.analysis import Analysis
 from windash.studies.density import normalised_wind
 from windash.studies.states.study import states
@@ -96,13 +96,13 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
     values = {channel.key: channel_values(analysis, channel.key) for channel in chosen}
     for channel in chosen:
         if not np.isfinite(values[channel.key]).any():
-            raise InputError(f"The period and the filters leave no values of '{channel.label}'.")
+            raise InputError(Note("series.no_values", channel=channel.label))
     by_user = {analysis.source.key_of(name): value for name, value in settings.bandwidths}
     bandwidths = {key: by_user.get(key) or default_bandwidth(key, values[key]) for key in values}
 
     notes, window_s = [], 0.0
     if settings.normalise_density and "wind_speed" in values:
-        notes.append("Wind speeds are normalised to an air density of 1.225 kg/m³.")
+        notes.append(Note("series.normalised"))
     smooth_wind = settings.estimator == "refined" if smooth_wind is None else smooth_wind
     on_wind = condition is not None and condition.key == "wind_speed"
     driver = values["wind_speed"] if on_wind else None
@@ -110,27 +110,11 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
         window_s = settings.wind_window_s
         values["wind_speed"] = centred_mean(values["wind_speed"], window_s / record.step_s)
         if not np.isfinite(values["wind_speed"]).any():
-            raise InputError(
-                f"Wind speed is missing in over half of every {format_duration(window_s)}. Choose "
-                "a step that is no shorter than the wind's own, or fill that channel forward."
-            )
-        notes.append(
-            f"Wind speed is averaged over {format_duration(window_s)} around each sample, as one "
-            "anemometer reading says little about the wind over the rotor. Relaxation times "
-            "depend on this window and on the step: compare them only at the same settings. Wind "
-            "that the anemometer misses lengthens them."
-        )
+            raise InputError(Note("series.sparse_wind", window_s=window_s), "step")
+        notes.append(Note("series.wind_window", window_s=window_s))
     if record.step_s > _COARSE_STEP_S and signal.key in _FAST_ROLES:
-        notes.append(
-            f"A step of {format_duration(record.step_s)} is about as long as a turbine takes to "
-            "settle. Stable points hold, but relaxation times and diffusion may describe slower "
-            "changes in the wind rather than the turbine."
-        )
-    notes += [
-        f"{channel.label} is a compass direction: its passes through north count as large changes."
-        for channel in chosen
-        if channel.is_angle
-    ]
+        notes.append(Note("series.coarse_step", step_s=record.step_s))
+    notes += [Note("series.angle", channel=of.label) for of in chosen if of.is_angle]
     found = states(analysis)
     return Series(
         signal,
@@ -161,7 +145,7 @@ def channels_of(analysis: Analysis) -> tuple[Channel, Channel | None]:
         name = "rotor_speed"
     condition = source.channels[source.key_of(name)]
     if condition == signal:
-        raise InputError("The signal and the condition must be different channels.")
+        raise InputError(Note("series.same_channel"), "condition")
     return signal, condition
 
 
@@ -183,18 +167,13 @@ def default_bandwidth(key: str, values: Floats) -> float:
     return round_step((extent or abs(high) or 30) / 30, _ROUND_BANDWIDTHS)
 
 
-def too_slow(analysis: Analysis) -> str | None:
+def too_slow(analysis: Analysis) -> Note | None:
     """Why the samples cannot show the signal's dynamics, if they cannot. Reads no data."""
     file_step_s = analysis.source.step_s
     step_s = max(analysis.settings.step_s or 0, file_step_s)
     if step_s <= SLOWEST_STEP_S or channels_of(analysis)[0].key not in _FAST_ROLES:
         return None
-    remedy = "Choose a shorter step" if file_step_s <= SLOWEST_STEP_S else "Export faster data"
-    return (
-        f"One sample every {format_duration(step_s)} is too slow to show the turbine's dynamics: "
-        "it settles between one sample and the next. The states and the binned power curve still "
-        f"hold. {remedy}, ideally 10 s or less, for drift, diffusion and relaxation times."
-    )
+    return Note("series.too_slow", step_s=step_s, file_is_faster=file_step_s <= SLOWEST_STEP_S)
 
 
 def state_names(numbers: NDArray[np.integer]) -> NDArray[np.str_]:
@@ -221,7 +200,7 @@ def keyed(table: pd.DataFrame, signal: Channel, condition: Channel | None) -> pd
     table = table.rename(columns=names)
     if table.columns.has_duplicates:
         taken = table.columns[table.columns.duplicated()][0]
-        raise InputError(f"The results have a column '{taken}' of their own. Rename the channel.")
+        raise InputError(Note("series.name_taken", name=str(taken)))
     return table
 
 

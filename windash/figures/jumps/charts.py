@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from windash.figures.blocks import Chart, Link, Remark, show
+from windash.figures.blocks import Chart, Link, Remark
 from windash.figures.panels import Panel, grid_shape, panels
 from windash.figures.style import (
     FAINT,
@@ -23,36 +23,38 @@ from windash.figures.style import (
     translucent,
 )
 from windash.scada.record import Channel
-from windash.studies.jumps.study import Jumps, is_vague
+from windash.studies.jumps.study import Jumps
+from windash.wording.jumps import verdict
 
-_MOST_RANGES = 4
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-class Quantity(NamedTuple):
+class JumpQuantity(NamedTuple):
     label: str
     unit: str  # {0} is the signal's
     reading: str
 
 
 QUANTITIES = {
-    "jump_rate": Quantity("Jump rate", "1/s", "How often jumps come: 0.001 is one in 17 minutes."),
-    "jump_variance": Quantity(
+    "jump_rate": JumpQuantity(
+        "Jump rate", "1/s", "How often jumps come: 0.001 is one in 17 minutes."
+    ),
+    "jump_variance": JumpQuantity(
         "Jump variance", "{0}²", "How large jumps are: the square root is their typical size."
     ),
-    "jump_contribution": Quantity(
-        "Rate × variance", "{0}²/s", "How much restlessness the jumps add, all told."
+    "jump_contribution": JumpQuantity(
+        "Rate × variance", "{0}²/s", "How much variance the jumps add each second."
     ),
-    "diffusion": Quantity(
+    "diffusion": JumpQuantity(
         "Remaining diffusion", "{0}²/s", "The small, continual changes that are left without jumps."
     ),
-    "diffusion_to_jump_ratio": Quantity(
+    "diffusion_to_jump_ratio": JumpQuantity(
         "Diffusion-to-jump ratio", "", "Above 1 diffusion moves the signal more; below 1 jumps do."
     ),
-    "k4": Quantity(
+    "k4": JumpQuantity(
         "Fourth coefficient", "{0}⁴/s", "It vanishes for a pure diffusion, and grows with jumps."
     ),
-    "k6": Quantity(
+    "k6": JumpQuantity(
         "Sixth coefficient", "{0}⁶/s", "Set against the fourth, it gives the size of the jumps."
     ),
 }
@@ -60,9 +62,9 @@ QUANTITIES = {
 
 def jump_share_chart(result: Jumps, palette: Palette) -> Chart:
     """The share of the signal's quick changes that is jumps, for all data and each state."""
-    along, traces = _along(result), []
+    along, traces = result.along, []
     for state in palette.states:
-        rows = _rows(result, state)
+        rows = result.profile(state)
         if rows.empty:
             continue
         name, colour = palette.name(state), palette.colour(state)
@@ -96,10 +98,10 @@ def profile_chart(
     result: Jumps, quantity: str, state: str, palette: Palette, other: Jumps | None = None
 ) -> Chart:
     """One state with its intervals, beside all data and perhaps the `other` estimator."""
-    along, about = _along(result), QUANTITIES[quantity]
+    along, about = result.along, QUANTITIES[quantity]
     name, colour = palette.name(state), palette.colour(state)
-    rows, traces = _rows(result, state), []
-    whole = rows if state == "all" else _rows(result, "all")
+    rows, traces = result.profile(state), []
+    whole = rows if state == "all" else result.profile("all")
 
     def drawn(of: pd.DataFrame, label: str, hue: str, dash: str = "solid") -> dict[str, Any]:
         values = np.where(of[quantity].to_numpy() > 0, of[quantity], np.nan)
@@ -111,7 +113,7 @@ def profile_chart(
     if state != "all":
         traces.append(drawn(whole, palette.name("all"), FAINT))
     if other is not None:
-        traces.append(drawn(_rows(other, state), f"{name}, {other.estimator}", MUTED, "dot"))
+        traces.append(drawn(other.profile(state), f"{name}, {other.estimator}", MUTED, "dot"))
     own = drawn(rows, name, colour)
     # A logarithmic axis has no zero: an interval that reaches it ends two decades down.
     low = np.maximum(rows[f"{quantity}_low"], rows[quantity] / 100)
@@ -187,57 +189,10 @@ def map_chart(result: Jumps, quantity: str, palette: Palette) -> Chart:
 
 def jump_verdict(result: Jumps) -> Remark:
     """Where all data together show jumps, in a sentence or two."""
-    signal, along, rows = result.signal.label.lower(), _along(result), _rows(result, "all")
-    if result.estimator == "published":
-        return Remark(
-            "At a finite step it finds jumps in any noise. Use it to compare with the paper, and "
-            "the refined estimator to learn whether there are jumps.",
-            "warning",
-            Link(params={"estimator": None}, label="Use refined"),
-            "This is the published estimator.",
-        )
-    found = rows[rows["significant"].eq(True)]
-    if found.empty:
-        text = f"The {signal} shows none, or too few to measure. Single events are in the list."
-        return Remark(text, heading="No significant jumps.")
-    runs = found[along.key].groupby((found.index.to_series().diff() != 1).cumsum())
-    ranges = [" to ".join(dict.fromkeys(f"{v:g}" for v in run.iloc[[0, -1]])) for _, run in runs]
-    where = ", ".join(ranges)
-    if len(ranges) > _MOST_RANGES:
-        where = f"places from {found[along.key].min():g} to {found[along.key].max():g}"
-    most = found.loc[(found["jump_rate"] * found["samples"]).idxmax()]
-    largest = found.loc[found["jump_variance"].idxmax()]
-
-    def described(row: pd.Series) -> str:
-        if is_vague(row):
-            return f"near {row[along.key]:g} {along.unit}, too few to tell their rate and size."
-        hourly, size = (float(f"{v:.2g}") for v in (row.jump_rate * 3600, row.jump_variance**0.5))
-        return (
-            f"near {row[along.key]:g} {along.unit}: about {show(hourly)} for each hour spent "
-            f"there, typically of {show(size)} {result.signal.unit}."
-        )
-
-    text = f"Most come {described(most)}"
-    if largest["jump_variance"] > 4 * most["jump_variance"]:
-        text += f" The largest come {described(largest)}"
-    return Remark(text, heading=f"The {signal} jumps at {where} {along.unit}.")
-
-
-def _along(result: Jumps) -> Channel:
-    return result.condition or result.signal
-
-
-def _rows(result: Jumps, state: str) -> pd.DataFrame:
-    """A state's rows, with blank ones where it has no data, so that lines break there."""
-    table, nodes = result.medians, result.condition_nodes
-    if result.condition is None:
-        table, nodes = result.nodes, result.signal_nodes
-    key, own = _along(result).key, table[table["state"] == state]
-    present = own[key].to_numpy()
-    spanned = nodes[
-        (nodes >= present.min(initial=np.inf)) & (nodes <= present.max(initial=-np.inf))
-    ]
-    return own.set_axis(present).reindex(spanned).assign(**{key: spanned}).reset_index(drop=True)
+    found = verdict(result)
+    refined = Link(params={"estimator": None}, label="Use refined")
+    link = refined if result.estimator == "published" else None
+    return Remark(found.text, found.tone, link, found.heading)
 
 
 def _title(quantity: str, signal: Channel) -> str:

@@ -84,7 +84,7 @@ def _memory(table: pd.DataFrame, colour: str) -> Figure:
         "type": "bar",
         "x": table["lag_s"].to_numpy(),
         "y": table["correlation"].to_numpy(),
-        "error_y": {"array": 2 * table["standard_error"].to_numpy(), "color": FAINT, "width": 3},
+        "error_y": {"array": table["margin"].to_numpy(), "color": FAINT, "width": 3},
         "marker": {"color": colour},
         "hovertemplate": "%{y:.2f} after %{x} s<extra></extra>",
     }

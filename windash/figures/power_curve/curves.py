@@ -60,10 +60,11 @@ def curve_chart(
         "intervals as bands. Open circles are unstable points"
         + (", and crosses are not significant" if doubtful else "")
         + (". Points along zero are standstill" if curve.signal.key == "power" else "")
-        + ". Click a point to see the drift behind it, or a name to hide its line.",
+        + ".",
         figure(traces, axis(curve.condition.title), axis(curve.signal.title)),
         points,
         height=500,
+        hint="Click a point to see the drift behind it, or a name to hide its line.",
         click=_SEE_SLICE,
     )
 
@@ -144,7 +145,7 @@ def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False)
         chart(
             "diffusion",
             "Diffusion at the stable points",
-            f"The higher the line, the more restless the {signal} is around its level.",
+            f"The higher the line, the more the {signal} fluctuates around its level.",
             _log_axis(f"Diffusion ({rate_unit(curve.signal, True)})", timed["diffusion"]),
             "half",
         ),

@@ -29,7 +29,7 @@ Quantity = Literal["drift", "diffusion", "potential"]
 _MOST_CELLS = 120_000  # on all maps together, so that a page stays small
 _READING = {
     "drift": "Red means that the {signal} tends to rise, blue that it tends to fall.",
-    "diffusion": "The darker, the more restless the {signal}. The scale is logarithmic.",
+    "diffusion": "The darker, the more the {signal} fluctuates. The scale is logarithmic.",
     "potential": "The {signal} rolls from dark slopes into the pale valley.",
 }
 
@@ -67,12 +67,12 @@ def map_chart(curve: PowerCurve, quantity: Quantity, palette: Palette, doubtful:
         f"{quantity}-map",
         f"{quantity.capitalize()} for all data and for each state",
         _READING[quantity].format(signal=curve.signal.label.lower())
-        + " Dots are stable points and circles unstable points; white has too little data. "
-        "Click a map to see the slice there.",
+        + " Dots are stable points and circles unstable points; white has too little data.",
         panels(plots, x, y, most_columns=most_columns, coloraxis=scale),
         curve.coefficients,
         height=80 + 265 * grid_shape(len(plots), most_columns)[0],
         click=Click({"at": "x"}),
+        hint="Click a map to see the slice there.",
     )
 
 
@@ -97,7 +97,7 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
         rows = slice(known[0], known[-1] + 1)
         x, name, colour = field.signal_nodes[rows], palette.name(state), palette.colour(state)
         drift, potential = field.drift[index, column, rows], field.potential[index, column, rows]
-        margin = 1.96 * field.drift_se[index, column, rows]
+        margin = field.drift_margin[index, column, rows]
         own = points[points["state"] == state]
         levels = own[curve.signal.key]
         stroke = {"line": {"color": colour, "width": 1.25 if state == "all" else 2.5}}
@@ -117,7 +117,7 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
             "drift-slice",
             f"Drift{where}",
             f"Above zero the {signal} rises, below zero it falls. It settles where a line crosses "
-            "zero downwards. Bands span two standard errors.",
+            "zero downwards. Bands are 95% intervals.",
             figure(drifts, axis(curve.signal.title), drift_axis),
             width="half",
             height=330,

@@ -21,8 +21,10 @@ _DASHES = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 def simulation_blocks(result: SimulationCheck) -> list[Block]:
     """The verdicts, an excerpt, and the distribution, increments, spectrum and energy."""
     verdicts = [
-        Remark(v.text, _VERDICTS[v.agrees][1], heading=f"{v.topic}: {_VERDICTS[v.agrees][0]}.")
-        for v in result.verdicts.values()
+        Remark(
+            v.text, _VERDICTS[v.agrees][1], heading=f"{topic.title()}: {_VERDICTS[v.agrees][0]}."
+        )
+        for topic, v in result.verdicts.items()
     ]
     return [
         Remarks("simulation-verdicts", "Does the model behave like the turbine?", verdicts),

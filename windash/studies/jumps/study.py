@@ -1,14 +1,11 @@
-"""Sudden jumps of a signal beside its diffusion, per state and against its condition.
-
-`windash.figures.jumps.jump_share_chart(result, palette)` sums a result up for the report.
-"""
+"""Sudden jumps of a signal beside its diffusion, per state and against its condition."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats
+from windash.base import Floats, Note
 from windash.langevin.field import MIN_SAMPLES, Estimator
 from windash.langevin.grid import Axis, thinned
 from windash.langevin.jumps import JumpField, estimate_jumps
@@ -16,7 +13,7 @@ from windash.langevin.kernels import Kernel
 from windash.langevin.smoothing import centred_mean
 from windash.langevin.sums import Smoother
 from windash.scada.record import Channel, Record, is_coarser
-from windash.settings import LANGEVIN_FIELDS, format_duration
+from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.series import (
     Series,
@@ -71,6 +68,20 @@ class Jumps:
     def tables(self) -> dict[str, pd.DataFrame]:
         """By the stem of their file's name."""
         return {"jumps": self.table(), "jump_maps": self.nodes, "largest_jumps": self.largest}
+
+    @property
+    def along(self) -> Channel:
+        return self.condition or self.signal
+
+    def profile(self, state: str = "all") -> pd.DataFrame:
+        """A state's rows `along` the condition, or else the signal; blank where it has no data."""
+        table, nodes = self.medians, self.condition_nodes
+        if self.condition is None:
+            table, nodes = self.nodes, self.signal_nodes
+        key, own = self.along.key, table[table["state"] == state]
+        present = own[key].to_numpy()
+        span = nodes[(nodes >= own[key].min()) & (nodes <= own[key].max())]
+        return own.set_axis(present).reindex(span).assign(**{key: span}).reset_index(drop=True)
 
     def commonest(self) -> pd.Series | None:
         """The row of `medians` for all data in which most significant jumps fall, if any do."""
@@ -215,55 +226,19 @@ def _held_steps(values: Floats) -> int:
     return int(np.append(values[: -reach - 1 : -1] != values[-1], True).argmax()) - 1
 
 
-def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[str]:
+def _remarks(analysis: Analysis, data: Series, field: JumpField) -> list[Note]:
     if field.medians.empty:
-        return [
-            f"No part of the map has {MIN_SAMPLES} usable samples. Choose wider bandwidths, a "
-            "longer period, or a step that is not shorter than the file's."
-        ]
-    present = set(field.medians["state"])
-    notes = [
-        f"State {state} has too few samples to look for jumps."
-        for state in range(1, data.state_count + 1)
-        if state not in present
-    ]
+        return [Note("power_curve.blank", fewest=MIN_SAMPLES)]
+    absent = set(range(1, data.state_count + 1)) - set(field.medians["state"])
+    notes = [Note("jumps.blank_state", state=state) for state in sorted(absent)]
     if field.medians["total_diffusion_se"].isna().all():
-        notes.append(
-            "The record is too short for intervals, which compare separate hours of data. "
-            "No jumps count as significant."
-        )
-    refined = analysis.settings.estimator == "refined"
+        notes.append(Note("jumps.no_intervals"))
+    refined, step_s = analysis.settings.estimator == "refined", data.step_s
     steps = thinned(np.diff(data.signal_values))
     if len(steps) and (held := float(np.mean(steps == 0))) > _MANY_HELD:
-        notes.append(
-            f"{data.signal.label} repeats its last value in {held:.0%} of the steps. "
-            + (
-                "Those steps, and the catching up after them, are not taken for jumps."
-                if refined
-                else "The catching up after a held value looks like a jump to this estimator."
-            )
-        )
-    if analysis.settings.step_s and is_coarser(data.step_s, analysis.source.step_s):
-        notes.append(
-            f"Averaging to {format_duration(data.step_s)} smears jumps, so they read smaller and "
-            f"rarer. Clear the step to use the file's own, "
-            f"{format_duration(analysis.source.step_s)}."
-        )
-    if refined:
-        notes.append(
-            "A jump is a step far larger than the steps around it, so slowly changing turbulence "
-            f"does not count. A gust or a control action within {format_duration(data.step_s)} "
-            "does, as do a faulty reading and a brief dip from a level that the controller holds."
-        )
-        notes.append(
-            f"These values describe single steps of {format_duration(data.step_s)}. If the logger "
-            "stores averages, jump variance and diffusion read about a third too low."
-        )
-    else:
-        notes.append(
-            "The published formulas call any noise jumps at a finite step: a pure diffusion gives "
-            f"a jump rate of one per step ({1 / data.step_s:.3g} per second) and no diffusion. "
-            "Changing turbulence fattens the tails further. Use the refined estimator to decide "
-            "whether there are jumps."
-        )
-    return notes
+        notes.append(Note("jumps.held", channel=data.signal.label, share=held, refined=refined))
+    if analysis.settings.step_s and is_coarser(step_s, analysis.source.step_s):
+        notes.append(Note("jumps.smeared", step_s=step_s, file_step_s=analysis.source.step_s))
+    if not refined:
+        return [*notes, Note("jumps.published", rate=1 / step_s)]
+    return [*notes, Note("jumps.meaning", step_s=step_s), Note("jumps.averages", step_s=step_s)]

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.langevin.cross_validation import FOLDS, Folds, thin_out
 from windash.langevin.field import BLOCK_S
 from windash.settings import SERIES_FIELDS
@@ -69,12 +69,9 @@ def suggest_bandwidths(analysis: Analysis) -> Suggestion:
 
     notes = []
     if chosen == data.bandwidths:
-        notes.append("No other bandwidths forecast clearly better than the defaults.")
+        notes.append(Note("power_curve.default_bandwidths"))
     if any(chosen[key] / data.bandwidths[key] in (FACTORS[0], FACTORS[-1]) for key in chosen):
-        notes.append("The suggestion is at the edge of the range that was tried.")
+        notes.append(Note("power_curve.edge_bandwidths"))
     if len(samples) < len(data.signal_values):
-        notes.append(
-            f"The search used {len(samples):,} samples from across the record. All of it may bear "
-            "slightly narrower bandwidths."
-        )
+        notes.append(Note("power_curve.thinned_search", samples=len(samples)))
     return Suggestion(chosen, data.bandwidths, scores, tuple(notes))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from windash.base import Floats
+from windash.base import Floats, Note
 from windash.langevin.checks import Check, check_dynamics, check_held, held_shares, unknown
 from windash.langevin.residuals import Forecast
 from windash.scada.record import Channel
@@ -50,7 +50,7 @@ def model_checks(analysis: Analysis) -> ModelChecks:
         moments, memory, normality = (
             check_dynamics(forecast, state, data.step_s)
             if forecast
-            else [unknown("The data are too slow for this check.")] * 3
+            else [unknown(Note("checks.too_slow"))] * 3
         )
         held = check_held(
             *({name: of[state] for name, of in s.items()} for s in (analysed, logged))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from windash.base import Floats, InputError, Ints
+from windash.base import Floats, InputError, Ints, Note
 from windash.langevin.grid import MAX_GRID, MAX_NODES, robust_range
 from windash.langevin.jumps import JumpField, estimate_jumps
 from windash.langevin.simulate import Process
@@ -107,10 +107,7 @@ class PowerModel(ModelPart):
     def read(cls, stored: dict[str, Any] | None) -> "PowerModel":
         """Validate the `power_model` of a model.json, with errors in plain words."""
         if stored is None:
-            raise InputError(
-                "This model holds states, but no power dynamics to simulate. `windash analyze` "
-                "adds them for power on wind speed, given enough samples at most 60 s apart."
-            )
+            raise InputError(Note("simulation.no_power_model"))
         return read_versioned(cls, stored, VERSION, "The power model")
 
 
@@ -133,7 +130,7 @@ def why_no_power_model(analysis: Analysis) -> str | None:
     """Why these settings and data allow no model of power, if they do not. Reads no data."""
     signal, condition = channels_of(analysis)
     if (signal.key, condition and condition.key) != PRESETS["Power curve"]:
-        return "Only power on wind speed can be simulated. Choose the power curve as the signal."
+        return Note("simulation.not_power")
     return too_slow(analysis)
 
 

@@ -9,11 +9,10 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from windash.base import Floats, InputError, whole_file
+from windash.base import Floats, InputError, Note, whole_file
 from windash.langevin.simulate import run
 from windash.langevin.smoothing import centred_mean
 from windash.scada.record import is_coarser
-from windash.settings import format_duration
 from windash.states.model import Model
 from windash.studies.analysis import Analysis
 from windash.studies.density import normalised_wind, why_no_density
@@ -39,21 +38,21 @@ def simulate(
     """
     fitted, source = PowerModel.read(model.power_model), analysis.source
     if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError("The seed must be a whole number, 0 or more.")
+        raise InputError(Note("simulation.bad_seed"), "seed")
     source.key_of("wind_speed")
     substeps = max(round(source.step_s / fitted.step_s), 1)
     coarser = is_coarser(source.step_s, fitted.step_s)
     gridded = analysis.using(step_s=source.step_s if coarser else fitted.step_s)
     record = gridded.record
     if record.length * substeps > _MOST_STEPS:
-        raise InputError("This would take over a billion steps. Choose a period with --start.")
+        raise InputError(Note("simulation.too_long"), "start")
 
     wind, notes = _wind(fitted, gridded)
     driving = centred_mean(wind, fitted.wind_window_s / record.step_s)
     driving = np.where(np.isnan(driving), wind, driving)
     known = np.flatnonzero(np.isfinite(driving))
     if not len(known):
-        raise InputError("The period and the filters leave no wind speeds to drive the model.")
+        raise InputError(Note("simulation.no_wind"))
     labels = np.zeros(record.length, np.int8)
     if by != "none":
         try:
@@ -61,21 +60,14 @@ def simulate(
         except InputError as error:
             if by != "wind_speed":
                 raise
-            notes.append(f"The maps of all data are used, without states. {error}")
+            notes.append(Note("simulation.without_states", cause=error.cause))
     power = run(fitted.process, driving, labels, record.step_s, int(seed), substeps)
 
     if substeps > 1:
-        notes.append(
-            f"The wind is {format_duration(record.step_s)} apart and the model's step is "
-            f"{format_duration(fitted.step_s)}. Each wind speed is held, and each power is the "
-            "mean over that time. The gusts in between are missing, so the power is too calm."
-        )
+        notes.append(Note("simulation.slow_wind", step_s=record.step_s, model_s=fitted.step_s))
     notes += _beyond_the_model(fitted, driving[known])
     if fitted.wind_window_s < _SHORT_WINDOW_S and fitted.step_s < _SHORT_WINDOW_S:
-        notes.append(
-            "The model was fitted with little or no wind window. On measured data that can put "
-            "the simulated power far off; the default window of 60 s avoids it."
-        )
+        notes.append(Note("simulation.short_window"))
     if "power" in source.channels:
         notes += _against_the_measurement(power, record["power"])
     table = pd.DataFrame(
@@ -104,37 +96,28 @@ def write_series(series: pd.DataFrame, path: str | os.PathLike[str]) -> None:
             file.write(",".join(table.column_names).encode() + b"\n")  # Arrow would quote it
             csv.write_csv(table, file, csv.WriteOptions(include_header=False))
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+        raise InputError(
+            Note("writing.cannot_write", path=str(path), reason=error.strerror or str(error))
+        ) from None
 
 
-def _wind(fitted: PowerModel, analysis: Analysis) -> tuple[Floats, list[str]]:
+def _wind(fitted: PowerModel, analysis: Analysis) -> tuple[Floats, list[Note]]:
     if not fitted.normalise_density:
         return analysis.record["wind_speed"], []
     if why_no_density(analysis):
-        note = "The model expects wind at the standard air density, and the file gives no density."
-        return analysis.record["wind_speed"], [note]
-    return normalised_wind(analysis), ["The wind is normalised for air density, as the model's is."]
+        return analysis.record["wind_speed"], [Note("simulation.no_air_density")]
+    return normalised_wind(analysis), [Note("simulation.normalised")]
 
 
-def _against_the_measurement(simulated: Floats, measured: Floats) -> list[str]:
+def _against_the_measurement(simulated: Floats, measured: Floats) -> list[Note]:
     both = np.isfinite(simulated + measured)
     if not both.any():
         return []
-    return [
-        f"The mean power is {simulated[both].mean():,.0f} kW in the simulation and "
-        f"{measured[both].mean():,.0f} kW in the file. The model does not know when the turbine "
-        "was stopped or curtailed."
-    ]
+    return [Note("simulation.means", model=simulated[both].mean(), file=measured[both].mean())]
 
 
-def _beyond_the_model(fitted: PowerModel, wind: Floats) -> list[str]:
+def _beyond_the_model(fitted: PowerModel, wind: Floats) -> list[Note]:
     nodes = fitted.wind_speed.values[[part.wind_node for part in fitted.slices if not part.state]]
     low, high = max(fitted.wind_range[0], nodes.min()), min(fitted.wind_range[1], nodes.max())
     share = float(np.mean((wind < low) | (wind > high)))
-    if share < 0.001:
-        return []
-    return [
-        f"{share:.1%} of the wind lies outside the {low:.1f} to {high:.1f} m/s that the model has "
-        "seen. There the nearest fitted wind speed stands in, so the power cannot be trusted: "
-        "the model knows no higher power and no cut-out."
-    ]
+    return [Note("simulation.unseen_wind", share=share, low=low, high=high)] * (share >= 0.001)

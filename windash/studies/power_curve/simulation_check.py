@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats, InputError
+from windash.base import Floats, InputError, Note
 from windash.langevin.simulate import run
+from windash.operation.stops import KWS_PER_MWH
+from windash.operation.wind_bins import BIN_M_S, wind_bin
 from windash.scada.record import Record
-from windash.settings import SERIES_FIELDS, format_duration
+from windash.settings import SERIES_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.power_curve.power_model import fit_power_model, why_no_power_model
 from windash.studies.series import series
@@ -28,9 +30,8 @@ _SHORTEST_PERIOD = 4  # steps; a logger's averaging damps quicker swings, and th
 
 @dataclass(frozen=True)
 class Verdict:
-    topic: str
     agrees: bool | None  # None where the data cannot tell
-    text: str
+    text: Note
 
 
 @dataclass(frozen=True)
@@ -65,10 +66,7 @@ def simulation_check(analysis: Analysis, seed: int = 0) -> SimulationCheck:
     assert wind is not None
     both = np.isfinite(data.signal_values) & np.isfinite(wind)
     if fitted is None or (both[1:] & both[:-1]).sum() < _FEWEST_SAMPLES:
-        raise InputError(
-            f"A simulation needs at least {_FEWEST_SAMPLES:,} consecutive pairs of samples with "
-            "power and wind. Choose a longer period or wider bandwidths."
-        )
+        raise InputError(Note("simulation.few_samples", fewest=_FEWEST_SAMPLES))
     simulated = run(fitted.process, wind, data.labels, data.step_s, seed)
     pair = [np.where(both, power, np.nan) for power in (data.signal_values, simulated)]
     known = [power[both] for power in pair]
@@ -78,21 +76,13 @@ def simulation_check(analysis: Analysis, seed: int = 0) -> SimulationCheck:
         "spectrum": _spectrum(pair, data.step_s),
         "energy": _energy(known, wind[both], data.step_s),
     }
-    notes = (
-        "The model was fitted to this same record, and is given its wind and its states. So "
-        "agreement shows that the equation can describe the turbine, not that it predicts.",
-        f"The model is fitted to single steps of {format_duration(data.step_s)} by the refined "
-        "estimator. It has one level of noise for each wind, power and state, and does not know "
-        "calm hours from gusty ones, or when the turbine was told to stop. So it misses the "
-        "rarest large changes: do not use it for extreme loads.",
-    )
     return SimulationCheck(
         step_s=data.step_s,
         seed=seed,
         **{name: table for name, (table, _) in found.items()},
         excerpt=_excerpt(pair, analysis.record),
         verdicts={name: verdict for name, (_, verdict) in found.items()},
-        notes=notes,
+        notes=(Note("simulation.in_sample"), Note("simulation.limits", step_s=data.step_s)),
     )
 
 
@@ -110,14 +100,12 @@ def _distribution(
     gaps = np.cumsum(shares[1] - shares[0])
     worst = int(np.abs(gaps).argmax())
     agrees = bool(abs(gaps[worst]) <= DISTRIBUTION_GAP)
-    text = (
-        f"The share of the time below any one power differs by at most {abs(gaps[worst]):.1%}."
-        if agrees
-        else f"The simulation is below {centres[worst] + width / 2:,.0f} kW for "
-        f"{shares[1][: worst + 1].sum():.0%} of the time, and the turbine for "
-        f"{shares[0][: worst + 1].sum():.0%}."
-    )
-    return _table(shares, power=centres), Verdict("Distribution", agrees, text)
+    simulated, measured = shares[1][: worst + 1].sum(), shares[0][: worst + 1].sum()
+    text = Note("simulation.same_distribution", gap=abs(gaps[worst]))
+    if not agrees:
+        level = centres[worst] + width / 2
+        text = Note("simulation.distribution", level=level, model=simulated, file=measured)
+    return _table(shares, power=centres), Verdict(agrees, text)
 
 
 def _increments(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]:
@@ -135,12 +123,8 @@ def _increments(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdic
         shares = [1 - np.searchsorted(of, levels) / len(of) for of in sizes]
         tables.append(_table(shares, lag_s=lag * step_s, size=levels))
     agrees = _within(spreads, SPREAD_FACTOR) and _within(tails, SPREAD_FACTOR)
-    text = (
-        f"Over {format_duration(step_s)} the simulation typically changes by {_kw(spreads[1])} "
-        f"and the turbine by {_kw(spreads[0])}; one change in a thousand exceeds "
-        f"{_kw(tails[1])} against {_kw(tails[0])}."
-    )
-    return pd.concat(tables, ignore_index=True), Verdict("Increments", agrees, text)
+    text = Note("simulation.increments", step_s=step_s, usual=tuple(spreads), rare=tuple(tails))
+    return pd.concat(tables, ignore_index=True), Verdict(agrees, text)
 
 
 def _spectrum(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]:
@@ -151,8 +135,8 @@ def _spectrum(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]
         if len(whole) >= _FEWEST_SEGMENTS:
             break
     else:
-        text = "The gaps leave no stretch that is long enough for a spectrum."
-        return _table([np.zeros(0)] * 2, frequency_hz=np.zeros(0)), Verdict("Spectrum", None, text)
+        text = Note("simulation.no_spectrum")
+        return _table([np.zeros(0)] * 2, frequency_hz=np.zeros(0)), Verdict(None, text)
     whole, window = whole[:: len(whole) * length // 2_000_000 + 1], np.hanning(length + 1)[:-1]
     band = np.unique(np.floor(6 * np.log10(np.arange(2, length // 2))), return_inverse=True)[1]
 
@@ -169,27 +153,21 @@ def _spectrum(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]
     worst = int(np.abs(np.log(ratios[judged])).argmax())
     factor = max(ratios[worst], 1 / ratios[worst])
     agrees = bool(factor <= SPECTRUM_FACTOR)
-    text = (
-        f"At every period from {_period(1 / frequencies[judged][-1])} to "
-        f"{_period(1 / frequencies[0])} the two are within a factor of {factor:.1f}."
-        if agrees
-        else f"Swings that last about {_period(1 / frequencies[worst])} carry {factor:.1f} times "
-        f"{'more' if ratios[worst] > 1 else 'less'} variance in the simulation."
-    )
-    return _table(densities, frequency_hz=frequencies), Verdict("Spectrum", agrees, text)
+    periods = 1 / frequencies[judged]
+    text = Note("simulation.same_spectrum", low=periods[-1], high=periods[0], factor=factor)
+    if not agrees:
+        more = bool(ratios[worst] > 1)
+        text = Note("simulation.spectrum", period_s=periods[worst], factor=factor, more=more)
+    return _table(densities, frequency_hz=frequencies), Verdict(agrees, text)
 
 
 def _energy(known: list[Floats], wind: Floats, step_s: float) -> tuple[pd.DataFrame, Verdict]:
-    bins = np.clip(np.rint(wind), 0, 60).astype(int)
-    energies = [np.bincount(bins, power) * step_s / 3.6e6 for power in known]
+    bins = wind_bin(np.clip(wind, 0, 60)).astype(int)
+    energies = [np.bincount(bins, power) * step_s / KWS_PER_MWH for power in known]
     measured, simulated = (float(of.sum()) for of in energies)
-    text = f"The simulation yields {simulated:,.1f} MWh and the turbine {measured:,.1f} MWh"
-    if measured > 0:
-        change = simulated / measured - 1
-        text += f": {abs(change):.1%} {'more' if change > 0 else 'less'} in the simulation"
     agrees = abs(simulated - measured) <= ENERGY_SHARE * measured if measured > 0 else None
-    table = _table(energies, wind_speed=np.arange(len(energies[0]), dtype=float))
-    return table, Verdict("Energy", agrees, text + ".")
+    table = _table(energies, wind_speed=np.arange(len(energies[0])) * BIN_M_S)
+    return table, Verdict(agrees, Note("simulation.energy", model=simulated, file=measured))
 
 
 def _excerpt(pair: list[Floats], record: Record, length: int = 720) -> pd.DataFrame:
@@ -205,12 +183,3 @@ def _excerpt(pair: list[Floats], record: Record, length: int = 720) -> pd.DataFr
 
 def _within(values: list[float], factor: float) -> bool:
     return max(values) <= factor * min(values)
-
-
-def _kw(value: float) -> str:
-    return f"{value:,.0f} kW" if value >= 10 else f"{value:.2g} kW"
-
-
-def _period(seconds: float) -> str:
-    size, unit = (3600, "h") if seconds >= 7200 else (60, "min") if seconds >= 120 else (1, "s")
-    return f"{seconds / size:.3g} {unit}" if seconds < 10 else f"{seconds / size:.0f} {unit}"

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from windash.base import Note
 from windash.langevin import Field, estimate
 from windash.langevin.field import MIN_SAMPLES, Estimator
 from windash.langevin.gaps import GAP_TOLERANCE, state_gaps
 from windash.scada.record import Channel
-from windash.settings import LANGEVIN_FIELDS, format_duration
+from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.series import Series, named, series, too_slow
 
@@ -92,30 +93,16 @@ def power_curve(analysis: Analysis) -> PowerCurve:
     )
 
 
-def _remarks(data: Series, field: Field, estimator: Estimator) -> list[str]:
+def _remarks(data: Series, field: Field, estimator: Estimator) -> list[Note]:
     blank = np.flatnonzero(np.isnan(field.drift).all(axis=(1, 2)))
     if 0 in blank:
-        return [
-            f"No part of the map has {MIN_SAMPLES} usable samples. A sample needs its next ones "
-            "to be measured too. Choose wider bandwidths, a longer period, or a step that is not "
-            "shorter than the file's."
-        ]
-    notes = [f"State {state} has too few samples for a map." for state in blank]
+        return [Note("power_curve.blank", fewest=MIN_SAMPLES)]
+    notes = [Note("power_curve.blank_state", state=int(state)) for state in blank]
     points = field.fixed_points
     if np.isnan(field.drift_se).all():
-        notes.append(
-            "The record is too short for intervals, which compare separate hours of data. "
-            "No fixed point counts as significant."
-        )
+        notes.append(Note("power_curve.no_intervals"))
     if (points["faster_than_sampling"] & points["significant"]).any():
-        notes.append(
-            f"At some stable points the signal settles within one step of "
-            f"{format_duration(data.step_s)}: faster than the sampling. These have no relaxation "
-            "time, and their slope and diffusion are only lower bounds in size."
-        )
+        notes.append(Note("power_curve.too_fast", step_s=data.step_s))
     if estimator == "published":
-        notes.append(
-            "The published estimator gives relaxation times that are too long, and can show gaps "
-            "between states that share one curve. Its intervals cover chance, not this bias."
-        )
+        notes.append(Note("power_curve.published"))
     return notes

@@ -6,10 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError
+from windash.base import InputError, Note
 
 MAX_BYTES = 100_000
-_HELP = "Give one row per wind speed: the wind speed in m/s, then the power in kW."
 _WIND = re.compile(r"wind|speed|m/s|^(v|u|ws)\b", re.IGNORECASE)
 _POWER = re.compile(r"power|leistung|(?<![a-z])[km]w(?![a-z])|^p\b", re.IGNORECASE)
 _COEFFICIENT = re.compile(r"coef|\bc_?[pt]\b", re.IGNORECASE)
@@ -29,7 +28,7 @@ def read_warranted_curve(content: bytes) -> pd.DataFrame:
     start = next((i for i, (_, cells) in enumerate(rows) if _is_data(cells)), len(rows))
     data = rows[start:]
     if len(data) < 2:
-        raise InputError(f"The warranted curve needs at least two rows of numbers. {_HELP}")
+        raise InputError(Note("warranted.few_rows"))
     width = len(data[0][1])
     above = [cells for _, cells in rows[:start] if len(cells) == width]
     headings = [" ".join(cells[column] for cells in above).strip() for column in range(width)]
@@ -45,10 +44,7 @@ def read_warranted_curve(content: bytes) -> pd.DataFrame:
             for column in (wind, power)
         ]
         if None in pair:
-            raise InputError(
-                f"Line {line} of the warranted curve is not a wind speed and a power like the "
-                f"lines before it. {_HELP}"
-            )
+            raise InputError(Note("warranted.bad_line", line=line))
         values.append(pair)
     curve = pd.DataFrame(values, columns=["wind_speed", "power"])
     unit = re.search(r"(?<![a-z])[km]?w(?![a-z])", headings[power].lower())
@@ -60,11 +56,11 @@ def read_warranted_curve(content: bytes) -> pd.DataFrame:
 def _rows(content: bytes) -> list[tuple[int, list[str]]]:
     """The cells of each line that holds any, with its number."""
     if len(content) > MAX_BYTES:
-        raise InputError(f"This file is too large for a warranted curve. {_HELP}")
+        raise InputError(Note("warranted.too_large"))
     wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
     text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     if "\0" in text:
-        raise InputError("The warranted curve is not a text file. Save it as CSV.")
+        raise InputError(Note("warranted.not_text"))
     lines = [
         (number, line)
         for number, line in enumerate(text.splitlines(), 1)
@@ -100,22 +96,14 @@ def _columns(headings: list[str]) -> tuple[int, int]:
         return winds[0] if winds else 1 - powers[0], powers[0]
     if len(headings) == 2:
         return (1, 0) if winds == [1] else (0, 1)
-    raise InputError(
-        f"The warranted curve has {len(headings)} columns, and it is not clear which to use. "
-        "Keep only wind speed and power, or name them so in a heading."
-    )
+    raise InputError(Note("warranted.which_columns", count=len(headings)))
 
 
 def _check(curve: pd.DataFrame) -> None:
     wind, peak_kw = curve["wind_speed"], curve["power"].max()
     if wind.min() < 0 or wind.max() > _MAX_WIND_M_S:
-        raise InputError(
-            f"The warranted curve has wind speeds from {wind.min():g} to {wind.max():g}. {_HELP}"
-        )
+        raise InputError(Note("warranted.bad_winds", low=wind.min(), high=wind.max()))
     if not _PEAK_KW[0] <= peak_kw <= _PEAK_KW[1]:
-        raise InputError(
-            f"The warranted curve peaks at {peak_kw:,.6g} kW, which no turbine does. "
-            "Put the unit (W, kW or MW) in the heading of the power column."
-        )
+        raise InputError(Note("warranted.bad_peak", peak_kw=peak_kw))
     if (wind.value_counts() > 2).any():  # twice is the drop at cut-out
-        raise InputError(f"The warranted curve repeats {wind.mode()[0]:g} m/s. {_HELP}")
+        raise InputError(Note("warranted.repeats", wind_m_s=wind.mode()[0]))

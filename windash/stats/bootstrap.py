@@ -1,4 +1,4 @@
-"""Medians over the signal's nodes, and errors from redrawing groups of time blocks.
+"""Weighted medians, and errors from redrawing groups of time blocks.
 
 The jackknife of `blocks.py` does not hold for a median, and high moments have lopsided errors.
 So these are bootstrap percentiles. Arrays of replicates hold the estimate itself at index 0.
@@ -7,7 +7,7 @@ So these are bootstrap percentiles. Arrays of replicates hold the estimate itsel
 import numpy as np
 
 from windash.base import Bools, Floats, Ints
-from windash.langevin.jumps_compiled import weighted_medians
+from windash.compiled import kernel
 from windash.stats.blocks import degrees_of_freedom
 
 REPLICATES = 100
@@ -31,7 +31,7 @@ def medians(replicates: Floats, weights: Floats, firsts: Ints) -> Floats:
     """Weighted medians over the runs of nodes that begin at `firsts`, as [replicate, run]."""
     result = np.empty((len(replicates), len(firsts)))
     edges = np.append(firsts, len(weights)).astype(np.int64)
-    weighted_medians(np.ascontiguousarray(replicates), weights.copy(), edges, result)
+    _weighted_medians(np.ascontiguousarray(replicates), weights.copy(), edges, result)
     return result
 
 
@@ -47,3 +47,30 @@ def interval(replicates: Floats) -> Floats:
     low = np.minimum(ranked[node, tail], replicates[0])
     high = np.maximum(ranked[node, count - 1 - tail], replicates[0])
     return np.where(count > REPLICATES / 2, [low, high, error], np.nan)
+
+
+@kernel()
+def _weighted_medians(values: Floats, weights: Floats, edges: Ints, medians: Floats) -> None:
+    """For each row of `values`, the median of the finite ones between each two `edges`."""
+    ranked, shares = np.empty(values.shape[1]), np.empty(values.shape[1])
+    for row in range(len(values)):
+        for part in range(len(edges) - 1):
+            count, total = 0, 0.0
+            for node in range(edges[part], edges[part + 1]):
+                value, place = values[row, node], count
+                if value - value != 0 or not weights[node] > 0:
+                    continue
+                while place and ranked[place - 1] > value:
+                    ranked[place], shares[place] = ranked[place - 1], shares[place - 1]
+                    place -= 1
+                ranked[place], shares[place] = value, weights[node]
+                count, total = count + 1, total + weights[node]
+            # Each value stands at the middle of its weight; equal weights give the usual median.
+            median, below = ranked[0] if count else np.nan, shares[0] / 2
+            for place in range(1, count):
+                width = (shares[place - 1] + shares[place]) / 2
+                part_way = min(max((total / 2 - below) / width, 0.0), 1.0)
+                if part_way > 0:
+                    median = ranked[place - 1] * (1 - part_way) + ranked[place] * part_way
+                below += width
+            medians[row, part] = median
