@@ -87,7 +87,7 @@ def test_forward_fill_has_a_limit_and_stops_at_filtered_rows():
 
 def test_the_fingerprint_follows_a_notes_facts_and_not_its_wording(monkeypatch):
     def fingerprint(count):
-        note = Note("record.left_out", count=count, reason=Note("record.outside_period"))
+        note = Note("reading.left_out", rows=count, why=Note("record.outside_period"))
         return replace(read_export(record()).turbine(), notes=(note,)).fingerprint
 
     before = fingerprint(3)

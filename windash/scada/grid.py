@@ -35,7 +35,7 @@ def to_record(turbine: Readings, settings: Settings) -> Record:
     if "torque" in limits:
         raise InputError(Note("record.torque_filled"), "fill")
     grid = _Grid(turbine, rows, keep, round(step_s * 1000), limits)
-    notes = [Note("record.left_out", count=n, reason=reason) for reason, n in left_out.items()]
+    notes = [Note("reading.left_out", rows=n, why=reason) for reason, n in left_out.items()]
     for key, limit_s in limits.items():
         label, count = turbine.channels[key].label, int(grid.filled(key).sum())
         notes.append(Note("record.filled", label=label, count=count, limit_s=limit_s))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from windash.base import Floats, InputError, Note
+from windash.base import Floats, InputError, Note, is_note
 from windash.scada.physics import shaft_of
 from windash.scada.record import ROLES, Channel
 
@@ -78,6 +78,10 @@ class Readings:
         if key is not None:
             column, is_text = self.columns[key].channel.column, key in self.text_columns
             raise InputError(Note("record.no_numbers", column=column, is_text=is_text))
+        for note in self.notes:
+            about = getattr(note, "facts", {}).get("column", "")
+            if is_note(note, "columns.too_many_texts") and about.casefold() == name.casefold():
+                raise InputError(note)
         if name in self.header and name not in ROLES:
             raise InputError(Note("record.not_read", column=name))
         columns = tuple(self.header or self.columns)

@@ -40,6 +40,9 @@ ROLES = {
         Channel("air_density", "Air density", "kg/m³"),
         Channel("temperature", "Air temperature", "°C"),
         Channel("pressure", "Air pressure", "hPa"),
+        Channel("wind_direction", "Wind direction", "°", is_angle=True),
+        Channel("nacelle_direction", "Nacelle direction", "°", is_angle=True),
+        Channel("wind_speed_std", "Wind speed deviation", "m/s"),
     )
 }
 

@@ -8,10 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from windash.base import Note
 from windash.scada.grid import to_record
-from windash.scada.logged import Column as Column
 from windash.scada.logged import Readings
+from windash.scada.notes import as_data
 from windash.scada.record import Record
 from windash.settings import Settings
 
@@ -31,7 +30,7 @@ class Turbine(Readings):
     def fingerprint_from(self, checksums: list[int]) -> str:
         """The fingerprint, given the checksums of the times and of each column."""
         columns = [(c.channel, c.count, c.mean, c.categories) for c in self.columns.values()]
-        parts = (self.name, self.step_s, self.simulated, _facts(self.notes), columns, checksums)
+        parts = (self.name, self.step_s, self.simulated, as_data(self.notes), columns, checksums)
         return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
     def to_record(self, settings: Settings) -> Record:
@@ -42,12 +41,3 @@ class Turbine(Readings):
 def checksum(array: NDArray[np.generic]) -> int:
     """CRC-32, which runs at memory speed."""
     return zlib.crc32(np.ascontiguousarray(array).data)
-
-
-def _facts(value: object) -> object:
-    """Notes without their wording, which may change while the readings do not."""
-    if isinstance(value, Note):
-        return value.kind, _facts(value.facts)
-    if isinstance(value, dict):
-        return _facts(list(value.items()))
-    return [_facts(item) for item in value] if isinstance(value, list | tuple) else value

@@ -12,7 +12,7 @@ import numpy as np
 from windash.base import Bools, Floats, Ints
 from windash.states.boundaries import WindHistogram
 from windash.stats.blocks import block_estimate
-from windash.stats.estimate import Estimate as Estimate
+from windash.stats.estimate import Estimate
 
 TRIM = 0.2  # from each end: epochs on the border of two states switch at any wind speed
 MIN_SWITCHES = 8  # in each direction

@@ -7,11 +7,11 @@ import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from windash.base import Bools, Floats
+from windash.compiled import kernel
 
 # The Frobenius distance of two full matrices, over the distance of their upper triangles.
 FROBENIUS = math.sqrt(2)
@@ -98,7 +98,7 @@ def _unwrap(degrees: Floats, borders: NDArray[np.int64]) -> None:
     degrees -= 360 * np.round((degrees - np.degrees(np.arctan2(east, north))[epoch]) / 360)
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+@kernel(fastmath={"reassoc", "contract"})
 def _fill_moments(
     block: Floats,
     borders: NDArray[np.int64],

@@ -1,8 +1,7 @@
 """Plain names for states, from their centroids and their epochs' levels."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -158,11 +157,3 @@ def _by_coupling(group: list[_Profile]) -> None:
 def _by_letter(group: list[_Profile]) -> None:
     for letter, profile in zip("ABCDEFGH", group, strict=False):
         profile.name["letter"] = letter
-
-
-def with_names(lines: Sequence[str], names: Sequence[str]) -> list[str]:
-    """Notes of a study, with each state's name in place of its number."""
-    return [
-        re.sub(r"^State (\d)\b", lambda found: f"“{names[int(found[1]) - 1]}”", line)
-        for line in lines
-    ]

@@ -5,10 +5,10 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from windash.base import Floats, Ints
+from windash.compiled import kernel
 
 EXACT_LIMIT = 30_000  # epochs; the cost grows with their square
 REFERENCES_PER_LEAF = 1000
@@ -117,7 +117,7 @@ def _pair_sums(left: _Tile, right: _Tile) -> tuple[Floats, Floats]:
     return to_right, to_left
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _add_distances(
     left: Floats, right: Floats, to_right: Floats, to_left: Floats, squares: Floats
 ) -> None:

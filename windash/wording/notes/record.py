@@ -32,7 +32,6 @@ NOTES: Templates = {
     "outside_period": "outside the chosen period",
     "other_status": "not in the chosen values of {column}",
     "outside_range": "outside the range of {channel}",
-    "left_out": "Left out {count:#row} {reason}.",
     "all_filtered": "The filters leave no rows: all that remained are {reason}.",
     "status_is_numeric": "The values of '{column}' are numbers, so give numbers.",
     "no_status": lambda present, count, **_: (
