@@ -28,7 +28,7 @@ def kernel(**options: Any) -> Callable[[F], F]:
     It releases the GIL, divides by zero as NumPy does, and calls other kernels by bare name.
     """
     options = {"nogil": True, "error_model": "numpy", **options}
-    return lambda function: cast(F, _Kernel(function, options))
+    return cast(Any, lambda function: _Kernel(function, options))
 
 
 class _Kernel:
