@@ -22,6 +22,7 @@ from windash.base import InputError, Note
 
 DAY_S = 86_400
 NO_CONDITION = "none"
+NO_NEIGHBOURS = ("none",)
 _UNIT_S = {"d": DAY_S, "h": 3600, "min": 60, "s": 1, "ms": 0.001}
 
 
@@ -133,6 +134,18 @@ class Settings(BaseModel):
         "A channel is constant in an epoch: call it uncorrelated, or drop the epoch.",
     )
 
+    standstill: Literal["apart", "cluster"] = _setting(
+        "apart", "Set stopped epochs aside before clustering, or cluster them as the papers do."
+    )
+    neighbours: Annotated[Names, Field(max_length=200)] = _setting(
+        (),
+        "The turbines to judge this one against, separated by commas, or 'none'. "
+        "Default: the dataset's other turbines that track it best.",
+    )
+    price: float | None = _setting(
+        None, "What a MWh is worth, to give losses in money.", ge=0, le=1e9
+    )
+
     signal: Name = _setting("power", "The channel whose dynamics are estimated.")
     condition: Name = _setting("wind_speed", "The channel that they depend on, or 'none'.")
     estimator: Literal["refined", "published"] = _setting(
@@ -226,10 +239,11 @@ def plain_message(error: ValidationError) -> str:
 
 # The fields that each stage depends on, so that a change recomputes only what it touches.
 RECORD_FIELDS = ("step_s", "start", "end", "status_column", "status_values", "ranges", "fill")
-EPOCH_FIELDS = (*RECORD_FIELDS, "variables", "epoch_s", "constant")
+EPOCH_FIELDS = (*RECORD_FIELDS, "variables", "epoch_s", "constant", "standstill")
 STATE_FIELDS = (*EPOCH_FIELDS, "states")
 SERIES_FIELDS = (*STATE_FIELDS, "signal", "condition", "wind_window_s", "normalise_density")
 LANGEVIN_FIELDS = (*SERIES_FIELDS, "estimator", "kernel", "lags", "bandwidths")
+LOSS_FIELDS = (*RECORD_FIELDS, "neighbours")
 DYNAMICS_FIELDS = (
     *STATE_FIELDS,
     *("against", "drift", "distance_bandwidth", "against_bandwidth", "min_epochs"),

@@ -30,6 +30,7 @@ class Report:
     title: str
     simulated: bool
     chapters: dict[str, tuple[str, list[Block]]]
+    kind: str = "Turbine report"
 
     def html(self) -> bytes:
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)

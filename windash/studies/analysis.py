@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
-from windash.base import InputError, Progress, no_progress
+from windash.base import InputError, Note, Progress, no_progress
 from windash.fingerprint import CODE
 from windash.scada.record import Record, Source
-from windash.settings import RECORD_FIELDS, SettingError, Settings
+from windash.settings import NO_NEIGHBOURS, RECORD_FIELDS, SettingError, Settings
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -49,6 +49,9 @@ class Analysis:
     results: ResultStore | None = None
     progress: Progress = no_progress
     may_compute: bool = True  # False in a web request, which must leave heavy work to a job
+    others: tuple[Source, ...] = field(default=(), repr=False)  # the dataset's other turbines
+    log: Any = field(default=None, repr=False)  # the event log, which is part of no key
+    _records: dict[str, Record] = field(default_factory=dict, repr=False)
     _memo: dict[str, Any] = field(default_factory=dict, repr=False)
     _running: list[str] = field(default_factory=list, repr=False)
 
@@ -56,18 +59,38 @@ class Analysis:
         """The same data with some settings changed. Shares every stage that they do not touch."""
         return replace(self, settings=self.settings.replace(**changes))
 
+    def of(self, source: Source) -> "Analysis":
+        """Another turbine of the dataset. Its stages are shared, and its rows go when it does."""
+        others = sorted({self.source, *self.others} - {source}, key=lambda other: other.name)
+        settings = self.settings.replace(turbine=source.name)
+        return replace(self, source=source, settings=settings, others=tuple(others), _records={})
+
+    def neighbours(self) -> tuple[Source, ...]:
+        """The turbines that the settings name, or else all others."""
+        chosen, by_name = self.settings.neighbours, {o.name.casefold(): o for o in self.others}
+        if chosen == NO_NEIGHBOURS:
+            return ()
+        names = [name for name in chosen if name.casefold() != self.source.name.casefold()]
+        if unknown := [name for name in names if name.casefold() not in by_name]:
+            known = tuple(other.name for other in self.others)
+            cause = Note("operation.unknown_neighbour", name=unknown[0], known=known)
+            raise SettingError(cause, "neighbours")
+        return tuple(by_name[name.casefold()] for name in names) if chosen else self.others
+
     @property
     def record(self) -> Record:
         """The gridded data. Heavy: use it inside a stage."""
         key = self.key("record", RECORD_FIELDS)
-        if key not in self._memo:
-            self._memo[key] = self.source.to_record(self.settings)
-        return self._memo[key]
+        if key not in self._records:
+            self._records[key] = self.source.to_record(self.settings)
+        return self._records[key]
 
     def key(self, stage_name: str, fields: Sequence[str], *arguments: Any) -> str:
         """Names a result by its data, its settings and the code that made it."""
         parts = [self.source.fingerprint, CODE, stage_name]
         parts += [getattr(self.settings, name) for name in fields]
+        if "neighbours" in fields:
+            parts += sorted(other.fingerprint for other in self.others)
         text = json.dumps([*parts, *arguments], default=_identify, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 

@@ -24,6 +24,19 @@ def channels_in_use(settings: Settings) -> list[str]:
 def open_analysis(
     data: Data, settings: Settings, reading: ReadOptions, progress: Progress = no_progress
 ) -> Analysis:
-    """Read one turbine."""
+    """Read one turbine, with the others as its neighbours."""
     export = read_export(data, reading, extra=channels_in_use(settings), progress=progress)
-    return Analysis(export.turbine(settings.turbine), settings, progress=progress)
+    turbine = export.turbine(settings.turbine)
+    others = tuple(other for other in export.readings.values() if other is not turbine)
+    return Analysis(turbine, settings, progress=progress, others=others)
+
+
+def open_farm(
+    data: Data, settings: Settings, reading: ReadOptions, progress: Progress = no_progress
+) -> list[Analysis]:
+    """Read every turbine, or the one that the settings name. They share their stages."""
+    export = read_export(data, reading, extra=channels_in_use(settings), progress=progress)
+    first, *others = export.readings.values()
+    farm = Analysis(first, settings, progress=progress, others=tuple(others))
+    chosen = [export.turbine(settings.turbine)] if settings.turbine else [first, *others]
+    return [farm.of(turbine) for turbine in chosen]

@@ -6,6 +6,10 @@ NOTES: Templates = {
     "no_records": "There are no ten minutes with both power and a wind speed that moves. If the "
     "two are logged at different times, choose a longer step.",
     "never_ran": "The turbine did not run for half an hour at any one wind speed.",
+    "unknown_neighbour": lambda name, known: (
+        "There is no other turbine '{name}'. "
+        + ("Choose from: {known:list}." if known else "The data hold only this one.")
+    ),
     "no_binned_curve": "There is no binned power curve. {cause}",
     "no_density": lambda missing: (
         "Normalising needs air density, or air temperature and "
