@@ -6,6 +6,9 @@ import pandas as pd
 from windash.base import Bools, Floats
 from windash.operation.ten_minutes import TenMinutes
 from windash.operation.wind_bins import wind_bin
+from windash.scada.physics import high_level
+
+_IDLE_SHARE = 0.001  # of the highest power
 
 
 def ten_minute_table(periods: TenMinutes, power_kw: Floats, wind_m_s: Floats) -> pd.DataFrame:
@@ -17,18 +20,24 @@ def ten_minute_table(periods: TenMinutes, power_kw: Floats, wind_m_s: Floats) ->
     present = np.isfinite(power_kw) & np.isfinite(wind_m_s)
     wind = periods.mean(wind_m_s, present)
     logged = np.isfinite(wind) & ~frozen_wind(wind)
-    stopped = periods.count(power_kw <= 0) > 0
+    idle = is_idle(power_kw)
+    stopped = periods.count(idle) > 0
     table = {
         "day": periods.days,
         "power": periods.mean(power_kw, present),
         "wind_speed": wind,
         "bin": wind_bin(wind),
         "variance": periods.mean((wind_m_s - periods.to_samples(wind)) ** 2, present),
-        "idle": periods.mean(power_kw <= 0, present),
+        "idle": periods.mean(idle, present),
         "logged": logged,
         "running": logged & ~with_neighbours(stopped),  # a neighbour may hold the ramp down or up
     }
     return pd.DataFrame(table)
+
+
+def is_idle(power_kw: Floats) -> Bools:
+    """Without power. Some meters show a trace of it at standstill."""
+    return power_kw <= _IDLE_SHARE * np.fmax(high_level(power_kw), 0)
 
 
 def frozen_wind(mean_wind: Floats) -> Bools:

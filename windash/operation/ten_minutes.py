@@ -20,18 +20,33 @@ class TenMinutes:
     firsts: Ints  # the first sample of each record
     sizes: Ints  # how many samples it spans
     times: NDArray[np.datetime64]  # when it starts
+    offsets: NDArray[np.timedelta64]  # from there to its first sample
     step_s: float
 
     @classmethod
     def of(cls, record: Record) -> "TenMinutes":
-        period_ms = round(1000 * max(PERIOD_S, record.step_s))
-        periods = record.time_at(np.arange(record.length)).astype("M8[ms]").view(np.int64)
+        moments = record.time_at(np.arange(record.length)).astype("M8[ms]")
+        periods = moments
         if record.step_s <= PERIOD_S:
-            periods //= period_ms
-        firsts = np.flatnonzero(np.diff(periods, prepend=periods[0] - 1))
-        times = periods[firsts] * (period_ms if record.step_s <= PERIOD_S else 1)
-        sizes = np.diff(firsts, append=record.length)
-        return cls(firsts, sizes, times.astype("M8[ms]"), record.step_s)
+            periods = (moments.view(np.int64) // (1000 * PERIOD_S) * (1000 * PERIOD_S)).view(
+                "M8[ms]"
+            )
+        firsts = np.flatnonzero(np.append(True, periods[1:] != periods[:-1]))
+        sizes, times = np.diff(firsts, append=record.length), periods[firsts]
+        return cls(firsts, sizes, times, moments[firsts] - times, record.step_s)
+
+    def record_of(self, samples: Ints) -> Ints:
+        return np.searchsorted(self.firsts, samples, "right") - 1
+
+    def span(self, firsts: Ints, ends: Ints) -> tuple[np.ndarray, np.ndarray]:
+        """When these runs of samples start and end."""
+
+        def moment(samples: Ints, further: int) -> np.ndarray:
+            records = self.record_of(samples)
+            within_ms = np.round((samples - self.firsts[records] + further) * self.step_s * 1000)
+            return self.times[records] + self.offsets[records] + within_ms.astype("m8[ms]")
+
+        return moment(firsts, 0), moment(ends - 1, 1)
 
     @property
     def period_s(self) -> float:
@@ -44,11 +59,19 @@ class TenMinutes:
     def count(self, chosen: Bools) -> Ints:
         return np.add.reduceat(chosen, self.firsts, dtype=np.int64)
 
-    def mean(self, values: Floats | Bools, present: Bools | None = None) -> Floats:
+    def sum(self, values: Floats) -> Floats:
+        return np.add.reduceat(np.nan_to_num(values), self.firsts)
+
+    def mean(
+        self,
+        values: Floats | Bools,
+        present: Bools | None = None,
+        least_share: float = COMPLETE_SHARE,
+    ) -> Floats:
         """Over the `present` samples, by default the measured ones; NaN where those are too few."""
         present = np.isfinite(values) if present is None else present
         counts = self.count(present)
-        complete = counts * self.step_s >= COMPLETE_SHARE * self.period_s
+        complete = (counts > 0) & (counts * self.step_s >= least_share * self.period_s)
         sums = np.add.reduceat(np.where(present, values, 0.0), self.firsts)
         return sums / np.where(complete, counts, np.nan)
 

@@ -1,0 +1,132 @@
+"""A record to the history of its operation: the one place that applies the rules in order."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windash.base import Bools, Note
+from windash.operation import derating
+from windash.operation.modes import IDLE_MODES, Mode, sample_modes
+from windash.operation.normal_curve import NormalCurve
+from windash.operation.plausibility import frozen_power, power_fault
+from windash.operation.running import with_neighbours
+from windash.operation.set_points import SetPoints, find_set_points
+from windash.operation.signals import Signals, ten_minute_means
+from windash.operation.spells import holding
+from windash.operation.standstill import stopped_samples, working_wind
+from windash.operation.ten_minutes import PERIOD_S, TenMinutes
+from windash.operation.underperformance import underperforming
+
+_ROUNDS = 2  # the curve is drawn from what is normal, which is judged by the curve
+_RAMP_S = 300  # from or to standstill
+_UNDER_WAY = 0.8  # of the expected power
+
+
+@dataclass(frozen=True)
+class Operation:
+    """`records` has the `ten_minute_means`, and for each record:
+
+    `mode`, its commonest; `normal`, if nothing held the power down; `expected_kw`; `limit_kw` of a
+    flat derating; `derated`; `underperforming`; and `part_stop`, if a short stop hides in it.
+    Of its `energy_kwh`, `ramp_kwh` were made while starting or stopping.
+    """
+
+    set_points: SetPoints
+    curve: NormalCurve
+    working_m_s: float  # from this wind on, standing still is a stop
+    records: pd.DataFrame
+    periods: TenMinutes
+    modes: NDArray[np.int8]  # of each sample
+    fault: Note | None  # why the power signal cannot be judged
+
+
+def find_operation(signals: Signals) -> Operation:
+    periods, records = signals.periods, ten_minute_means(signals)
+    fault = power_fault(records)
+    levels = find_set_points(signals, records)
+    top_kw = signals.top_kw if np.isnan(levels.rated_power_kw) else levels.rated_power_kw
+    curve, frozen = _judge_records(records, top_kw, can_judge=fault is None and top_kw > 0)
+    if frozen.any():
+        signals = replace(
+            signals, power=np.where(periods.to_samples(frozen), np.nan, signals.power)
+        )
+        records.loc[frozen, "power"] = np.nan
+
+    wind = periods.to_samples(records["wind_speed"].to_numpy())
+    missing = np.isnan(signals.power)
+    equivalent, working_m_s = records["equivalent_wind"].to_numpy(), working_wind(curve)
+    stopped = stopped_samples(signals.idle, missing, wind, working_m_s, periods.step_s)
+    # Light wind belongs to the curve with its lulls, or a stop in it would be priced too high.
+    lulls = (records["wind_speed"] < working_m_s + 1) & ~with_neighbours(periods.count(stopped) > 0)
+    lulls &= ~(records["producing"] | records["part_stop"])
+    if len(curve):
+        usual = (records["normal"] | lulls).to_numpy()
+        curve = NormalCurve.of(equivalent, records["power"].to_numpy().clip(0), usual)
+    records["expected_kw"] = curve.expected_kw(equivalent)
+    starting = _starting(signals, records, stopped)
+    limit = periods.to_samples(records["limit_kw"].to_numpy())
+    tolerance = np.maximum(0.03 * limit, 0.015 * top_kw)
+    derated = periods.to_samples(records["derated"].to_numpy())
+    derated &= ~(signals.power < limit - tolerance)
+    modes = sample_modes(
+        replace(signals, wind=wind), levels, stopped, starting, derated, curve.storm_m_s
+    )
+
+    records["mode"] = _commonest(modes, periods)
+    records["normal"] &= periods.count(np.isin(modes, (*IDLE_MODES, Mode.STARTING))) == 0
+    step_h = periods.step_s / 3600
+    records["energy_kwh"] = periods.sum(signals.power) * step_h
+    records["ramp_kwh"] = periods.sum(np.where(starting, signals.power, 0)) * step_h
+    return Operation(levels, curve, working_m_s, records, periods, modes, fault)
+
+
+def _judge_records(
+    records: pd.DataFrame, top_kw: float, can_judge: bool
+) -> tuple[NormalCurve, Bools]:
+    """Adds the verdicts to `records`. Gives the normal curve, and where the power is frozen."""
+    power, wind = records["power"].to_numpy(), records["equivalent_wind"].to_numpy()
+    producing = records["producing"].to_numpy() & can_judge
+    frozen = derated = weak = part_stop = np.zeros(len(records), bool)
+    limits, normal = np.full(len(records), np.nan), producing
+    if can_judge:
+        free = producing & ~derating.flat_records(records, top_kw)
+        # Where nearly all is flat, as under a steady test wind, flatness tells nothing.
+        normal = free if free.sum() > 0.1 * producing.sum() else producing
+    for _ in range(_ROUNDS if can_judge else 0):
+        curve = NormalCurve.of(wind, power, normal, robust=True)
+        frozen = frozen_power(records, curve, top_kw)
+        limits = derating.flat_limits(
+            records.assign(power=np.where(frozen, np.nan, power)), curve, top_kw
+        )
+        raised = derating.raised_pitch(records, curve, top_kw) & ~frozen
+        derated = np.isfinite(limits) | derating.pitched_down(raised, producing)
+        part_stop = raised & ~derated & (wind >= working_wind(curve) + 1)
+        unexplained = producing & ~(derated | part_stop | frozen)
+        weak = underperforming(records, curve, top_kw, unexplained)
+        normal = unexplained & ~weak
+    curve = NormalCurve.of(wind, power, normal)
+    records["normal"], records["derated"], records["limit_kw"] = normal, derated, limits
+    records["underperforming"], records["part_stop"] = weak, part_stop
+    return curve, frozen
+
+
+def _starting(signals: Signals, records: pd.DataFrame, stopped: Bools) -> Bools:
+    """The ramps beside a stop. In slow data, they are the samples that hold part of it."""
+    periods = signals.periods
+    reach = max(round(_RAMP_S / periods.step_s), 1)
+    near = pd.Series(stopped).rolling(2 * reach + 1, center=True, min_periods=1).max() > 0
+    expected = periods.to_samples(records["expected_kw"].to_numpy())
+    low = near.to_numpy() & ~signals.idle & (signals.power < _UNDER_WAY * expected)
+    ramps = holding(low | stopped, stopped) & ~stopped
+    if periods.step_s >= PERIOD_S / 2:
+        ramps |= periods.to_samples(records["part_stop"].to_numpy()) & ~signals.idle
+    return ramps
+
+
+def _commonest(modes: NDArray[np.int8], periods: TenMinutes) -> NDArray[np.int8]:
+    if len(modes) == len(periods.firsts):
+        return modes
+    counts = np.array([periods.count(modes == mode) for mode in Mode])
+    return counts.argmax(axis=0).astype(np.int8)

@@ -1,0 +1,1 @@
+"""What a turbine lost, when, and why."""
