@@ -5,7 +5,7 @@ Every field also accepts the text that a flag or a URL holds. `None` means "take
 
 import re
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -23,6 +23,7 @@ from windash.base import InputError, Note
 DAY_S = 86_400
 NO_CONDITION = "none"
 NO_NEIGHBOURS = ("none",)
+_YEARS = (1900, 2200)
 _UNIT_S = {"d": DAY_S, "h": 3600, "min": 60, "s": 1, "ms": 0.001}
 
 
@@ -75,14 +76,25 @@ def _by_name(pairs: tuple[tuple[str, Any], ...]) -> tuple[tuple[str, Any], ...]:
     return tuple(sorted(dict(pairs).items()))
 
 
+def _not_a_number(value: object) -> object:
+    """Pydantic would take `-1` for seconds since 1970."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d.]+\s*", value):
+        raise InputError(Note("settings.not_a_date"))
+    return value
+
+
 def _without_zone(moment: datetime) -> datetime:
-    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+    """In UTC, to the millisecond, as the readings' times are."""
+    if not _YEARS[0] <= moment.year <= _YEARS[1]:
+        raise InputError(Note("settings.bad_year", years=_YEARS))
+    plain = datetime(*moment.timetuple()[:6], moment.microsecond // 1000 * 1000)
+    return plain - (moment.utcoffset() or timedelta())
 
 
 Name = Annotated[str, Field(min_length=1, max_length=300)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_split_commas)]
 Seconds = Annotated[float, BeforeValidator(parse_duration), Field(ge=0.01, le=30 * DAY_S)]
-Moment = Annotated[datetime, AfterValidator(_without_zone)]
+Moment = Annotated[datetime, BeforeValidator(_not_a_number), AfterValidator(_without_zone)]
 Bandwidth = Annotated[float, Field(gt=1e-9, lt=1e9)]
 Range = Annotated[tuple[float | None, float | None], BeforeValidator(_split_range)]
 _PAIRS = (BeforeValidator(_split_pairs), AfterValidator(_by_name), Field(max_length=50))

@@ -15,7 +15,7 @@ _BELOW_RATED = 0.975
 _CLEAR = 3.0  # times the scatter of a record
 _AT_LIMIT = 0.012  # of the highest power
 _LONGEST_LULL = 144  # records, over which a limit that shows on both sides is taken to have stayed
-_FEELS_LIMIT = 0.85  # gusts reach the limit in a wind that gives this share of it
+_FEELS_LIMIT = 0.75  # gusts reach the limit in a wind that gives this share of it
 _PITCH_BINS, _RAISED_PITCH_DEG = 25, 2.0
 
 

@@ -16,6 +16,8 @@ NOTES: Templates = {
     "invalid": "The setting '{name}' is not valid: {reason}.",
     "beyond": _beyond,
     "not_a_duration": "'{text}' is not a duration; write it like 10s, 30min or 6h",
+    "not_a_date": "write a date such as 2025-03-31 or 2025-03-31T14:00",
+    "bad_year": "the year must be from {years[0]} to {years[1]}",
     "not_pairs": "write each as NAME=VALUE",
     "not_a_range": "write a range as LOW:HIGH; either end may be empty",
     "one_variable": "A correlation needs at least two different variables.",
