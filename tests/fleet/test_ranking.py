@@ -156,6 +156,17 @@ def test_a_small_fleet_with_lasting_differences_still_flags_a_large_loss():
     assert flagged([-2, -0.7, 0.7]) == []
 
 
+@pytest.mark.parametrize(
+    "factors", [(0.3, 1), (0.3, 0.7, 1), (0.3, 1, 1.1), (0.3, 0.3, 1, 1), (0.3, 0.6, 0.9, 1.1)]
+)
+def test_a_loss_of_70_percent_is_never_within_the_spread_of_a_small_farm(factors):
+    frames = [slow_frame(seed) for seed in range(len(factors))]
+    scaled = (f.assign(power=f["power"] * k) for f, k in zip(frames, factors, strict=True))
+    found = ranked(**{f"WT{n}": summary_of(frame) for n, frame in enumerate(scaled)})
+    assert found.verdicts[0] == (("the_two_differ",) if len(factors) == 2 else ("less_energy",))
+    assert ("more_energy",) not in found.verdicts
+
+
 def test_several_weak_turbines_do_not_hide_each_other():
     assert flagged([-3, -3.1, -2.9, *np.linspace(-0.2, 0.2, 7)]) == [0, 1, 2]
 

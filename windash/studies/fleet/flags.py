@@ -21,9 +21,11 @@ class Criteria:
     matters: float  # the least difference worth a look
     wide_spread: float  # an assumed standard deviation of healthy turbines, on the high side
     false_alarms: float  # the accepted chance of any flag in a fleet with no odd turbine
+    gross: float = math.inf  # no spread of healthy turbines explains a difference this large
 
 
-ENERGY = Criteria(matters=1.0, wide_spread=1.5, false_alarms=0.04)  # percent
+# In percent. Healthy turbines in hills have been seen to differ by 8%.
+ENERGY = Criteria(matters=1.0, wide_spread=1.5, false_alarms=0.04, gross=15.0)
 RELAXATION = Criteria(matters=math.log(1.3), wide_spread=0.1, false_alarms=0.01)  # log of a ratio
 
 
@@ -66,8 +68,14 @@ class Ranking:
         return found
 
     @property
+    def gross(self) -> Bools:
+        return np.abs(self.values) >= self.criteria.gross + self.excused
+
+    @property
     def flagged(self) -> Bools:
-        return self.large & self.beyond_chance & self.beyond_spread
+        """A gross loss need not be an outlier: two faults in a small farm make the spread wide."""
+        gross_loss = self.gross & (self.values < 0) & (self.known.sum() >= FEWEST_TO_FLAG)
+        return self.large & self.beyond_chance & (self.beyond_spread | gross_loss)
 
 
 def verdicts(energy: Ranking, relaxation: Ranking) -> list[tuple[str, ...]]:
@@ -84,6 +92,7 @@ def verdicts(energy: Ranking, relaxation: Ranking) -> list[tuple[str, ...]]:
     cases = {
         "not_compared": ~energy.known,
         "the_two_differ": pair_differs & sure,
+        "far_above_the_median": energy.gross & sure,
         "within_the_spread": energy.large & sure,
         "too_little_data": energy.margins() > _VAGUE_PERCENT,
         "could_be_the_season": notable & sure,

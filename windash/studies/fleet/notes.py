@@ -11,7 +11,6 @@ from windash.studies.fleet.energy import FEWEST_DAYS, Energy
 from windash.studies.fleet.flags import FEWEST_TO_FLAG
 
 _SMALL_FLEET = 6
-_OTHER_TYPE_PERCENT = 15
 
 
 def on_names(members: Sequence[Member]) -> Iterator[Note]:
@@ -35,8 +34,8 @@ def on_ranking(labels: Sequence[str], energy: Energy) -> Iterator[Note]:
         yield Note("fleet.two_turbines", lower=labels[low], higher=labels[high], **gap)
     elif FEWEST_TO_FLAG <= len(known) < _SMALL_FLEET:
         yield Note("fleet.small", count=len(known))
-    if names := among(labels, np.abs(ranking.values) > _OTHER_TYPE_PERCENT):
-        yield Note("fleet.other_type", turbines=names, percent=_OTHER_TYPE_PERCENT)
+    if names := among(labels, ranking.gross):
+        yield Note("fleet.other_type", turbines=names, percent=ranking.criteria.gross)
     if names := among(labels, energy.unshared > 0.25):
         yield Note("fleet.ran_alone", turbines=names)
 

@@ -21,8 +21,8 @@ NOTES: Templates = {
     ),
     "small": "With {count} turbines, the majority decides what is normal, and how much healthy "
     "ones differ is poorly known. A flag is a lead, and its absence no proof.",
-    "other_type": "These turbines are more than {percent}% from the median: {turbines:list}. Check "
-    "the units, and that all turbines are of one type. Analyse each type by itself.",
+    "other_type": "These turbines are more than {percent:g}% from the median: {turbines:list}. "
+    "Check the units, and that all turbines are of one type. Analyse each type by itself.",
     "ran_alone": "Ran largely on days without neighbours: {turbines:list}. The air may have been "
     "denser or thinner then, so a flag takes a larger difference.",
     "mixed": "Simulated turbines are mixed with measured ones: {turbines:list}.",
