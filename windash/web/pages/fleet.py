@@ -89,20 +89,13 @@ def _fleet(view: View, ids: Sequence[str]) -> Fleet:
     return fleet
 
 
-def _section(slug: str, title: str, draw: Callable[[View, Overlays], Content]) -> Section:
-    def build(view: View) -> Content:
-        if not (ids := _chosen_ids(view)):
-            return [_invitation(view)]
-        fleet = _fleet(view, ids)
-        names = set(fleet.turbines["turbine"])
-        overlays = Overlays(fleet, [name for name in view.params.get(CHOSEN, []) if name in names])
-        if len(fleet.errors) == len(names) and draw is not _ranking:
-            return figures.findings(fleet, _opener(view), _retry(view))
-        blocks = draw(view, overlays)
-        # The page's heading labels only the open dataset, which a chosen set need not hold.
-        return map(_marked, blocks) if fleet.simulated and view.text("fleet") else blocks
-
-    return Section(slug, title, build, needs_dataset=False)
+def _build(view: View) -> Content:
+    if not (ids := _chosen_ids(view)):
+        return [_invitation(view)]
+    fleet = _fleet(view, ids)
+    blocks = fleet_content(view, fleet)
+    # The page's heading labels only the open dataset, which a chosen set need not hold.
+    return map(_marked, blocks) if fleet.simulated and view.text("fleet") else blocks
 
 
 def _marked(block: Block | Component) -> Block | Component:
@@ -214,6 +207,25 @@ def _notes(view: View, overlays: Overlays) -> Content:
     yield Remarks("turbine-notes", "On single turbines", notes or [Remark("There are none.")])
 
 
+_SECTIONS = {
+    "ranking": ("Ranking", _ranking),
+    "curves": ("Power curves", _overlaid(Overlays.curves)),
+    "settling": ("Settling", _overlaid(Overlays.dynamics)),
+    "jumps": ("Jumps", _overlaid(Overlays.jumps)),
+    "states": ("States", _states),
+    "notes": ("Notes", _notes),
+}
+
+
+def fleet_content(view: View, fleet: Fleet) -> Content:
+    """The section that the view asks for."""
+    _, draw = _SECTIONS[view.choice("section", list(_SECTIONS))]
+    names = set(fleet.turbines["turbine"])
+    if len(fleet.errors) == len(names) and draw is not _ranking:
+        return figures.findings(fleet, _opener(view), _retry(view))
+    return draw(view, Overlays(fleet, [n for n in view.params.get(CHOSEN, []) if n in names]))
+
+
 def _controls(view: View) -> list[Component]:
     datasets = sorted(view.workspace.datasets(), key=lambda dataset: natural_order(dataset.name))
     found = {}
@@ -254,19 +266,19 @@ def _as_one_turbine(view: View, dataset: Dataset) -> View:
     return replace(view, params=params)
 
 
+def _section(slug: str, title: str) -> Section:
+    def build(view: View) -> Content:
+        return _build(replace(view, params=view.params | {"section": [slug]}))
+
+    return Section(slug, title, build, needs_dataset=False)
+
+
 PAGE = Page(
     "fleet",
     "Fleet",
     80,
     "Which turbine is the odd one: each against the median of its farm, in the same wind.",
-    [
-        _section("ranking", "Ranking", _ranking),
-        _section("curves", "Power curves", _overlaid(Overlays.curves)),
-        _section("settling", "Settling", _overlaid(Overlays.dynamics)),
-        _section("jumps", "Jumps", _overlaid(Overlays.jumps)),
-        _section("states", "States", _states),
-        _section("notes", "Notes", _notes),
-    ],
+    [_section(slug, title) for slug, (title, _) in _SECTIONS.items()],
     _controls,
     is_of_one_turbine=False,
 )
