@@ -1,6 +1,7 @@
 """Readings to a `Record`: means over the bins of a regular grid that is aligned to midnight."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from windash.base import Bools, Floats, InputError, Note
 from windash.scada.filters import select_rows
 from windash.scada.logged import Readings
+from windash.scada.long_gaps import find_cuts, reset_clock_notes
 from windash.scada.physics import shaft_of, torque_knm
 from windash.scada.record import Record
 from windash.settings import DAY_S, SettingError, Settings
@@ -39,14 +41,13 @@ def to_record(turbine: Readings, settings: Settings) -> Record:
     for key, limit_s in limits.items():
         label, count = turbine.channels[key].label, int(grid.filled(key).sum())
         notes.append(Note("record.filled", label=label, count=count, limit_s=limit_s))
+    notes += reset_clock_notes(grid.times)
     filled = {key: grid.filled(key) for key in limits}
     shaft = shaft_of(turbine.channels)
     if shaft and (parts := [filled[key] for key in ("power", shaft) if key in filled]):
         filled["torque"] = np.logical_or.reduce(parts)
-    return Record(
-        start=np.datetime64(grid.start_ms, "ms"),
-        step_s=grid.step_ms / 1000,
-        length=grid.length,
+    return replace(
+        grid.empty,
         values=_OnDemand(tuple(turbine.channels), grid.values),
         filled=filled,
         notes=tuple(notes),
@@ -103,8 +104,11 @@ class _Grid:
         self.fill_limits_s = fill_limits_s
         self.times = turbine.times_ms[rows]
         first = int(self.times[0])
-        self.start_ms = first - first % (DAY_S * 1000) % step_ms
-        self.length = (int(self.times[-1]) - self.start_ms) // step_ms + 1
+        start_ms = first - first % (DAY_S * 1000) % step_ms
+        cuts = find_cuts(self.times, start_ms, step_ms, max(fill_limits_s.values(), default=0))
+        self.length = (int(self.times[-1]) - start_ms) // step_ms + 1 - sum(n for _, n in cuts)
+        start = np.datetime64(start_ms, "ms")
+        self.empty = Record(start, step_ms / 1000, self.length, {}, cuts=cuts)
         if self.length > MAX_GRID_STEPS:
             sizes = {"step_s": step_ms / 1000, "steps": self.length, "most": MAX_GRID_STEPS}
             raise InputError(Note("record.too_many_steps", **sizes), "step")
@@ -114,8 +118,7 @@ class _Grid:
     @cached_property
     def bins(self) -> NDArray[np.int64] | None:
         """Each row's bin; None where row i is bin i."""
-        bins = self.times - self.start_ms
-        bins //= self.step_ms
+        bins = self.empty.index_at(self.times.view("M8[ms]"))
         return None if len(bins) == self.length and (bins[1:] > bins[:-1]).all() else bins
 
     @cached_property
@@ -161,7 +164,7 @@ class _Grid:
         times, readings = self.times[marks], readings[marks]
         means, empty = means.copy(), np.flatnonzero(np.isnan(means))
         if len(times):
-            starts = self.start_ms + empty * self.step_ms
+            starts = self.empty.time_at(empty).view(np.int64)
             last = times.searchsorted(starts + self.step_ms) - 1
             fresh = (last >= 0) & (starts - times[last] <= self.fill_limits_s[key] * 1000)
             means[empty[fresh]] = readings[last[fresh]]

@@ -24,30 +24,40 @@ def default_epoch_s(step_s: float) -> float:
 
 @dataclass(frozen=True)
 class EpochGrid:
-    """Disjoint epochs without gaps. A sample belongs to the epoch in which it starts."""
+    """Disjoint epochs. A sample belongs to the epoch in which it starts.
 
-    start: np.datetime64
+    They skip what the record's grid cuts out of a long gap. The epoch before such a jump is empty,
+    so epochs that have data are neighbours in `starts` only if they are so in time.
+    """
+
+    starts: NDArray[np.datetime64]
     epoch_s: float
-    count: int
 
     @classmethod
     def covering(cls, record: Record, epoch_s: float) -> "EpochGrid":
         """The epochs that hold a sample of the record, counted from its first midnight."""
-        epoch = _milliseconds(epoch_s)
-        first, last = record.time_at(np.array([0, max(record.length - 1, 0)]))
-        midnight = first.astype("datetime64[D]")
-        start = (midnight + (first - midnight) // epoch * epoch).astype("datetime64[ms]")
-        return cls(start, epoch_s, int((last - start) // epoch) + 1)
+        epoch, midnight = _milliseconds(epoch_s), record.start.astype("M8[D]")
+        borders = np.array([0, *(after for after, _ in record.cuts), max(record.length, 1)])
+        firsts = (record.time_at(borders[:-1]) - midnight) // epoch
+        lasts = (record.time_at(borders[1:] - 1) - midnight) // epoch
+        lasts[:-1] += 1
+        numbers = np.unique(np.concatenate([*map(np.arange, firsts, lasts + 1)]))
+        return cls(midnight + numbers * epoch, epoch_s)
 
     @property
-    def starts(self) -> NDArray[np.datetime64]:
-        return self.start + np.arange(self.count) * _milliseconds(self.epoch_s)
+    def jumps(self) -> NDArray[np.intp]:
+        """The epochs that follow a stretch which is skipped."""
+        return np.flatnonzero(np.diff(self.starts) > _milliseconds(self.epoch_s)) + 1
+
+    @property
+    def skipped(self) -> NDArray[np.datetime64]:
+        """From and until each of those stretches."""
+        return self.starts[np.column_stack([self.jumps - 1, self.jumps])]
 
     def edges(self, record: Record) -> NDArray[np.int64]:
         """Epoch `i` holds the samples from `edges[i]` up to, but without, `edges[i + 1]`."""
-        borders = self.start + np.arange(self.count + 1) * _milliseconds(self.epoch_s)
-        offsets = (borders - record.start) / np.timedelta64(1, "s") / record.step_s
-        return np.clip(np.ceil(offsets - 1e-6), 0, record.length).astype(np.int64)
+        end = self.starts[-1] + _milliseconds(self.epoch_s)
+        return record.first_from(np.append(self.starts, end))
 
     def sample_labels(self, labels: Ints, record: Record) -> NDArray[np.int8]:
         """Each epoch's label on all its samples, and 0 on samples outside the epochs."""

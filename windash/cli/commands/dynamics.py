@@ -19,7 +19,7 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
         against_bandwidth=settings.against_bandwidth or settings.bandwidth(settings.against),
     )
     found, dynamics, switched = states(analysis), state_dynamics(analysis), switches(analysis)
-    notes = [*analysis.record.notes, *found.notes, *dynamics.notes, *switched.notes]
+    notes = [*dict.fromkeys(analysis.record.notes + found.notes + dynamics.notes + switched.notes)]
     findings = switched.findings(found.names)
     summary = {
         "version": 1,

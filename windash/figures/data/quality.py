@@ -10,6 +10,7 @@ from windash.studies.data.quality import Quality
 from windash.wording.formats import counted, format_span
 
 _SHOWN = 10  # of the gaps and of the frozen stretches
+_MANY_EMPTY_MONTHS = 6
 _COVERAGE = [[0, "#f6dcc3"], [0.5, "#a9cdd3"], [1, ACCENT]]
 
 
@@ -54,8 +55,12 @@ def coverage_calendar(found: Quality) -> Chart:
     months, row = np.unique(days.to_numpy().astype("M8[M]"), return_inverse=True)
     shares = np.full((len(months), 31), np.nan)
     shares[row, days.dt.day - 1] = 100 * found.days.coverage
-    dates = months.astype("M8[D]")[:, None] + np.arange(31)
-    spans = np.stack([dates, dates + 1], axis=-1).astype(str)
+    # Of a long run of months without data, only the first and the last get a row.
+    shown = np.convolve((shares > 0).any(axis=1), [1, 1, 1])[1:-1] > 0
+    shown |= (~shown).sum() < _MANY_EMPTY_MONTHS
+    months, shares, hidden = months[shown], shares[shown], int((~shown).sum())
+    dates = months.astype("M8[D]")[:, None] + np.arange(31).astype("m8[D]")
+    spans = np.stack([dates, dates + np.timedelta64(1, "D")], axis=-1).astype(str)
     cells = {
         "type": "heatmap",
         "name": "Coverage",
@@ -78,7 +83,8 @@ def coverage_calendar(found: Quality) -> Chart:
     return Chart(
         "coverage",
         "Coverage by day",
-        f"The share of each day that has {_needed(found)}. Blank days lie outside the record.",
+        f"The share of each day that has {_needed(found)}. Blank days lie outside the record."
+        + f" {hidden:,} more months have no data, and no row." * (hidden > 0),
         figure(
             [cells],
             axis("Day of the month", dtick=1, **bare),

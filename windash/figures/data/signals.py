@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from windash.figures.blocks import Chart
+from windash.figures.data.time_axis import skip_caption, skip_marks, skipping
 from windash.figures.panels import Panel, panels
 from windash.figures.style import ACCENT, line, translucent
 from windash.studies.data.signals import Envelope, Signals
@@ -13,9 +14,13 @@ from windash.wording.formats import format_span
 
 def signals_chart(found: Signals, in_utc: bool) -> Chart:
     """Zooming writes `from` and `to` to the URL, which brings finer bins."""
-    plots = [Panel(e.channel.title, _traces(found, e)) for e in found.envelopes]
+    plots = [
+        Panel(e.channel.title, _traces(found, e), shapes=skip_marks(found.skipped))
+        for e in found.envelopes
+    ]
     title = "Time (UTC)" if in_utc else "Time (as in the file)"
     x = {"type": "date", "range": [found.start, found.end], "title": {"text": title}}
+    x |= skipping(found.skipped)
     figure = panels(plots, x, {"fixedrange": True, "nticks": 4}, most_columns=1, share_y=False)
     for number in range(1, len(plots)):
         figure["layout"][f"xaxis{number if number > 1 else ''}"]["showticklabels"] = False
@@ -29,7 +34,7 @@ def signals_chart(found: Signals, in_utc: bool) -> Chart:
     return Chart(
         "signals",
         "Signals",
-        f"{reading} A break is a gap.",
+        f"{reading} A break is a gap.{skip_caption(found.skipped)}",
         figure,
         found.table,
         height=90 + 125 * len(plots),
@@ -46,8 +51,11 @@ def _traces(found: Signals, envelope: Envelope) -> list[dict[str, Any]]:
     thin = {"color": ACCENT, "width": 1.2, "simplify": False}
     known = np.pad(np.isfinite(mean), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    traces = [line(found.times, mean, name, ACCENT, line=thin, **along, **hover)]
-    del traces[0]["x"]
+    trace = line(found.times, mean, name, ACCENT, line=thin, **hover)
+    if len(found.skipped):
+        along = {"x": trace["x"]}
+    del trace["x"]
+    traces = [trace | along]
     if alone.any():
         dots: dict[str, Any] = {
             "mode": "markers",

@@ -9,6 +9,7 @@ import pandas as pd
 
 from windash.base import Floats
 from windash.figures.blocks import Chart, Click, Link, Width
+from windash.figures.data.time_axis import skip_caption, skip_marks, skipping
 from windash.figures.style import (
     ACCENT,
     DIVERGING,
@@ -191,16 +192,18 @@ def record_chart(found: States, palette: Palette, state: int, epochs: slice) -> 
     start, end = times[epochs][[0, -1]]
     window = {"type": "rect", "x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "y domain"}
     window |= {"fillcolor": translucent(ACCENT, 0.14), "line": {"width": 0}, "layer": "below"}
+    skipped = found.grid.skipped
     averaged = ", averaged for drawing" if len(firsts) < len(times) else ""
     return Chart(
         "whole-record",
         "The whole record",
-        f"The distance from “{palette.name(state)}”{averaged}. The shaded part is shown below.",
+        f"The distance from “{palette.name(state)}”{averaged}. The shaded part is shown below."
+        + skip_caption(skipped),
         figure(
             [trace | {"hovertemplate": "%{x}<extra></extra>"}],
-            axis("Time", type="date", fixedrange=True),
+            axis("Time", type="date", fixedrange=True, **skipping(skipped)),
             axis("Distance", rangemode="tozero", fixedrange=True),
-            shapes=[window],
+            shapes=[window, *skip_marks(skipped)],
             hovermode="x",
         ),
         pd.DataFrame({"start": times[firsts], "distance": means}),

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from windash.figures.blocks import Chart, Click, Link, Table, Width
+from windash.figures.data.time_axis import skip_caption, skip_marks, skipping
 from windash.figures.style import FAINT, Palette, axis, figure, line, translucent
 from windash.settings import format_duration
+from windash.states.grid import EpochGrid
 from windash.studies.states.study import States
 
 _MOST_POINTS = 1000
@@ -53,6 +55,8 @@ def timeline_chart(
         for row, (state, (name, colour)) in enumerate(rows.items())
     ]
     y = _named_rows([name for name, _ in rows.values()])
+    skipped = EpochGrid(times, found.epoch_s).skipped
+    x = axis("Time", type="date", showgrid=False, **skipping(skipped))
     span = format_duration(per_column * found.epoch_s)
     shade = f"Each column covers {span}" + (
         "; the darker, the larger the state's share" * (per_column > 1)
@@ -60,8 +64,8 @@ def timeline_chart(
     return Chart(
         "timeline",
         "State over time",
-        f"{shade}.",
-        figure(traces, axis("Time", type="date", showgrid=False), y),
+        f"{shade}.{skip_caption(skipped)}",
+        figure(traces, x, y, shapes=skip_marks(skipped)),
         found.epochs[["start", "state"]],
         height=90 + 34 * len(rows),
         click=Click({"moment": "x"}, _OPEN_EPOCH.link),

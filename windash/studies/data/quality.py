@@ -1,6 +1,6 @@
 """How complete and how trustworthy a record is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from windash.base import Bools, Floats
 from windash.scada.physics import high_level
 from windash.scada.record import NOT_A_NUMBER, ROLES, SENTINEL, SPIKE, Record
 from windash.scada.runs import runs
-from windash.settings import DAY_S, RECORD_FIELDS
+from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
 
 LISTED = 200  # of gaps and of frozen stretches: the longest
@@ -66,7 +66,7 @@ def quality(analysis: Analysis) -> Quality:
         end=end,
         step_s=record.step_s,
         needed=tuple(needed),
-        coverage=float(covered.mean()),
+        coverage=np.count_nonzero(covered) / record.calendar_length,
         days=_days(record, covered),
         gap_count=len(gaps),
         gap_s=float(gaps.duration_s.sum()),
@@ -83,23 +83,21 @@ def _describe(record: Record, key: str) -> dict[str, float]:
     valid = ~np.isnan(values)
     count = int(np.count_nonzero(valid))
     return {
-        "coverage": count / record.length,
+        "coverage": count / record.calendar_length,
         "low": float(np.fmin.reduce(values)),
         "mean": float(values.sum(where=valid)) / count if count else np.nan,
         "high": float(np.fmax.reduce(values)),
         **{reason: removed.get(reason, 0) for reason in (SENTINEL, SPIKE, NOT_A_NUMBER)},
-        "filled": float(record.filled[key].mean()) if key in record.filled else 0.0,
+        "filled": int(record.filled[key].sum()) / record.calendar_length
+        if key in record.filled
+        else 0.0,
     }
 
 
 def _stretches(record: Record, starts: np.ndarray, ends: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "start": record.time_at(starts),
-            "end": record.time_at(ends),
-            "duration_s": (ends - starts) * float(record.step_s),
-        }
-    )
+    start, end = record.time_at(starts), record.time_at(ends)
+    seconds = (end - start) / np.timedelta64(1, "s")
+    return pd.DataFrame({"start": start, "end": end, "duration_s": seconds})
 
 
 def _longest(stretches: pd.DataFrame) -> pd.DataFrame:
@@ -109,13 +107,13 @@ def _longest(stretches: pd.DataFrame) -> pd.DataFrame:
 def _days(record: Record, covered: Bools) -> pd.DataFrame:
     """Coverage per calendar day, of the part of that day that lies inside the record."""
     first, last = record.time_at(np.array([0, record.length - 1])).astype("M8[D]")
-    days = np.arange(first, last + 1)
-    offset_s = (record.start - first) / np.timedelta64(1, "s")
-    edges = np.ceil((np.arange(len(days) + 1) * DAY_S - offset_s) / record.step_s)
-    edges = edges.clip(0, record.length).astype(int)
-    steps = np.diff(edges)
-    shares = np.add.reduceat(covered, edges[:-1][steps > 0], dtype=np.int64) / steps[steps > 0]
-    return pd.DataFrame({"day": days[steps > 0].astype("M8[ms]"), "coverage": shares})
+    midnights = np.arange(first, last + np.timedelta64(2, "D"))
+    steps = np.diff(replace(record, cuts=(), length=record.calendar_length).first_from(midnights))
+    edges = record.first_from(midnights)
+    on_grid, counts = np.diff(edges) > 0, np.zeros(len(steps))
+    counts[on_grid] = np.add.reduceat(covered, edges[:-1][on_grid], dtype=np.int64)
+    days = pd.DataFrame({"day": midnights[:-1].astype("M8[ms]"), "coverage": counts})[steps > 0]
+    return days.assign(coverage=days["coverage"] / steps[steps > 0]).reset_index(drop=True)
 
 
 def _frozen(record: Record) -> pd.DataFrame:

@@ -31,7 +31,10 @@ class Envelope:
 
 @dataclass(frozen=True)
 class Signals:
-    """`times` are the bins' starts. With one sample a bin, low, mean and high are equal."""
+    """`times` are the bins' starts. With one sample a bin, low, mean and high are equal.
+
+    The bins skip what the record's grid cuts out of long gaps: from and until each of `skipped`.
+    """
 
     start: pd.Timestamp
     end: pd.Timestamp
@@ -39,6 +42,7 @@ class Signals:
     samples_per_bin: int
     times: np.ndarray
     envelopes: tuple[Envelope, ...]
+    skipped: np.ndarray
 
     def table(self) -> pd.DataFrame:
         """One row a bin."""
@@ -95,19 +99,20 @@ def _from_whole_record(
 def _summarise(
     analysis: Analysis, record: Record, keys: list[str], start: pd.Timestamp, end: pd.Timestamp
 ) -> Signals:
-    first, last = (
-        round((moment - pd.Timestamp(record.start)).total_seconds() / record.step_s)
-        for moment in (start, end)
-    )
+    first, last = record.index_at([start.to_datetime64(), end.to_datetime64()]).tolist()
+    last = max(last, first + 1)
     size = math.ceil((last - first) / BINS)
     edges = np.arange(first, last, size)
     envelopes = []
     for key in keys:
         channel, values = analysis.source.channels[key], np.full(len(edges) * size, np.nan)
-        inside = record[key][max(first, 0) : last]
+        inside = record[key][max(first, 0) : max(last, 0)]
         values[max(-first, 0) :][: len(inside)] = inside
         binned = values.reshape(-1, size)
         mean = group_means(values, np.arange(len(values)) // size, len(edges), channel.is_angle)
         low, high = np.fmin.reduce(binned, axis=1), np.fmax.reduce(binned, axis=1)
         envelopes.append(Envelope(channel, low, mean, high))
-    return Signals(start, end, size * record.step_s, size, record.time_at(edges), tuple(envelopes))
+    after = np.array([index for index, _ in record.cuts if first < index < last], int)
+    skipped = record.time_at(np.column_stack([after - 1, after]))
+    times = record.time_at(edges)
+    return Signals(start, end, size * record.step_s, size, times, tuple(envelopes), skipped)

@@ -105,7 +105,7 @@ def increments_at(
 ) -> Increments | None:
     """What lies behind the drift at one condition node and distance. `None` if no epoch does."""
     field, signal = dynamics.fields[state - 1], found.distances[:, state - 1]
-    condition, at = _conditions(found, dynamics.against), dynamics.condition_nodes[[node]]
+    condition, at = conditions_of(found, dynamics.against), dynamics.condition_nodes[[node]]
     bandwidths = field.bandwidth, dynamics.condition_bandwidth
     weighed = increment_density(signal, condition, (distance, at[0]), bandwidths)
     if weighed is None:
@@ -117,10 +117,11 @@ def increments_at(
     return Increments(grid, density, mean, float(peak[0, 0]), samples)
 
 
-def _conditions(found: States, against: str) -> Floats:
+def conditions_of(found: States, against: str) -> Floats:
     """Each epoch's wind speed, or its start in hours since the first."""
     if against == "time":
-        return np.arange(len(found.epochs), dtype=float) * (found.epoch_s / 3600)
+        starts = found.grid.starts
+        return (starts - starts[0]) / np.timedelta64(1, "h")
     return found.epochs["wind_speed"].to_numpy()
 
 
@@ -128,7 +129,9 @@ def _conditions(found: States, against: str) -> Floats:
 def state_dynamics(analysis: Analysis) -> StateDynamics:
     """Gaussian kernels and one lag of one epoch; no increment crosses a dropped epoch."""
     found, settings = states(analysis), analysis.settings
-    condition = _conditions(found, settings.against)
+    condition = conditions_of(found, settings.against)
+    if settings.against == "time":
+        condition = np.arange(len(condition)) * (found.epoch_s / 3600)  # long gaps left out
     if not np.isfinite(condition).any():
         raise InputError(Note("state_dynamics.no_wind"))
     if not np.nanmax(found.distances) > 1e-6:
@@ -150,6 +153,8 @@ def state_dynamics(analysis: Analysis) -> StateDynamics:
     if not any(np.isfinite(field.drift).any() for field in fields):
         notes.append(Note("state_dynamics.no_support", epochs=settings.min_epochs))
 
+    if settings.against == "time":
+        nodes = conditions_of(found, "time")[np.rint(nodes * 3600 / found.epoch_s).astype(int)]
     centroids = upper_triangles(found.centroids)
     by_wind = fields if settings.against == "wind_speed" else []
     wells, bistable = _wells(by_wind, found, nodes, bandwidth)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, InputError, Ints, Note
+from windash.base import Bools, Floats, InputError, Ints, Note, is_note
 from windash.scada.record import Record, Source
 from windash.settings import EPOCH_FIELDS
 from windash.states.grid import GOOD_SAMPLE_COUNT, USUAL_EPOCH_S, EpochGrid, default_epoch_s
@@ -26,7 +26,7 @@ _MAX_COEFFICIENTS = 50_000_000
 
 @dataclass(frozen=True)
 class Epochs:
-    """One row per epoch from the record's first to its last, dropped ones included."""
+    """One row per epoch of the record's `EpochGrid`, dropped ones included."""
 
     variables: tuple[str, ...]  # channel keys
     labels: tuple[str, ...]  # the variables in the user's words
@@ -76,13 +76,17 @@ class SortedEpochs:
         return self.rows.astype({"reason": "str"})
 
     @property
+    def grid(self) -> EpochGrid:
+        return grid_of(self.rows, self.epoch_s)
+
+    @property
     def labels(self) -> NDArray[np.int8]:
         """Each epoch's state, and 0 for a dropped one."""
         return self.rows["state"].to_numpy(np.int8, na_value=0)
 
     def sample_labels(self, record: Record) -> NDArray[np.int8]:
         """Each sample's state, and 0 for none. The record may have any step."""
-        return grid_of(self.rows, self.epoch_s).sample_labels(self.labels, record)
+        return self.grid.sample_labels(self.labels, record)
 
 
 def reason_column(rules: dict[Note, Bools]) -> pd.Categorical:
@@ -99,7 +103,7 @@ def count_reasons(table: pd.DataFrame) -> dict[str, int]:
 
 def grid_of(table: pd.DataFrame, epoch_s: float) -> EpochGrid:
     """The grid behind a table with one row per epoch."""
-    return EpochGrid(table["start"].to_numpy()[0], epoch_s, len(table))
+    return EpochGrid(table["start"].to_numpy(), epoch_s)
 
 
 @stage("Correlating the variables in each epoch", uses=EPOCH_FIELDS)
@@ -113,6 +117,10 @@ def epochs(analysis: Analysis) -> Epochs:
 
     grid = EpochGrid.covering(record, epoch_s)
     edges = grid.edges(record)
+    notes += [note for note in record.notes if is_note(note, "record.reset_clock")]
+    if record.cuts:
+        skipped_s = (record.calendar_length - record.length) * record.step_s
+        notes.append(Note("epochs.skipped", gaps=len(record.cuts), skipped_s=skipped_s))
     others = [key for key in _LEVELS if key in source.channels and key not in variables]
     moments = epoch_moments(
         [record[key] for key in variables],
@@ -162,7 +170,7 @@ def half_an_epoch(epoch_s: float, record: Record) -> int:
 
 def _choose_variables(
     source: Source, names: tuple[str, ...], record: Record
-) -> tuple[tuple[str, ...], list[Note]]:
+) -> tuple[tuple[str, ...], list[str]]:
     if names:
         keys = tuple(source.key_of(name) for name in names)
         if len(set(keys)) < len(keys):
@@ -176,7 +184,7 @@ def _choose_variables(
     counts = {key: present(key) for key in DEFAULT_VARIABLES if key in source.channels}
     enough = max(counts.values(), default=0) / 2
     keys = tuple(key for key, count in counts.items() if count >= enough)
-    notes = [
+    notes: list[str] = [
         Note("epochs.sparse", label=source.channels[key].label, share=count / enough / 2)
         for key, count in counts.items()
         if key not in keys

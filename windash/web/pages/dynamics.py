@@ -13,7 +13,12 @@ from windash.figures.dynamics import switches as switching
 from windash.figures.dynamics.maps import Viewpoint
 from windash.settings import format_duration
 from windash.studies.analysis import Analysis
-from windash.studies.dynamics.study import StateDynamics, increments_at, state_dynamics
+from windash.studies.dynamics.study import (
+    StateDynamics,
+    conditions_of,
+    increments_at,
+    state_dynamics,
+)
 from windash.studies.dynamics.switches import switches
 from windash.studies.states.study import States, states
 from windash.web import controls as ui
@@ -69,7 +74,10 @@ def _against_time(view: View) -> Content:
         yield maps.record_chart(found, palette, state, epochs)
     yield maps.distance_chart(found, palette, epochs)
 
-    hours = np.array([epochs.start, epochs.stop]) * found.epoch_s / 3600
+    hours = conditions_of(found, "time")[[epochs.start, epochs.stop - 1]] + [
+        0,
+        found.epoch_s / 3600,
+    ]
     window = slice(*np.searchsorted(dynamics.condition_nodes, hours - 1e-9).tolist())
     moment = view.moment("moment")
     at = (moment - dynamics.start) / pd.Timedelta(hours=1) if moment is not None else math.nan
@@ -157,13 +165,15 @@ def _time_window(view: View, found: States) -> tuple[slice, list[Component]]:
     span = view.choice("span", [str(_WINDOW_EPOCHS[1]), *spans])
     length, asked = min(int(span), len(starts)), view.moment("from")
     first = int(np.argmax(found.labels > 0))
+    borders = np.array([0, *found.grid.jumps, len(starts)])  # no window spans a long gap
     if asked is not None:
         first = int(
             starts.searchsorted(min(max(asked, starts.iloc[0]), starts.iloc[-1]).floor("s"))
         )
-    last_first = len(starts) - length
-    first = min(first, last_first)
-    moves = {"← Earlier": max(first - length, 0), "Later →": min(first + length, last_first)}
+    part = int(borders.searchsorted(min(first, len(starts) - 1), "right"))
+    first = int(max(min(first, borders[part] - length), borders[part - 1]))
+    stop = int(min(first + length, borders[part]))
+    moves = {"← Earlier": max(first - length, 0), "Later →": stop if stop < len(starts) else first}
     buttons = [
         ui.link(
             label,
@@ -173,7 +183,7 @@ def _time_window(view: View, found: States) -> tuple[slice, list[Component]]:
         )
         for label, other in moves.items()
     ]
-    return slice(first, first + length), [ui.segments("Window", "span", spans, span), *buttons]
+    return slice(first, stop), [ui.segments("Window", "span", spans, span), *buttons]
 
 
 def _without_wind(view: View) -> Component | None:

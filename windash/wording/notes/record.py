@@ -1,5 +1,7 @@
 """Notes on choosing channels, filtering rows and putting them on a grid."""
 
+from datetime import datetime
+
 import pandas as pd
 
 from windash.scada.record import ROLES
@@ -14,6 +16,15 @@ def _no_column(name: str, **_: object) -> str:
         flag = f"{{flag[column {name}=NAME]}}"
         cause = f"No {ROLES[name].label.lower()} column was found. Name it with {flag}."
     return cause + " The columns are: {columns:list}."
+
+
+def _reset_clock(is_early: bool, limit: datetime, **_: object) -> str:
+    side, setting = ("before", "start") if is_early else ("after", "end")
+    return (
+        f"{{rows:#row}} from {{day:day}} on lie {{years:.1f}} years {side} the rest, as happens "
+        "when a logger's clock is reset. They are analysed with these dates. To leave them out, "
+        f"use {{flag[{setting} {limit:%Y-%m-%d}]}}."
+    )
 
 
 NOTES: Templates = {
@@ -43,6 +54,7 @@ NOTES: Templates = {
     "{own_s:duration}. Choose {own_s:duration} or more.",
     "too_many_steps": "At {step_s:duration} the record would have {steps:,} steps; the limit is "
     "{most:,}. Choose a longer step or a shorter period.",
+    "reset_clock": _reset_clock,
     "torque_filled": "Torque is derived. Fill power or the shaft's speed in its place.",
     "filled": "{label}: {count:#sample} filled forward, for up to {limit_s:duration}.",
 }
