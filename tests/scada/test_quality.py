@@ -26,6 +26,7 @@ def test_two_sensors_frozen_at_different_times_are_both_reported():
     frame.loc[2000:2499, ["power", "rotor_speed"]] = frame[["power", "rotor_speed"]].max().values
     frame.loc[2600:2999, ["power", "rotor_speed", "pitch"]] = -12, 0, 90
     frame.loc[3200:3599, "power"] = 1500
+    frame.loc[[*range(2000, 2500), *range(3200, 3600)], "wind_speed"] += 10  # enough to hold them
     frozen = quality(analysis(frame)).frozen
     assert frozen[["channel", "start", "duration_s"]].values.tolist() == [
         ["wind_speed", frame.time[100], 3000],

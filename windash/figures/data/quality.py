@@ -128,8 +128,8 @@ def frozen_table(found: Quality) -> list[Block]:
     """The longest stretches of one value, if there are any."""
     stuck = found.frozen.assign(sensor=[ROLES[key].title for key in found.frozen.channel])
     caption = (
-        "One value for half an hour or more, which standstill, rated operation or curtailment does "
-        "not explain. These rows are kept; a filter can drop them."
+        "One value for half an hour or more, in conditions that should have changed it. A power or "
+        "speed that the controller holds does not count. These rows are kept."
     )
     columns = {"sensor": "Channel", "value": "Value"}
     return _stretch_table(

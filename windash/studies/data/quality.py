@@ -5,18 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from windash.base import Bools, Floats
-from windash.scada.physics import high_level
+from windash.base import Bools
 from windash.scada.record import NOT_A_NUMBER, ROLES, SENTINEL, SPIKE, Record
 from windash.scada.runs import runs
 from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
+from windash.studies.data.frozen import frozen_stretches
 
 LISTED = 200  # of gaps and of frozen stretches: the longest
-FROZEN_S = 1800
-FROZEN_SAMPLES = 6
-# Pitch rests at any angle that the controller likes, and the weather can stand still for hours.
-_CAN_FREEZE = ("power", "wind_speed", "rotor_speed", "generator_speed", "current")
 
 
 @dataclass(frozen=True)
@@ -117,47 +113,12 @@ def _days(record: Record, covered: Bools) -> pd.DataFrame:
 
 
 def _frozen(record: Record) -> pd.DataFrame:
-    """Stretches in which a sensor repeats one value that normal operation does not explain."""
-    shortest = max(FROZEN_SAMPLES, round(FROZEN_S / record.step_s))
     nothing = np.array([], dtype=int)
-    found = [_stretches(record, nothing, nothing).assign(channel="", value=0.0)]
-    for key in (key for key in _CAN_FREEZE if key in record.values):
-        values = record[key]
-        # Means of equal readings can differ in the last bit.
-        same = np.abs(np.diff(values)) <= 1e-12 * np.abs(values[1:])
-        if key in record.filled:
-            same &= ~record.filled[key][1:]
-        starts, ends = runs(same)
-        long = ends + 1 - starts >= shortest
-        starts, ends = starts[long], ends[long] + 1
-        if len(starts):
-            odd = ~_explained(record, key, starts, ends)
-            stretches = _stretches(record, starts[odd], ends[odd])
-            found.append(stretches.assign(channel=key, value=values[starts[odd]]))
-    table = pd.concat([part for part in found if len(part)] or found[:1], ignore_index=True)
+    found = [
+        _stretches(record, own.firsts, own.ends).assign(channel=key, value=record[key][own.firsts])
+        for key, own in frozen_stretches(record).items()
+        if len(own)
+    ]
+    empty = _stretches(record, nothing, nothing).assign(channel="", value=0.0)
+    table = pd.concat(found or [empty], ignore_index=True)
     return table[["channel", "start", "end", "duration_s", "value"]]
-
-
-def _explained(record: Record, key: str, starts: np.ndarray, ends: np.ndarray) -> Bools:
-    """Standstill, rated operation, a held minimum speed and curtailment keep a signal constant."""
-    held, top = record[key][starts], high_level(record[key])
-    if key == "wind_speed":
-        calm = held < 1
-        if "power" not in record.values:
-            return calm
-        power = record["power"]
-        return calm & ~(_means(power, starts, ends) > 0.05 * high_level(power))
-    usual = (held <= 0.02 * top) | (held >= 0.97 * top)
-    if key == "power":
-        return usual | (held % 10 == 0)  # curtailment orders are round numbers
-    if key == "current" and "power" in record.values:  # at standstill the turbine draws some
-        return usual | (_means(record["power"], starts, ends) <= 0)
-    if key.endswith("_speed") and "power" in record.values:
-        producing = record[key][record["power"] > 0.01 * high_level(record["power"])]
-        lowest = -high_level(-producing, 0.98)
-        return usual | (held <= 1.03 * lowest)
-    return usual
-
-
-def _means(values: Floats, starts: np.ndarray, ends: np.ndarray) -> Floats:
-    return np.array([np.nan_to_num(values[a:b]).mean() for a, b in zip(starts, ends, strict=True)])
