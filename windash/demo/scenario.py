@@ -10,6 +10,8 @@ from windash.demo.turbine import Turbine
 _SCENARIO = tomllib.loads((shipped("data") / "demo.toml").read_text(encoding="utf-8"))
 DASHBOARD = _SCENARIO["dashboard"]
 FAULTS: dict[str, dict[str, float]] = _SCENARIO["faults"]
+ALARMS: dict[str, list[str]] = _SCENARIO["alarms"]
+DERATING_CAUSES: list[str] = _SCENARIO["deratings"]["causes"]
 DEMO_START: datetime = DASHBOARD["start"]
 DEMO_FAULT_START = DEMO_START + timedelta(days=DASHBOARD["healthy_days"])
 HEALTHY = Turbine()

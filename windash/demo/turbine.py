@@ -36,14 +36,18 @@ class Turbine:
 
     stops_per_day: float = 0.15
     gaps_per_day: float = 0.2
+    deratings_per_day: float = 0.0  # spells of about 8 h, at 40 to 80% of rated power
+    storm_ramp_m_s: float = 0.0  # storm control halves the power over this span below cut-out
 
     def __post_init__(self) -> None:
-        may_be_zero = ("hysteresis_m_s", "energy_loss", "blade_loss", "_deg", "_per_day")
+        may_be_zero = ("hysteresis_m_s", "ramp_m_s", "_loss", "_deg", "_per_day")
         for name, value in asdict(self).items():
             if not 0 <= value < math.inf or (value == 0 and not name.endswith(may_be_zero)):
                 raise InputError(Note("demo.parameter", name=name, value=value))
         if max(self.energy_loss, self.blade_loss, self.power_limit, self.efficiency) > 1:
             raise InputError(Note("demo.shares"))
+        if self.deratings_per_day > 24:
+            raise InputError(Note("demo.deratings"), setting="deratings")
         if self.minimum_speed_rpm >= self.rated_speed_rpm:
             raise InputError(Note("demo.speeds"))
         if self.loop_frequency_rad_s > 0.6:
