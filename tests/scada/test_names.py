@@ -20,12 +20,16 @@ NAMED = {
     "temperature": "Amb_Temp_Avg|Ot_avg|Außentemperatur|Nacelle ambient temperature (°C)|环境温度",
     "air_density": "Air density (kg/m³)|rho|Luftdichte",
     "pressure": "Air pressure|Luftdruck [hPa]|Barometric pressure",
+    "wind_direction": "Wa_avg|Wind direction|Amb_WindDir_Abs_Avg|Windrichtung|Dir78mS|风向",
+    "nacelle_direction": "Ya_avg|YawAngleMean|nacelle_position|Nac_Direction_Avg|Gondelposition"
+    "|wtc_NacelPos_mean|WNACDirection",
+    "wind_speed_std": "WindSpeedSD|WindSpeedStdDev|Ws_std|Wind speed, Standard deviation (m/s)",
     None: "Power setpoint|P_max|Power, Minimum (kW)|Power, Standard deviation (kW)|Reactive power"
     "|Blindleistung|Sollleistung|Potencia reactiva|Puissance réactive|无功功率|Power factor"
     "|Prtv|P2m"
     "|Theoretical power|Potential power|MAXPOWER|PITCHANGLESP"
-    "|WindSpeedStdDev|Pitch motor current|Energy (kWh)"
-    "|Generator bearing temperature|Wind direction|Hydraulic pressure|Pitch angle ref|V (V)|Status"
+    "|Va_avg|YawAngleMax|Amb_WindDir_Relative_Avg|Yaw error|Pitch motor current|Energy (kWh)"
+    "|Generator bearing temperature|ActivePowerSD|Hydraulic pressure|Pitch angle ref|V (V)|Status"
     "|Gearbox oil temperature|Nacelle temperature|V1|Rated power|Voltage L1|Power (kWh)"
     "|W|Current state",
 }

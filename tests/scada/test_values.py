@@ -139,3 +139,16 @@ def test_the_simulated_column_labels_the_data_and_is_no_channel():
     assert turbine.simulated
     assert "simulated" not in turbine.channels
     assert not read_export(record().assign(simulated=0)).turbine().simulated
+
+
+def test_directions_and_the_winds_deviation_have_roles_and_keep_their_names():
+    frame = record().assign(Wa_avg=200.0, YawAngleMean=190.0, wind_speed_sd=0.8, Ws2_std=0.5)
+    export = read_export(frame, extra="all")
+    roles = ("wind_direction", "nacelle_direction", "wind_speed_std")
+    names = [export.layout.columns[role] for role in roles]
+    assert names == ["Wa_avg", "YawAngleMean", "wind_speed_sd"]
+    assert tuple(map(export.turbine().key_of, names)) == roles
+    assert export.turbine().channels["wind_direction"].is_angle
+    asked = read_export(frame, extra=["Wa_avg"]).turbine()
+    assert asked.key_of("Wa_avg") == "Wa_avg"
+    assert "wind_direction" in asked.channels

@@ -9,6 +9,7 @@ import numpy as np
 from windash.base import InputError, Note
 from windash.scada.layout import Layout
 from windash.scada.options import MEASURED_ROLES
+from windash.scada.record import ROLES
 from windash.scada.turbine import Turbine
 
 
@@ -50,7 +51,7 @@ class Export:
         means = {}
         for role in MEASURED_ROLES:
             columns = [turbine.columns[role] for turbine in turbines if role in turbine.columns]
-            if count := sum(column.count for column in columns):
+            if (count := sum(column.count for column in columns)) and not ROLES[role].is_angle:
                 means[role] = sum((c.mean or 0) * (c.count / count) for c in columns)
         formats = ("container", "encoding", "separator", "decimal", "header_row", "sheet")
         return {

@@ -74,6 +74,8 @@ def _is_code(
 
 def find_spikes(values: Floats, role: str) -> tuple[Bools | None, bool]:
     """Where a role's values, in our unit, cannot be real; and whether the unit looks wrong."""
+    if role not in _POSSIBLE and role not in _SPIKE_FLOOR:
+        return None, False
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     if role in _POSSIBLE:
         least, most = _POSSIBLE[role]

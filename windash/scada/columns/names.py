@@ -50,6 +50,9 @@ def _is_statistic(name: str) -> bool:
 @lru_cache(maxsize=100_000)
 def rank(role: str, name: str) -> Rank | None:
     """How well a name fits a role; None if it does not."""
+    if role == "wind_speed_std":
+        mean, found = re.subn(words.DEVIATION, " ", name)
+        return rank("wind_speed", mean) if found else None
     squeezed = "".join(_tokens(name))
     if role in words.KEYS:
         vocabulary, core = words.KEYS[role], re.sub("^(de|du)", "", squeezed)
@@ -85,6 +88,16 @@ def candidates(role: str, names: Iterable[str]) -> list[str]:
     """The names that fit a role, best first. The order of the columns plays no part."""
     ranks = {name: fit for name in names if (fit := rank(role, name)) is not None}
     return sorted(ranks, key=lambda name: (ranks[name], -_height_m(name), name.casefold()))
+
+
+def is_deviation_of(name: str, mean: str) -> bool:
+    """Whether two columns are the standard deviation and the mean of one sensor."""
+
+    def sensor(text: str) -> tuple[str, list[str]]:
+        marks = re.findall(r"\d+(?:m[NSEW])?", re.sub(r"(?i)\d+[ _-]?min|\[.*\]|\(.*\)", "", text))
+        return _core(text), marks
+
+    return sensor(re.sub(words.DEVIATION, " ", name)) == sensor(mean)
 
 
 def _height_m(name: str) -> float:

@@ -9,6 +9,7 @@ from windash.base import InputError, Note
 from windash.scada.clock.times import kind_of
 from windash.scada.columns.names import (
     candidates,
+    is_deviation_of,
     is_direction,
     is_foreign_unit,
     rank,
@@ -22,6 +23,8 @@ from windash.scada.options import KEY_ROLES, MEASURED_ROLES, ReadOptions
 from windash.scada.record import ROLES, Channel
 
 Extra = Sequence[str] | Literal["all"]
+# Asked for by its column's name, one of these keeps that name in the results.
+_ALSO_BY_NAME = ("wind_direction", "nacelle_direction", "wind_speed_std")
 
 
 @dataclass(frozen=True)
@@ -180,6 +183,8 @@ def plan_fields(
         for role in (role for role in MEASURED_ROLES if role not in chosen):
             free = [s for s in columns if s not in roles.values() and columns[s] not in roleless]
             free = [s for s in free if not is_foreign_unit(role, units.get(columns[s], ""))]
+            if role == "wind_speed_std":
+                free = [s for s in free if is_deviation_of(s, roles.get("wind_speed", ""))]
             if found := candidates(role, [s for s in free if s in own]) or candidates(role, free):
                 roles[role] = found[0]
                 if len(found) > 1:
@@ -194,7 +199,8 @@ def plan_fields(
             )
         wanted = columns if extra == "all" else [find_column(name, list(columns)) for name in extra]
         for short in dict.fromkeys(wanted):
-            if short is not None and short not in roles.values():
+            taken = [s for role, s in roles.items() if extra == "all" or role not in _ALSO_BY_NAME]
+            if short is not None and short not in taken:
                 channel = _other_channel(short, units.get(columns[short], ""))
                 plan.fields.append(
                     PlannedChannel(columns[short], channel, turbine if short in own else None)

@@ -5,17 +5,22 @@ import re
 import unicodedata
 
 _SPEED = {"rpm": 1.0, "rad/s": 30 / math.pi, "Hz": 60.0, "°/s": 1 / 6}
+_WIND = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "ft/s": 0.3048}
+_ANGLE = {"°": 1.0, "rad": 180 / math.pi}
 # Per role, the factor to our unit, which comes first.
 UNITS: dict[str, dict[str, float]] = {
     "power": {"kW": 1.0, "W": 1e-3, "MW": 1e3},
-    "wind_speed": {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "ft/s": 0.3048},
+    "wind_speed": _WIND,
     "rotor_speed": _SPEED,
     "generator_speed": _SPEED,
-    "pitch": {"°": 1.0, "rad": 180 / math.pi},
+    "pitch": _ANGLE,
     "current": {"A": 1.0, "kA": 1e3},
     "air_density": {"kg/m³": 1.0},
     "temperature": {"°C": 1.0, "K": 1.0, "°F": 5 / 9},
     "pressure": {"hPa": 1.0, "Pa": 0.01, "kPa": 10.0, "bar": 1e3, "mmHg": 1.333224},
+    "wind_direction": _ANGLE,
+    "nacelle_direction": _ANGLE,
+    "wind_speed_std": _WIND,
 }
 OFFSETS = {"K": -273.15, "°F": -160 / 9}  # added after the factor
 

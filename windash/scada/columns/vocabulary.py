@@ -50,6 +50,14 @@ class Words:
 
 
 _NOT_A_SPEED = "te?mp|bear|lager|fan|pump|accel|vib|torque|over|freq|yaw|温"
+_NOT_A_BEARING = (
+    "rel|vane|misal|cos$|sin$|speed|rate|cable|twist|motor|te?mp|相[对対]|对风|偏差|상대"
+)
+DEVIATION = (  # of the wind speed
+    r"(?i:standard[ _]?(deviation|abweichung|afvigelse)|standart sapma|std[ _.]*(dev|v|abw)?"
+    r"|stdev|sigma|[eé]cart[ _-]type|desv\w*\.?( (t[ií]pica|est[aá]ndar|padr[aã]o))?"
+    r"|dev\w*\.?[ _]st(andar)?d|(?<![a-z])sd(?![a-z]))|SD(?![a-z])|标准差|標準偏差|표준편차"
+)
 MEASURED = {
     "power": Words(
         "p|pa|pac|pact|patv|pout|pel|pwr|power|wturw|wturpower|kw|mw|output|production|leistung"
@@ -127,6 +135,26 @@ MEASURED = {
             "|press?ion(atm|aire?)|气压",
         ),
         "distance|hydr|oil|brake|cool|freq",
+    ),
+    "wind_direction": Words(
+        "wa|wd|wdir|dir|direction",
+        (
+            "w(i?n)?ddir|wdir|directionwind|windricht|dir(eccion|ection|ecao|ezione)?vi?ent"
+            "|vindretn|ruzgaryon|[风風]向|풍향",
+            "^dir(?=$|[nsew]$)",
+        ),
+        _NOT_A_BEARING,
+    ),
+    "nacelle_direction": Words(
+        "ya|yaw|ndir|mrwabgopos",
+        (
+            "(nac|nacel|nacell?e|gondel|gondol[ae]|navicella|nasel)"
+            "(dir|pos|ang|orient|head|azim|richt|retn|yon|pozis)"
+            "|(dir|pos|orient|angul|azim)[a-z]{0,9}(nacel|gondol|navicella)"
+            "|机舱(位置|方位|方向|角度)|ナセル(方位|方向|位置|角)|나셀(방향|위치|방위|각)",
+            "yaw(dir|pos|ang)|^(azimuth?|heading)$|偏航(角|位置)|ヨー角",
+        ),
+        f"rotor|blade|{_NOT_A_BEARING}",
     ),
 }
 KEYS = {
