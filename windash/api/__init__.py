@@ -23,7 +23,7 @@ from windash.studies.fleet import Fleet
 from windash.studies.fleet import fleet as rank_turbines
 from windash.studies.jumps.study import Jumps
 from windash.studies.jumps.study import jumps as find_jumps
-from windash.studies.loading import Data, open_analysis
+from windash.studies.loading import Data, open_analysis, split_options
 from windash.studies.power_curve import simulation
 from windash.studies.power_curve.bandwidths import Suggestion
 from windash.studies.power_curve.bandwidths import suggest_bandwidths as cross_validate
@@ -43,7 +43,7 @@ def load(data: Data | Analysis, **options: Any) -> Analysis:
     """Read once, to ask several questions. Stages that two of them share are computed once."""
     if isinstance(data, Analysis):
         return data.using(**options)
-    return open_analysis(data, *_split(options))
+    return open_analysis(data, *split_options(options))
 
 
 def inspect(data: Data, **options: Any) -> dict[str, Any]:
@@ -137,7 +137,7 @@ def fleet(
     data: Data, *, scheduler: str | None = None, workers: int | None = None, **options: Any
 ) -> Fleet:
     """Rank a farm's turbines against their median, in local processes or on a Dask cluster."""
-    return rank_turbines(data, *_split(options), scheduler=scheduler, workers=workers)
+    return rank_turbines(data, *split_options(options), scheduler=scheduler, workers=workers)
 
 
 def report(
@@ -156,12 +156,6 @@ def report(
     curve = None if warranted is None else _warranted_curve(Path(warranted))
     page = compose(load(data, **options), title, warranted=curve).html()
     write_files(Path(out).parent, {Path(out).name: page})
-
-
-def _split(options: dict[str, Any]) -> tuple[Settings, ReadOptions]:
-    reading = {name: options[name] for name in options.keys() & ReadOptions.model_fields.keys()}
-    settings = {name: value for name, value in options.items() if name not in reading}
-    return Settings.of(**settings), ReadOptions.of(**reading)
 
 
 def _model(model: Model | FilePath) -> Model:

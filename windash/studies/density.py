@@ -22,6 +22,13 @@ def why_no_density(analysis: Analysis) -> Note | None:
     return Note("operation.no_density", missing=tuple(missing))
 
 
+def channel_values(analysis: Analysis, key: str) -> Floats:
+    """A channel on the grid, with wind speed normalised for air density if that is asked for."""
+    if key == "wind_speed" and analysis.settings.normalise_density:
+        return normalised_wind(analysis)
+    return analysis.record[key]
+
+
 def normalised_wind(analysis: Analysis) -> Floats:
     """u · (ρ / 1.225)^⅓, with ρ measured or from p / RT for dry air.
 

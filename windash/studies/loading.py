@@ -1,8 +1,8 @@
 """From files or a DataFrame to an `Analysis`."""
 
 import os
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -19,6 +19,13 @@ def channels_in_use(settings: Settings) -> list[str]:
     names = [*settings.variables, settings.signal, settings.condition, settings.status_column]
     names += [name for name, _ in (*settings.ranges, *settings.fill)]
     return [name for name in dict.fromkeys(names) if name and name != NO_CONDITION]
+
+
+def split_options(options: Mapping[str, Any]) -> tuple[Settings, ReadOptions]:
+    """A Python function's keywords, as what to analyse and how to read the files."""
+    reading = {name: options[name] for name in options.keys() & ReadOptions.model_fields.keys()}
+    settings = {name: value for name, value in options.items() if name not in reading}
+    return Settings.of(**settings), ReadOptions.of(**reading)
 
 
 def open_analysis(

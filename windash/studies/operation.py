@@ -13,7 +13,7 @@ from windash.operation.summary import WindSummary, summarise
 from windash.operation.ten_minutes import TenMinutes
 from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.series import channel_values
+from windash.studies.density import channel_values
 
 
 @stage("Finding what the turbine did", uses=RECORD_FIELDS)

@@ -18,6 +18,7 @@ class Finding:
     at: dict[str, str] = field(default_factory=dict)
     kind: Literal["change", "steady", "caution"] | None = None
     topic: str = ""
+    lost_mwh: float = 0.0  # what it cost within the record
 
     def __str__(self) -> str:
         return f"{self.heading} {self.text}"

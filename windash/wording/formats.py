@@ -1,13 +1,30 @@
 """How numbers, dates, lists and intervals are written."""
 
-from collections.abc import Callable, Iterable
-from datetime import date
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, timedelta
 
 from windash.settings import DAY_S
 
 
 def day_text(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
+
+
+def period_text(start: datetime, end: datetime) -> str:
+    """To open a sentence: `In 2014`, `From 3 Mar to 27 Apr 2025`. The `end` is exclusive."""
+    first, last = start.date(), (end - timedelta(milliseconds=1)).date()
+    if first == last:
+        return f"On {day_text(first)}"
+    if first.year != last.year:
+        return f"From {day_text(first)} to {day_text(last)}"
+    if (first.month, first.day, last.month, last.day) == (1, 1, 12, 31):
+        return f"In {first.year}"
+    return f"From {first.day} {first:%b} to {day_text(last)}"
+
+
+def joined(parts: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def format_span(seconds: float) -> str:
