@@ -65,7 +65,7 @@ def test_a_page_names_controls_and_states_and_leaves_the_users_text_alone(monkey
 
 @pytest.mark.parametrize(
     ("file", "counts"),
-    [("wording/overview.py", False), ("stats/blocks.py", True), ("new_folder/rule.py", True)],
+    [("wording/finding.py", False), ("stats/blocks.py", True), ("new_folder/rule.py", True)],
 )
 def test_the_fingerprint_follows_numerical_code_and_not_wording(tmp_path, file, counts):
     copy = shutil.copytree(PACKAGE, tmp_path / "copy", ignore=shutil.ignore_patterns("__py*"))

@@ -13,15 +13,16 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     *("InputError", "Model", "Settings", "analyze", "checks", "classify", "compare"),
-    *("dynamics", "findings", "fleet", "inspect", "jumps", "load", "report", "simulate"),
+    *("dynamics", "findings", "fleet", "inspect", "jumps", "load", "plot", "report", "simulate"),
     *("suggest_bandwidths", "switches"),
 ]
+_HOMES = {"plot": "windash.web.plot"}  # it draws the pages' own charts
 
 
 def __getattr__(name: str) -> Any:
     """Imported on first use, so that a command loads only what it needs."""
     if name in __all__:
-        return getattr(importlib.import_module("windash.api"), name)
+        return getattr(importlib.import_module(_HOMES.get(name, "windash.api")), name)
     raise AttributeError(f"module 'windash' has no attribute {name!r}")
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from windash.base import InputError
 from windash.scada import ReadOptions, read_export
-from windash.settings import Settings
+from windash.settings import Settings as Settings
 from windash.states.model import Model
 from windash.studies import compare as comparing
 from windash.studies.analysis import Analysis
@@ -34,7 +34,7 @@ from windash.studies.states.classification import By, Classification
 from windash.studies.states.classification import classify as sort_epochs
 from windash.studies.writing import refuse_overwriting, write_files
 from windash.wording.finding import Finding
-from windash.wording.overview import findings as find
+from windash.wording.overview.summary import findings as find
 
 FilePath = str | os.PathLike[str]
 

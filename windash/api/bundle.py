@@ -14,7 +14,7 @@ from windash.studies.dynamics.switches import switches
 from windash.studies.jumps.study import jumps
 from windash.studies.results import results
 from windash.studies.writing import csv_files
-from windash.wording.overview import findings
+from windash.wording.overview.summary import findings
 
 
 def table_makers(

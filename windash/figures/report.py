@@ -16,7 +16,7 @@ from windash.figures.export import GRAPH_CONFIG, drawable, height_px
 from windash.figures.style import Palette
 from windash.scada.record import Channel
 from windash.settings import FIELD_OF, format_duration
-from windash.studies.analysis import Analysis
+from windash.studies.analysis import Analysis, if_possible
 from windash.studies.results import settings_used
 from windash.studies.series import PRESETS, channels_of
 from windash.studies.states.study import states
@@ -70,7 +70,8 @@ def report(
     """A chapter that the data do not allow says why."""
     if (analysis.settings.signal, analysis.settings.condition) != PRESETS["Power curve"]:
         channels_of(analysis)  # a channel that was asked for must exist
-    subject = Subject(analysis, palette or Palette(states(analysis).names), warranted)
+    found = if_possible(states, analysis)
+    subject = Subject(analysis, palette or Palette(found.names if found else ()), warranted)
     built = {c.page: (c.title, _or_reason(c, subject)) for c in all_chapters()}
     built["settings"] = "Settings", [_settings(analysis)]
     return Report(title or analysis.source.name, analysis.source.simulated, built)

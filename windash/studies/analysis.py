@@ -9,6 +9,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 from windash.base import InputError, Note, Progress, no_progress
 from windash.fingerprint import CODE
+from windash.scada.logs import EventLog
 from windash.scada.record import Record, Source
 from windash.settings import NO_NEIGHBOURS, RECORD_FIELDS, SettingError, Settings
 
@@ -50,7 +51,7 @@ class Analysis:
     progress: Progress = no_progress
     may_compute: bool = True  # False in a web request, which must leave heavy work to a job
     others: tuple[Source, ...] = field(default=(), repr=False)  # the dataset's other turbines
-    log: Any = field(default=None, repr=False)  # the event log, which is part of no key
+    log: EventLog | None = field(default=None, repr=False)  # the event log, which is part of no key
     _records: dict[str, Record] = field(default_factory=dict, repr=False)
     _memo: dict[str, Any] = field(default_factory=dict, repr=False)
     _running: list[str] = field(default_factory=list, repr=False)

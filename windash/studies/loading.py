@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from windash.base import Progress, no_progress
-from windash.scada import ReadOptions, read_export
+from windash.scada import Export, ReadOptions, Turbine, read_export
+from windash.scada.logs import EventLog
 from windash.settings import NO_CONDITION, Settings
 from windash.studies.analysis import Analysis
 
@@ -29,21 +30,42 @@ def split_options(options: Mapping[str, Any]) -> tuple[Settings, ReadOptions]:
 
 
 def open_analysis(
-    data: Data, settings: Settings, reading: ReadOptions, progress: Progress = no_progress
+    data: Data,
+    settings: Settings,
+    reading: ReadOptions,
+    progress: Progress = no_progress,
+    log: Data | None = None,
 ) -> Analysis:
-    """Read one turbine, with the others as its neighbours."""
+    """Read one turbine, with the others as its neighbours, and the event `log` if there is one."""
     export = read_export(data, reading, extra=channels_in_use(settings), progress=progress)
     turbine = export.turbine(settings.turbine)
-    others = tuple(other for other in export.readings.values() if other is not turbine)
-    return Analysis(turbine, settings, progress=progress, others=others)
+    return _analysis(export, turbine, settings, progress, _read_log(export, log, reading))
 
 
 def open_farm(
-    data: Data, settings: Settings, reading: ReadOptions, progress: Progress = no_progress
+    data: Data,
+    settings: Settings,
+    reading: ReadOptions,
+    progress: Progress = no_progress,
+    log: Data | None = None,
 ) -> list[Analysis]:
-    """Read every turbine, or the one that the settings name. They share their stages."""
+    """The same for every turbine, or the one that the settings name. They share their stages."""
     export = read_export(data, reading, extra=channels_in_use(settings), progress=progress)
-    first, *others = export.readings.values()
-    farm = Analysis(first, settings, progress=progress, others=tuple(others))
-    chosen = [export.turbine(settings.turbine)] if settings.turbine else [first, *others]
-    return [farm.of(turbine) for turbine in chosen]
+    chosen = [export.turbine(settings.turbine)] if settings.turbine else [*export.readings.values()]
+    first = _analysis(export, chosen[0], settings, progress, _read_log(export, log, reading))
+    return [first.of(turbine) for turbine in chosen]
+
+
+def _analysis(
+    export: Export, turbine: Turbine, settings: Settings, progress: Progress, log: EventLog | None
+) -> Analysis:
+    others = tuple(other for other in export.readings.values() if other is not turbine)
+    return Analysis(turbine, settings, progress=progress, others=others, log=log)
+
+
+def _read_log(export: Export, files: Data | None, reading: ReadOptions) -> EventLog | None:
+    if files is None:
+        return None
+    log = EventLog.beside(export, files, reading)
+    log.read()  # so that a bad log fails before the long work
+    return log

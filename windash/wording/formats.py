@@ -31,7 +31,7 @@ def format_span(seconds: float) -> str:
     """A rounded length of time: `45 s`, `2.5 h`, `12 days`."""
     for unit, length in (("days", DAY_S), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
-            return f"{round(seconds / length, 1):,g} {unit}"
+            return f"{round(seconds / length, int(seconds < 100 * length)):,g} {unit}"
     return f"{seconds:.3g} s"
 
 

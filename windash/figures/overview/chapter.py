@@ -8,7 +8,7 @@ from windash.figures.overview.summary import overview_blocks
 
 
 def _blocks(subject: Subject) -> Iterable[Block]:
-    return overview_blocks(subject.analysis, subject.palette, subject.warranted)
+    return overview_blocks(subject.analysis, subject.palette.names, subject.warranted)
 
 
 CHAPTER = Chapter("overview", "Overview", 10, _blocks)

@@ -3,9 +3,10 @@
 from windash.figures.blocks import Link
 from windash.figures.overview.summary import overview_blocks, ramp_chart
 from windash.settings import FIELD_OF
+from windash.studies.analysis import if_possible
 from windash.studies.series import too_slow
+from windash.studies.states.study import states
 from windash.web import controls as ui
-from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.view import View
@@ -21,11 +22,11 @@ def _overview(view: View) -> Content:
     ]
     reset = Link(params=dict.fromkeys(_SETTINGS), label="Use the defaults")
     hint = ui.hint(f"With your own settings: {'; '.join(changed)}.", reset) if changed else None
-    choice = panel.turbine_choice(view)
-    if choice is not None or hint is not None:
-        yield ui.toolbar(choice, hint)
+    if hint is not None:
+        yield ui.toolbar(hint)
+    names = view.palette.names if if_possible(states, view.analysis) else None
     window = view.moment("from"), view.moment("to")
-    yield from overview_blocks(view.analysis, view.palette, view.warranted_curve, window)
+    yield from overview_blocks(view.analysis, names, view.warranted_curve, window)
     tables = Link(params={"download": "tables.zip"})
     yield ui.toolbar(ui.link("Download all tables", tables, "button quiet"))
 
@@ -40,7 +41,7 @@ PAGE = Page(
     "overview",
     "Overview",
     20,
-    "How this turbine runs, whether it has changed, and what that costs.",
+    "What this turbine did, what it lost, and whether it has changed.",
     [
         Section("overview", "Summary", _overview),
         Section("restlessness", "Ramps", _ramps),

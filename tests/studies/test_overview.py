@@ -4,10 +4,11 @@ import pytest
 
 import windash
 from windash.demo import simulate_turbine
-from windash.operation.stops import Stops
 from windash.studies.compare.energy import energy_change
+from windash.studies.losses.study import losses
 from windash.studies.operation import wind_summary
-from windash.studies.overview.production import mean_ramps, production, stops
+from windash.studies.overview.modes import production
+from windash.studies.overview.ramps import mean_ramps
 from windash.studies.states.unusual import unusual_epochs
 
 PER_DAY = 8640
@@ -38,18 +39,18 @@ def test_energy_is_the_integral_of_the_recorded_power():
     data.loc[1000:5000, "power"] = np.nan
     made = production(windash.load(data))
     assert made.energy_mwh == pytest.approx(data["power"].sum() * 10 / 3600 / 1000)
-    assert made.by_state["hours"].sum() == pytest.approx(data["power"].count() * 10 / 3600)
-    assert made.by_state["energy_share"].sum() == pytest.approx(1)
+    assert made.by_mode["hours"].sum() == pytest.approx(data["power"].count() * 10 / 3600)
+    assert made.by_mode["energy_share"].sum() == pytest.approx(1)
 
 
 def test_a_stop_costs_what_the_turbine_makes_in_that_wind():
     data = made_up_turbine()
-    assert "It stood still in usable wind." not in headings(data)
+    assert "The turbine stood still in usable wind." not in headings(data)
     data.loc[2160 : 2160 + 4 * 360 - 1, "power"] = -5.0  # four hours at 9 m/s, worth 900 kW
-    stopped = stops(windash.load(data))
-    assert stopped.hours == pytest.approx(4)
-    assert stopped.lost_mwh == pytest.approx(3.6, rel=0.01)
-    assert "for 4 h" in headings(data)["It stood still in usable wind."].text
+    lost = losses(windash.load(data))
+    assert lost.total("hours", "stop") == pytest.approx(4)
+    assert lost.lost_kwh == pytest.approx(3600, rel=0.01)
+    assert "for 4 h" in headings(data)["The turbine stood still in usable wind."].text
 
 
 def test_a_stop_that_takes_all_the_strongest_wind_costs_the_same_in_a_comparison():
@@ -58,22 +59,23 @@ def test_a_stop_that_takes_all_the_strongest_wind_costs_the_same_in_a_comparison
     data.loc[storm, "wind_speed"] += 5
     data.loc[storm, "power"] = -5.0
     analysis = windash.load(data)
-    stopped, possible_mwh = stops(analysis), 8 * 24 * 0.75
-    assert stopped.hours == pytest.approx(6)
-    assert stopped.lost_mwh == pytest.approx(5.4, rel=0.001)
-    assert stopped.lost_share == pytest.approx(5.4 / possible_mwh, rel=0.001)
+    lost, possible_mwh = losses(analysis), 8 * 24 * 0.75
+    share = 1 - lost.production_availability
+    assert lost.total("hours", "stop") == pytest.approx(6)
+    assert lost.lost_kwh == pytest.approx(5400, rel=0.001)
+    assert share == pytest.approx(5.4 / possible_mwh, rel=0.001)
     compared = energy_change(wind_summary(windash.load(made_up_turbine())), wind_summary(analysis))
-    assert compared.stop_loss_percent == pytest.approx((0, 100 * stopped.lost_share))
+    assert compared.stop_loss_percent == pytest.approx((0, 100 * 5.4 / possible_mwh), rel=0.001)
 
 
 def test_a_calm_is_no_stop_and_a_turbine_that_never_ran_has_no_price():
     data = made_up_turbine()
     data.loc[:2159, "wind_speed"] -= 4
     data.loc[:2159, "power"] = 0.0
-    assert stops(windash.load(data)) == Stops(0, 0, 0)
-    stopped = stops(windash.load(data.assign(power=0.0)))
-    assert stopped.hours == pytest.approx(8 * 24 - 6)
-    assert np.isnan(stopped.lost_mwh)
+    assert losses(windash.load(data)).events.empty
+    lost = losses(windash.load(data.assign(power=0.0)))
+    assert lost.total("hours", "stop") == pytest.approx(8 * 24 - 6)
+    assert np.isnan(lost.lost_kwh)
 
 
 def test_the_mean_ramp_is_the_mean_step_of_the_noise():
@@ -82,7 +84,7 @@ def test_the_mean_ramp_is_the_mean_step_of_the_noise():
         truth = 2 * deviation / np.sqrt(np.pi)  # E|X − Y| of two independent normals
         assert table.loc[wind, "step_kw"] == pytest.approx(truth, rel=0.02)
         assert table.loc[wind, "high"] - table.loc[wind, "low"] < 0.05 * truth
-    assert "Power ramps most near 9 m/s." in headings(made_up_turbine())
+    assert "The power ramps most near 9 m/s." in headings(made_up_turbine())
 
 
 def test_a_stuck_anemometer_does_not_lend_its_wind_to_the_mean_ramps():
@@ -109,11 +111,11 @@ def test_a_sensor_that_goes_its_own_way_makes_its_epoch_unusual():
 
 def test_a_loss_comes_first_and_a_healthy_turbine_reports_none():
     data = simulate_turbine(56, seed=3)
-    assert "Its output has not changed." in headings(data)
+    assert "The turbine's output has not changed." in headings(data)
     later = data["time"] >= data["time"].iloc[len(data) // 2]
     data.loc[later, "power"] *= 0.93
     first = windash.findings(data)[0]
-    assert (first.heading, first.tone) == ("It has lost output.", "bad")
+    assert (first.heading, first.tone) == ("The turbine has lost output.", "bad")
     assert float(first.text.split("made ")[1].split("%")[0]) == pytest.approx(7, abs=1)
 
 
@@ -126,5 +128,5 @@ def test_a_frozen_sensor_is_reported():
 
 def test_slow_data_get_no_finding_about_dynamics():
     said = headings(simulate_turbine(60, seed=1, step_s=600))
-    assert "These data cannot show dynamics." in said
-    assert not [heading for heading in said if "ramps" in heading or "jumps" in heading]
+    assert "The turbine stood still in usable wind." in said
+    assert not [h for h in said for word in ("ramps", "jumps", "state", "unusual") if word in h]
