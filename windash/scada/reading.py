@@ -137,16 +137,18 @@ class Preview:
         return self.layout.header_signature
 
 
-def scan(sources: Sources, options: ReadOptions = _GUESS_ALL) -> Preview:
+def scan(
+    sources: Sources, options: ReadOptions = _GUESS_ALL, *, scratch: Path | None = None
+) -> Preview:
     """Read the first megabyte of the first file that has data. Never raises an `InputError`."""
-    scratch, preview = ScratchFolder(), Preview(Layout())
+    folder, preview = ScratchFolder(scratch), Preview(Layout())
     try:
-        table = _first_table(sources, options, scratch)
+        table = _first_table(sources, options, folder)
         header = table.layout.header
         preview = Preview(replace(table.layout, files=(table.name,), names=header), _lines(table))
         plan = plan_table(table, options, ())
         preview = replace(preview, layout=layout_of(preview.layout, [plan]))
-        gathered = Gathered(options, Spool(scratch), head_only=True)
+        gathered = Gathered(options, Spool(folder), head_only=True)
         _gather(gathered, [(table, _plan(table, options, ()))], no_progress)
         export = assemble(gathered, (), np.asarray, no_progress)
         layout = (
@@ -162,7 +164,7 @@ def scan(sources: Sources, options: ReadOptions = _GUESS_ALL) -> Preview:
                     preview = Preview(Layout((part.name,), encoding=encoding), _short(lines))
         return replace(preview, problem=error.cause)
     finally:
-        scratch.close()
+        folder.close()
 
 
 def _first_table(sources: Sources, options: ReadOptions, scratch: ScratchFolder) -> RawTable:
