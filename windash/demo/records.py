@@ -190,7 +190,7 @@ def _farm_runs(
     names, seed = _names(turbines), like.seed
     if unknown := sorted(faults.keys() - names):
         raise InputError(Note("demo.no_such_turbine", name=unknown[0], known=tuple(names)))
-    runs = {}
+    runs: dict[str, Run] = {}
     for name, site in zip(names, sites or farm_sites(turbines, seed), strict=True):
         run = replace(like, seed=1000 * seed + len(runs) + 1, weather_seed=seed, site=site)
         fault = faults.get(name)

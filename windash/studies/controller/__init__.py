@@ -1,0 +1,1 @@
+"""The controller, read from the data: set points, control curves, response time and changes."""

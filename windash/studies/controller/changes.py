@@ -1,0 +1,237 @@
+"""Has the controller changed? Between two periods or turbines, or anywhere in one record."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats
+from windash.settings import RECORD_FIELDS
+from windash.stats.blocks import block_estimate, blocks_of, persistence
+from windash.stats.estimate import Estimate, combine, holm
+from windash.studies.analysis import Analysis, stage
+from windash.studies.controller.measures import UNITS, Measure, measures, output_percent
+from windash.studies.controller.profile import Profile, pooled, profile
+
+__all__ = [
+    "Difference",
+    "Profile",
+    "changes",
+    "compared",
+    "differences",
+    "lasting_changes",
+    "lasting_changes_of",
+    "pooled",
+    "profile",
+]
+
+_FEWEST_DAYS = 3
+_LASTING_DAYS = 5
+_LEVEL, _LEVEL_OF_SEARCH = 0.05, 0.002  # a search has tried many dates
+_ONE_DAY = np.timedelta64(1, "D")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`before` and `after` are in `unit`. So are `change` and `least`, but for torque in percent.
+
+    It has `changed` if it exceeds `least` and surely exceeds half of that. Yet a torque or rated
+    power that only `follows_output`, falling or rising with the power at equal wind, points to the
+    generator or the meter and not to the controller.
+
+    `at` is the speed (rpm) of a torque, the power (kW) of a pitch or the wind (m/s) of a response
+    time. `date` is the first day that shows the new value, and `last_before` the last with the old.
+    """
+
+    quantity: str
+    before: float
+    after: float
+    unit: str
+    change: Estimate
+    least: float
+    changed: bool = False
+    date: dt.date | None = None
+    last_before: dt.date | None = None
+    at: float = math.nan
+    follows_output: bool = False
+
+
+def differences(
+    reference: Profile, test: Profile, output: float | None = None, level: float = _LEVEL
+) -> list[Difference]:
+    """One for each quantity that both profiles show on at least three days.
+
+    `output` is the change of power at equal wind below rated, in percent, if the caller knows it
+    better than one turbine's anemometer does. `level` is the chance of any false alarm.
+    """
+    judged = _judge(reference, test, output, level)
+    return [difference for difference, _ in judged]
+
+
+def compared(
+    reference: Profile, test: Profile, output: float | None = None, one_history: bool = True
+) -> list[Difference]:
+    """The `differences`. Changes are dated if the test is `one_history` with the reference."""
+    found = _judge(reference, test, output, _LEVEL)
+    if not (found and one_history and reference.days[-1] <= test.days[0]):
+        return [difference for difference, _ in found]
+    both = Profile(pd.concat([reference.table, test.table]), reference.shaft)
+    return [_dated(row, measure, both, output) if row.changed else row for row, measure in found]
+
+
+def changes(reference: Analysis, test: Analysis, output: float | None = None) -> list[Difference]:
+    """What has changed between two periods or turbines."""
+    one_history = reference.source.name == test.source.name
+    rows = compared(profile(reference), profile(test), output, one_history)
+    return [row for row in rows if row.changed]
+
+
+def lasting_changes(whole: Profile) -> list[Difference]:
+    """The changes within one record that last five days or more, by date."""
+    days = whole.days
+    if len(days) < 2 * _LASTING_DAYS:
+        return []
+    end, third = days[-1] + _ONE_DAY, len(days) // 3
+    # A curve over all days would mix both sides of a change, so each end serves as the reference.
+    candidates: dict[str, list[tuple[np.datetime64, np.datetime64]]] = {}
+    for reference in (
+        whole.between(days[0], days[third + 1]),
+        whole.between(days[-third - 1], end),
+    ):
+        for measure in measures(reference, whole):
+            seen = measure.test.index.to_numpy("M8[D]")
+            cuts = [(seen[i - 1], seen[i]) for i in _cuts(measure.test.to_numpy() / measure.least)]
+            candidates[measure.quantity] = max(candidates.get(measure.quantity, []), cuts, key=len)
+    found = [d for name, cuts in candidates.items() for d in _confirmed(whole, name, cuts)]
+    return sorted(found, key=lambda difference: difference.date or dt.date.min)
+
+
+@stage("Looking for changes of the controller", uses=(*RECORD_FIELDS, "normalise_density"))
+def lasting_changes_of(analysis: Analysis) -> list[Difference]:
+    return lasting_changes(profile(analysis))
+
+
+def _judge(
+    reference: Profile, test: Profile, output: float | None, level: float
+) -> list[tuple[Difference, Measure]]:
+    found = measures(reference, test)
+    found = [of for of in found if min(len(of.reference), len(of.test)) >= _FEWEST_DAYS]
+    rows = [_difference(measure) for measure in found]
+    beyond_half = [
+        replace(row.change, value=max(abs(row.change.value) - row.least / 2, 0)) for row in rows
+    ]
+    p_values = holm(np.array([estimate.p_value for estimate in beyond_half]))
+    best: dict[str, tuple[Difference, Measure]] = {}
+    for row, measure, p_value in zip(rows, found, p_values, strict=True):
+        changed = bool(p_value < level and abs(row.change.value) >= row.least)
+        if changed and row.quantity in ("torque", "rated_power"):
+            output = output_percent(reference, test) if output is None else output
+            if output / (100 * (row.after / row.before - 1)) > 0.5:
+                row, changed = replace(row, follows_output=True), False
+        if changed and row.quantity == "pitch" and "fine_pitch" in best:  # all moved as one
+            fine = best["fine_pitch"][0]
+            changed = not fine.changed or abs(row.change.value - fine.change.value) >= row.least
+        row = replace(row, changed=changed)
+        if row.quantity not in best or _weight(row) > _weight(best[row.quantity][0]):
+            best[row.quantity] = row, measure
+    return list(best.values())
+
+
+def _dated(change: Difference, measure: Measure, both: Profile, output: float | None) -> Difference:
+    series = pd.concat([measure.reference, measure.test])
+    days, cut = series.index.to_numpy("M8[D]"), _best_cut(series.to_numpy())
+    # A change within a period shows at its full size only from its own date on.
+    exact = _across(both, change.quantity, days[0], days[cut], days[-1] + _ONE_DAY, output, _LEVEL)
+    return _on(exact or change, days[cut - 1], days[cut])
+
+
+def _weight(row: Difference) -> tuple[bool, float]:
+    return row.changed, abs(row.change.value) / row.least
+
+
+def _difference(measure: Measure) -> Difference:
+    (first, first_error), (second, second_error) = map(_level, (measure.reference, measure.test))
+    before, after = (
+        measure.level + shift * (measure.level / 100 if measure.quantity == "torque" else 1)
+        for shift in (first, second)
+    )
+    change = combine(second - first, [first_error, second_error], measure.least / 20)
+    unit = UNITS[measure.quantity]
+    return Difference(measure.quantity, before, after, unit, change, measure.least, at=measure.at)
+
+
+def _level(daily: pd.Series) -> tuple[float, tuple[float, float]]:
+    """The days' trimmed mean, with its variance and degrees of freedom."""
+    blocks = blocks_of(daily.index.to_numpy())
+    found = block_estimate(_trimmed_mean, daily.to_numpy(), blocks)
+    variance = found.error**2 * persistence(len(daily) / (blocks.max() + 1))
+    return found.value, (variance, found.degrees_of_freedom)
+
+
+def _trimmed_mean(values: Floats) -> float:
+    dropped = (len(values) + 5) // 10
+    return float(np.sort(values)[dropped : len(values) - dropped].mean())
+
+
+def _across(
+    whole: Profile,
+    quantity: str,
+    first: np.datetime64,
+    cut: np.datetime64,
+    end: np.datetime64,
+    output: float | None = None,
+    level: float = _LEVEL_OF_SEARCH,
+) -> Difference | None:
+    rows = differences(whole.between(first, cut), whole.between(cut, end), output, level)
+    return next((row for row in rows if row.quantity == quantity and row.changed), None)
+
+
+def _confirmed(
+    whole: Profile, quantity: str, cuts: list[tuple[np.datetime64, np.datetime64]]
+) -> list[Difference]:
+    """Those cuts at which the stretches on either side differ. A failed one joins its stretches."""
+    edges = [whole.days[0], *(day for _, day in cuts), whole.days[-1] + _ONE_DAY]
+    sides = zip(edges, edges[1:], edges[2:], strict=False)
+    rows = [_across(whole, quantity, first, cut, end) for first, cut, end in sides]
+    kept = [(cut, row) for cut, row in zip(cuts, rows, strict=True) if row]
+    if len(kept) < len(cuts):
+        return _confirmed(whole, quantity, [cut for cut, _ in kept])
+    return [_on(row, last, day) for (last, day), row in kept]
+
+
+def _on(change: Difference, last_before: np.datetime64, day: np.datetime64) -> Difference:
+    return replace(change, last_before=last_before.astype(dt.date), date=day.astype(dt.date))
+
+
+def _without_outliers(values: Floats) -> Floats:
+    """A running median of three, which keeps a step where it is."""
+    padded = np.pad(values, 1, mode="edge")
+    return np.median([padded[:-2], values, padded[2:]], axis=0)
+
+
+def _best_cut(values: Floats) -> int:
+    """The first index after the one step that fits best."""
+    sums = np.cumsum((smooth := _without_outliers(values)) - smooth.mean())[:-1]
+    sizes = np.arange(1, len(values))
+    return int(np.argmax(sums**2 / (sizes * (len(values) - sizes)))) + 1
+
+
+def _cuts(values: Floats) -> list[int]:
+    """Steps by optimal partitioning, in values that are scaled by the least change that matters."""
+    if len(values) < 2 * _LASTING_DAYS:
+        return []
+    noise = 1.05 * np.median(np.abs(np.diff(values)))  # a standard deviation that steps do not move
+    penalty = max(2.0, 4 * noise**2 * math.log(len(values)))
+    sums = np.concatenate([[0], np.cumsum(_without_outliers(values))])
+    cost, previous = np.full(len(sums), np.inf), np.zeros(len(sums), int)
+    cost[0] = 0
+    for end in range(_LASTING_DAYS, len(sums)):
+        starts = np.arange(end - _LASTING_DAYS + 1)
+        costs = cost[starts] - (sums[end] - sums[starts]) ** 2 / (end - starts) + penalty
+        previous[end], cost[end] = costs.argmin(), costs.min()
+    cuts, end = [], len(values)
+    while end := int(previous[end]):
+        cuts.append(end)
+    return cuts[::-1]

@@ -1,0 +1,105 @@
+"""A controller's curves, day by day: all that a search for changes needs of a record.
+
+Speed and pitch are taken at equal power, which needs no anemometer and no known set points. Held
+speeds are the flat parts of that curve, and the torque law is its rising part.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windash.base import Floats, InputError
+from windash.operation.modes import NORMAL_MODES, Mode
+from windash.operation.signals import speed_key
+from windash.scada.physics import high_level
+from windash.settings import RECORD_FIELDS
+from windash.studies.analysis import Analysis, stage
+from windash.studies.controller import spectra
+from windash.studies.controller.response import follows_wind, running_pieces
+from windash.studies.operation import operation_table
+
+# Each curve's `x` and `y`. Bins are fixed, so that turbines can be compared.
+SPEED = 0  # ln kW, ln rpm
+PITCH = 1  # ln kW, degrees
+WIND = 2  # ln kW, ln m/s
+PLATEAU = 3  # m/s, ln kW: at rated power
+RESPONSE = 4  # m/s, s
+_LOG_POWER_BIN = 0.15
+_LEAST_LOAD = 0.015
+_FEWEST_PIECES = 8
+_TYPES = {"day": "M8[s]", "curve": "i1", "bin": "i2", "x": "f4", "y": "f4", "records": "i2"}
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`table` has the medians `x` and `y` of `records`, for each `day`, `curve` and `bin` of x."""
+
+    table: pd.DataFrame
+    shaft: str | None = None
+
+    def between(self, first: np.datetime64, end: np.datetime64) -> "Profile":
+        days = self.table["day"]
+        return replace(self, table=self.table[(days >= first) & (days < end)])
+
+    @property
+    def days(self) -> np.ndarray:
+        return np.unique(self.table["day"].to_numpy("M8[D]"))
+
+
+@stage("Following the controller day by day", uses=(*RECORD_FIELDS, "normalise_density"))
+def profile(analysis: Analysis) -> Profile:
+    """What the data cannot show is absent; nothing is raised."""
+    parts = [pd.DataFrame(columns=list(_TYPES)).astype(_TYPES)]
+    with suppress(InputError):
+        parts += _of_records(operation_table(analysis))
+        parts.append(_of_response(analysis))
+    table = pd.concat([part.astype(_TYPES) for part in parts], ignore_index=True)
+    return Profile(table, speed_key(analysis.source.channels))
+
+
+def pooled(profiles: Sequence[Profile]) -> Profile:
+    """The median of several turbines. Speeds are those of the shaft that most of them log."""
+    shafts = [of.shaft for of in profiles if of.shaft]
+    shaft = max(shafts, key=shafts.count, default=None)
+    tables = [of.table[(of.table["curve"] != SPEED) | (of.shaft == shaft)] for of in profiles]
+    table = pd.concat(tables).groupby(["day", "curve", "bin"], as_index=False).median()
+    return Profile(table.astype(_TYPES), shaft)
+
+
+def _of_records(records: pd.DataFrame) -> list[pd.DataFrame]:
+    loaded = records["power"] > _LEAST_LOAD * high_level(records["power"].to_numpy())
+    usual = records["mode"].isin(NORMAL_MODES) & (records["mode"] != Mode.STORM_CONTROL)
+    records = records[loaded & usual & records["producing"] & (records["power"] > 0)]
+    days, power = records["time"].to_numpy("M8[D]"), np.log(records["power"].to_numpy())
+    speed, wind = (records[name].where(records[name] > 0) for name in ("speed", "equivalent_wind"))
+    plateau = np.where(records["mode"] == Mode.RATED_POWER, power, np.nan)
+
+    def medians(curve: int, x: Floats, y: Floats, width: float) -> pd.DataFrame:
+        rows = pd.DataFrame({"day": days, "bin": np.floor(x / width), "x": x, "y": y}).dropna()
+        groups = rows.groupby(["day", "bin"])
+        return groups.median().assign(curve=curve, records=groups.size()).reset_index()
+
+    return [
+        medians(SPEED, power, np.log(speed.to_numpy()), _LOG_POWER_BIN),
+        medians(PITCH, power, records["pitch"].to_numpy(), _LOG_POWER_BIN),
+        medians(WIND, power, np.log(wind.to_numpy()), 2 * _LOG_POWER_BIN),
+        medians(PLATEAU, wind.to_numpy(), plateau, 1.0),
+    ]
+
+
+def _of_response(analysis: Analysis) -> pd.DataFrame:
+    pieces, at_rated = running_pieces(analysis)
+    days = analysis.record.time_at(pieces.first).astype("M8[D]")
+    rows = pd.DataFrame({"day": days, "bin": pieces.wind.round(), "x": pieces.wind, "y": at_rated})
+    groups = rows.groupby(["day", "bin"])
+    table = groups.mean().assign(curve=RESPONSE, records=groups.size()).reset_index()
+    sums = np.zeros((len(table), *pieces.terms.shape[1:]))
+    np.add.at(sums, groups.ngroup().to_numpy(), pieces.terms)
+    counts = table["records"].to_numpy()
+    shown = follows_wind(sums, pieces.hertz, counts, table["y"].to_numpy())
+    return table.assign(y=spectra.fit_response(sums, pieces.hertz))[
+        shown & (counts >= _FEWEST_PIECES)
+    ]

@@ -1,0 +1,43 @@
+"""What the data do not show of the controller, and why."""
+
+from windash.wording.notes import Templates
+
+_UNSEEN = {
+    "cut_in_wind_speed": "cut-in wind (it needs both calm and light wind)",
+    "rated_wind_speed": "rated wind (it needs running up to rated power)",
+    "minimum_speed": "minimum speed (none is held in light wind)",
+    "rated_speed": "rated speed (none is held in strong wind)",
+    "rated_power": "rated power (the power does not level off)",
+    "fine_pitch": "fine pitch (it needs running at part load)",
+}
+
+
+def _unseen(names: tuple[str, ...]) -> str:
+    return f"This record does not show the {', or the '.join(_UNSEEN[name] for name in names)}."
+
+
+def _too_slow(chosen: bool, **_: float) -> str:
+    remedy = "Choose a shorter {flag[step]}." if chosen else "Export faster data to measure it."
+    return (
+        "It needs a sample at least every {most_s:duration}, not every {step_s:duration}. " + remedy
+    )
+
+
+NOTES: Templates = {
+    "no_response": "There is no response time. {cause}",
+    "too_slow": _too_slow,
+    "few_pieces": "There is no response time. It needs a few hours of normal running at one wind "
+    "speed below rated power, in unbroken quarters of an hour.",
+    "not_following": "There is no response time, because at no wind speed does the power follow "
+    "the measured wind closely enough. The turbine may have been held at a limit throughout, or "
+    "the anemometer may stand elsewhere, be faulty or keep another clock.",
+    "no_curve": "There is no curve in steady wind. {cause}",
+    "few_means": "There is no curve in steady wind. It needs about ten hours of normal running "
+    "below rated power, with power and wind speed measured together.",
+    "curve_too_slow": "There is no curve in steady wind. It needs a sample at least every "
+    "{most_s:duration}, and a mean over {step_s:duration} blends gusts and lulls. For the same "
+    "reason, a rated wind from these data can read high.",
+    "no_speed": "The record has no rotor or generator speed, so speeds and torque are unknown.",
+    "no_pitch": "The record has no pitch angle.",
+    "unseen": _unseen,
+}
