@@ -2,7 +2,27 @@
 
 from windash.wording.notes import Templates
 
+
+def _off(minutes: int | None) -> str:
+    if not minutes:
+        return "level with"
+    hours, rest = divmod(abs(minutes), 60)
+    length = " ".join(filter(None, [hours and f"{hours} h", rest and f"{rest} min"]))
+    return f"{length} {'ahead of' if minutes > 0 else 'behind'}"
+
+
+def _offset(winter_min: int, summer_min: int) -> str:
+    text = f"The log's clock is {_off(winter_min)} that of the data"
+    if summer_min != winter_min:
+        text += f" in winter, and {_off(summer_min)} it in summer"
+    text += ". This offset was found from the stops, and has been allowed for."
+    if winter_min % 30 == 20:
+        text += " The ten-minute rows may be stamped at their end."
+    return text
+
+
 NOTES: Templates = {
+    "offset": _offset,
     "in_file": "The log {file} cannot be used. {cause}",
     "no_table": "The log cannot be read. {cause}",
     "skipped": "A file was skipped. {cause}",

@@ -1,0 +1,1 @@
+"""The Losses page: totals, events, causes and the farm."""

@@ -1,0 +1,131 @@
+"""What was lost in all: the headline figures, the waterfall, and the months."""
+
+import numpy as np
+import pandas as pd
+
+from windash.figures.blocks import Chart, Click, Link, Remark, Remarks, Tile, Tiles
+from windash.figures.modes import MODE_COLOURS
+from windash.figures.style import ACCENT, FAINT, axis, figure
+from windash.operation.events import LOSS_KINDS
+from windash.operation.modes import Mode
+from windash.studies.losses.farm import FarmLosses
+from windash.wording import losses as words
+from windash.wording.formats import counted
+
+KIND_COLOURS = {
+    "stop": MODE_COLOURS[Mode.STOPPED],
+    "derating": MODE_COLOURS[Mode.DERATED],
+    "underperformance": "#8c5a9e",
+    "no_data": FAINT,
+}
+_STEEP_SHARE = 0.25  # smaller losses would be slivers on an axis from zero
+
+
+def events_link(found: FarmLosses, **choices: str) -> Link:
+    """To the events of the same turbines."""
+    scope = "farm" if len(found.turbines) > 1 else None
+    return Link("losses", {"section": "events", "scope": scope, **choices}, "Events")
+
+
+def tiles(found: FarmLosses) -> Tiles:
+    lost, possible = found.lost_kwh, found.possible_kwh
+    of_possible = f"{words.share(lost / possible)} of possible" if possible > 0 else ""
+    shown = [
+        Tile("Produced", words.energy(found.actual_kwh), words.period(found)),
+        Tile("Lost", words.energy(lost), f"{of_possible}, in {counted(len(found.lost), 'event')}"),
+        Tile(
+            "Time-based availability",
+            words.share(found.time_availability),
+            "Of the time with data",
+        ),
+        Tile(
+            "Production-based availability",
+            words.share(found.production_availability),
+            "Of the possible energy",
+        ),
+    ]
+    if found.price is not None:
+        value = words.money(lost, found.price)
+        shown.insert(2, Tile("Lost in money", value, f"At {found.price:,g} per MWh"))
+    return Tiles("loss-tiles", shown)
+
+
+def findings(found: FarmLosses) -> Remarks:
+    notes = [
+        Remark(f.text, f.tone, Link(f.evidence[0], {"section": f.evidence[1], **f.at}), f.heading)
+        for f in words.findings(found)
+    ]
+    return Remarks("loss-findings", "What stands out", notes)
+
+
+def waterfall(found: FarmLosses) -> Chart:
+    lost = np.array([found.turbines[f"{kind}_kwh"].sum() for kind in LOSS_KINDS])
+    kwh = np.array([found.possible_kwh, *lost, found.actual_kwh])
+    bases = np.array([0, *(found.possible_kwh - lost.cumsum()), 0])
+    names = ["Possible", *(words.KIND_PLURALS[kind] for kind in LOSS_KINDS), "Actual"]
+    is_cut = 0 < lost.sum() < _STEEP_SHARE * found.possible_kwh
+    floor = found.actual_kwh - 1.5 * lost.sum() if is_cut else 0
+    bars = {
+        "type": "bar",
+        "name": "Energy",
+        "x": [name.replace("Underp", "Under-<br>p") for name in names],
+        "y": kwh / 1000,
+        "base": bases / 1000,
+        "text": [
+            f"{'−' * bool(base and size)}{words.energy(size)}"
+            for base, size in zip(bases, kwh, strict=True)
+        ],
+        "textposition": "outside",
+        "constraintext": "none",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "marker": {"color": [FAINT, *(KIND_COLOURS[kind] for kind in LOSS_KINDS), ACCENT]},
+    }
+    top = found.possible_kwh + 0.1 * (found.possible_kwh - floor)
+    y = axis("Energy (MWh)", range=[floor / 1000, top / 1000], fixedrange=True)
+    return Chart(
+        "waterfall",
+        "From possible to actual energy",
+        "Each coloured step is one kind of loss, priced with the turbine's own normal curve."
+        + " The axis does not start at zero." * bool(is_cut),
+        figure([bars], {"fixedrange": True, "tickangle": 0}, y, showlegend=False),
+        pd.DataFrame({"step": names, "energy_kwh": kwh}),
+        "half",
+        340,
+    )
+
+
+def by_month(found: FarmLosses) -> Chart:
+    table = found.by_month.assign(month=pd.to_datetime(found.by_month["month"]))
+    months = found.months
+    firsts = months.to_timestamp()
+    windows = [[f"{m.start_time:%Y-%m-%d}", f"{(m + 1).start_time:%Y-%m-%d}"] for m in months]
+    bars = [
+        {
+            "type": "bar",
+            "name": words.KIND_PLURALS[kind],
+            "x": list(firsts.strftime("%b %Y")),
+            "y": rows.groupby("month")["lost_kwh"].sum().reindex(firsts).to_numpy() / 1000,
+            "customdata": windows,
+            "marker": {"color": KIND_COLOURS[kind]},
+            "hovertemplate": "%{x}: %{y:,.1f} MWh<extra>%{fullData.name}</extra>",
+        }
+        for kind in LOSS_KINDS
+        if len(rows := table[table["kind"] == kind])
+    ]
+    by_year = len(months) > 36
+    ticks = firsts[~firsts.year.duplicated()] if by_year else firsts[:: -(-len(months) // 4)]
+    x = {"type": "category", "tickangle": 0, "tickvals": list(ticks.strftime("%b %Y"))}
+    x["ticktext"] = list(ticks.strftime("%Y" if by_year else "%b %Y"))
+    layout = {"barmode": "stack", "showlegend": True, "legend": {"traceorder": "normal"}}
+    return Chart(
+        "losses-by-month",
+        "Losses by month",
+        "The lost energy of each calendar month, by kind.",
+        figure(bars, x, axis("Lost energy (MWh)", rangemode="tozero"), **layout),
+        found.by_month,
+        "half",
+        340,
+        Click({"from": "customdata.0", "to": "customdata.1"}, events_link(found)),
+        hint="Click a bar to list that month's events.",
+    )
