@@ -30,10 +30,10 @@
     return notice;
   }
 
-  async function isHealthy(url) {
+  async function isAnswering(url) {
     try {
       const response = await plainFetch(url, { signal: AbortSignal.timeout(5000) });
-      return (await response.json()).status === "ok";
+      return "status" in (await response.json()); // if it is unwell, its pages will say why
     } catch {
       return false;
     }
@@ -42,7 +42,7 @@
   async function awaitServer(healthUrl) {
     let notice = null;
     await pause(200);
-    for (let wait = 500; !(await isHealthy(healthUrl)); wait = Math.min(1.5 * wait, 3000)) {
+    for (let wait = 500; !(await isAnswering(healthUrl)); wait = Math.min(1.5 * wait, 3000)) {
       notice ??= show("The server does not answer. This page will carry on when it is back.");
       await pause(wait);
     }

@@ -9,17 +9,16 @@
   let running = null;
   let started = 0;
   let invalid = {};
+  let place = null;
 
   windash.tell = function (text, action) {
     document.querySelector(".toast")?.remove();
     const toast = Object.assign(document.createElement("div"), { className: "toast", role: "alert" });
-    toast.append(text);
-    if (action) {
-      const button = Object.assign(document.createElement("button"), { className: "button" });
-      button.append(action.label);
-      button.onclick = action.run;
-      toast.append(button);
-    }
+    const button = document.createElement("button");
+    Object.assign(button, { className: action ? "button" : "button quiet", onclick: action?.run });
+    button.append(action?.label ?? "Close");
+    toast.append(text, button);
+    toast.toggleAttribute("data-passing", Boolean(action));
     toast.addEventListener("click", () => toast.remove());
     document.body.append(toast);
   };
@@ -55,14 +54,19 @@
     showState(state) {
       if (!state) return;
       document.title = `${state.title} · windash`;
-      document.querySelector(".toast")?.remove();
+      // A message stays until it is closed or the user goes elsewhere. An offer passes.
+      document.querySelector(state.place === place ? ".toast[data-passing]" : ".toast")?.remove();
+      place = state.place;
       flag("stale", state.stale);
       flag("with-panel", state.panel && !state.present);
       document.documentElement.classList.toggle("presenting", state.present);
       invalid = { setting: state.invalid, reason: state.reason };
       markInvalid();
       windash.isHolding = state.held;
-      document.body.dataset.drawn = state.job || state.download ? "" : state.href;
+      const revision = String(state.revision ?? "");
+      const isNoted = new URLSearchParams(location.search).get("revision") === revision;
+      const mustNote = revision && !isNoted && state.href === location.href && !state.download;
+      document.body.dataset.drawn = state.job || state.download || mustNote ? "" : state.href;
       if (state.job) {
         const same = running?.page === state.job.page && running.query === state.job.query;
         if (!same) {
@@ -76,6 +80,7 @@
         windash.download(state.download, state.query);
         windash.go({}, { replace: true });
       }
+      if (mustNote) windash.go({ params: { revision } }, { replace: true });
     },
     showRequest(request) {
       [running, started] = [request, Date.now()];
@@ -100,6 +105,10 @@
         showStage(upload.message || `Uploading ${upload.name}`, upload.fraction);
       }
       if (upload.state === "error") windash.tell(upload.message);
+      if (upload.state === "arrived") {
+        const request = { page: "data", query: upload.query, action: "add", payload: upload.id };
+        setProps("job-request", { data: { ...request, nonce: String(Date.now()) } });
+      }
       if (upload.state === "done") {
         windash.go({ page: "overview", params: { dataset: upload.dataset } });
       }

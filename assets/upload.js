@@ -1,5 +1,6 @@
-// Sends dropped or chosen files to the server in slices, as one dataset, and reports to the
-// `upload-status` store. A slice that fails is sent again, so an upload survives a restart.
+// Sends dropped or chosen files to the server in slices, and reports to the `upload-status` store.
+// They become one dataset, or join the one that the page's upload zone names. A slice that fails
+// is sent again, so an upload survives a restart.
 (() => {
   "use strict";
 
@@ -70,7 +71,7 @@
     }
   }
 
-  async function send(files, name) {
+  async function send(files, name, addTo) {
     const total = files.reduce((sum, file) => sum + file.size, 0);
     let sent = 0;
     const show = (message = "") =>
@@ -106,22 +107,23 @@
         }
       }
     }
-    return persist(() => attempt("POST", `${current}/finish`), retrying);
+    return addTo ? upload : persist(() => attempt("POST", `${current}/finish`), retrying);
   }
 
   function abandon() {
     if (current) fetch(current, { method: "DELETE", keepalive: true }).catch(() => {});
   }
 
-  async function upload(files) {
+  async function upload(files, addTo) {
     const name = files.length === 1 ? files[0].name : `${files.length} files`;
     isCancelled = false;
     try {
-      const done = await send(files, name).catch((error) => {
+      const done = await send(files, name, addTo).catch((error) => {
         if (error.status !== 404) throw error;
-        return send(files, name); // the server cleared it during a long interruption
+        return send(files, name, addTo); // the server cleared it during a long interruption
       });
-      report({ state: "done", name: done.name, fraction: 1, dataset: done.dataset });
+      if (addTo) report({ state: "arrived", name, id: done.id, query: addTo });
+      else report({ state: "done", name: done.name, fraction: 1, dataset: done.dataset });
     } catch (error) {
       abandon();
       report({ state: "error", name, message: error.message });
@@ -134,8 +136,10 @@
   function enqueue(fileList) {
     const files = Array.from(fileList);
     if (!files.length) return;
+    const addTo = document.getElementById("upload-zone")?.dataset.addQuery;
+    document.querySelector(".toast")?.remove();
     waiting += 1;
-    queue = queue.then(() => upload(files));
+    queue = queue.then(() => upload(files, addTo));
   }
 
   const picker = Object.assign(document.createElement("input"), { type: "file", multiple: true });

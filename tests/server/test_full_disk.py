@@ -46,6 +46,7 @@ def live_through_a_full_disk(disk):
             assert outcome["status"] == "failed" and "disk is full" in outcome["message"], outcome
         fill(disk / "filler")
         workspace.delete(spare.id)
+        workspace.bin.purge(spare.id)
         assert workspace.datasets() == [waiting, kept]
         assert mean_power(kept) == 395
 

@@ -11,8 +11,9 @@ from tests.store.samples import export_text, full_disk, mean_power, write_export
 from windash.base import InputError
 from windash.scada import ReadOptions
 from windash.store import Workspace
-from windash.store.dataset import StoredFile
 from windash.store.files import harmless_name
+from windash.store.manifest import StoredFile
+from windash.wording.notes import on_page
 
 OTHER_POWER = ReadOptions.of(columns={"power": "output_b"})
 
@@ -81,7 +82,7 @@ def test_a_failed_first_import_is_recorded_and_can_be_corrected(workspace, tmp_p
     with pytest.raises(InputError) as caught:
         workspace.import_dataset(added.id, ReadOptions.of(columns={"power": "absent"}))
     failed = workspace.dataset(added.id)
-    assert (failed.status, failed.error) == ("failed", str(caught.value))
+    assert (failed.status, failed.error) == ("failed", on_page(caught.value))
     mended = workspace.import_dataset(added.id, OTHER_POWER)
     assert (mended.status, mended.error, mean_power(mended)) == ("ready", None, 197.5)
 
@@ -140,8 +141,9 @@ def test_a_full_disk_spoils_nothing_and_still_allows_deleting(dataset, workspace
         assert workspace.datasets() == [waiting, dataset]
         assert files_under(workspace.path) == before
         workspace.delete(waiting.id)
+        workspace.bin.purge(waiting.id)
     assert workspace.datasets() == [dataset]
-    assert not waiting.files[0].exists()
+    assert not list(workspace.path.rglob(f"{waiting.id}*"))
     assert mean_power(dataset) == 395
 
 
@@ -209,7 +211,7 @@ def test_an_abandoned_upload_is_cleared_and_reported(workspace):
     assert workspace.notices() == []
 
 
-@pytest.mark.parametrize(("text", "cause"), [("{", "damaged"), ('{"version": 2}', "newer windash")])
+@pytest.mark.parametrize(("text", "cause"), [("{", "damaged"), ('{"version": 3}', "newer windash")])
 def test_an_unreadable_dataset_is_listed_and_left_as_it_is(dataset, workspace, text, cause):
     manifest = workspace.path / "datasets" / dataset.id / "dataset.json"
     manifest.write_text(text)

@@ -10,7 +10,7 @@ from windash.web.page import all_pages
 
 def ask(site, page, query=""):
     view, page = site.view(query), all_pages()[page]
-    return answer(view, page, page.section(view), f"dataset={site.id}&{query}", None)
+    return answer(view, page, page.section(view), None)
 
 
 def run(site, request):

@@ -23,15 +23,34 @@ def test_a_link_of_format_1_keeps_its_meaning(tmp_path):
     assert settings.bandwidths == (("power", 150),)
     assert (settings.ranges, settings.fill) == ((("wind_speed", (3, None)),), (("pitch", 600),))
     with pytest.raises(InputError, match="newer windash"):
-        _ = View(config, config.workspace(), parse_query(query + "&v=2")).settings
+        _ = View(config, config.workspace(), parse_query(query + "&v=3")).settings
 
 
 def test_the_key_of_a_renamed_state_keeps_its_form():
     data = simulate_turbine(2).assign(turbine="WT 1")
     analysis = windash.load(data, variables="power,wind_speed", range="power=0:", states=2)
+    apart, analysis = analysis, analysis.using(standstill="cluster")
+    assert state_key(apart, 1) != state_key(analysis, 1)
     stored = '[["WT 1", ["power", "wind_speed"], 1800.0, "uncorrelated"], '
     stored += '{"ranges": [["power", [0.0, null]]]}]'
     assert state_key(analysis, 1) == hashlib.sha256(stored.encode()).hexdigest()[:16] + "/2/1"
     assert state_key(analysis.using(epoch="30min", bandwidth="power=9"), 1) == state_key(
         analysis, 1
     )
+
+
+@pytest.mark.parametrize(
+    ("query", "standstill"),
+    [
+        ("dataset=demo", "cluster"),
+        ("fleet=a&fleet=b", "cluster"),
+        ("dataset=demo&v=1", "cluster"),
+        ("dataset=demo&standstill=apart", "apart"),
+        ("dataset=demo&v=2", "apart"),
+    ],
+)
+def test_only_a_link_of_format_1_clusters_standstill_unasked(tmp_path, query, standstill):
+    config = ServerConfig(data_dir=tmp_path)
+    view = View(config, config.workspace(), parse_query(query))
+    again = View(config, config.workspace(), parse_query(view.query))
+    assert view.settings.standstill == again.settings.standstill == standstill

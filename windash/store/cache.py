@@ -78,6 +78,8 @@ class MendingCache:
             disk=BytesDisk,
             sqlite_journal_mode="persist",  # survives a kill, and is cheap to open
             sqlite_synchronous=0,  # a power cut may cost the cache, which holds nothing of value
+            sqlite_secure_delete=1,  # with the next: what is removed leaves no trace in the files
+            sqlite_journal_size_limit=0,
             sqlite_mmap_size=0,  # a mapped file that is cut short kills its reader
             **self._settings,
         )

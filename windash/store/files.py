@@ -19,7 +19,7 @@ from windash.base import InputError
 
 DISK_FULL = (
     "The server's disk is full. Every finished dataset is safe. "
-    "Delete a dataset or free some space, then try again."
+    "Delete and purge a dataset, or free some space, then try again."
 )
 _MAX_NAME_BYTES = 120
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
@@ -30,6 +30,26 @@ class DiskFull(InputError):
 
     def __init__(self, message: str = DISK_FULL) -> None:
         super().__init__(message)
+
+
+def unusable_folder(workspace_path: Path) -> str | None:
+    """The name of a folder that the server needs and cannot write to, if there is one."""
+    for name in (".", "datasets", "uploads", "scratch", "locks", "cache", "jobs"):
+        path = workspace_path / name
+        is_usable = path.is_dir() and os.access(path, os.R_OK | os.W_OK | os.X_OK)
+        if not is_usable and (os.path.lexists(path) or name == "."):
+            return name
+    return None
+
+
+def unusable_text(folder: str) -> str:
+    where = (
+        "its data directory" if folder == "." else f"the folder '{folder}' of its data directory"
+    )
+    return (
+        f"The server cannot write to {where}. Whoever runs windash must make it a folder "
+        "that the server's user may write to."
+    )
 
 
 def is_disk_full(error: BaseException | None) -> bool:

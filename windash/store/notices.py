@@ -16,10 +16,10 @@ class Notices:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
-    def add(self, event_id: str, text: str) -> None:
+    def add(self, event_id: str, text: str, dataset_id: str | None = None) -> None:
         log.warning("%s", text)
         with suppress(InputError, OSError):  # a full disk must not stop the clearing up
-            notice = {"version": 1, "time": time.time(), "text": text}
+            notice = {"version": 1, "time": time.time(), "text": text, "dataset": dataset_id}
             write_json(private_folder(self._folder) / f"{event_id}.json", notice)
 
     def texts(self) -> list[str]:
@@ -32,6 +32,8 @@ class Notices:
                 notices.append((notice["time"], notice["text"]))
         return list(dict.fromkeys(text for _, text in sorted(notices, reverse=True)))
 
-    def dismiss(self) -> None:
+    def dismiss(self, dataset_id: str | None = None) -> None:
+        """Those about one dataset, or all."""
         for path in entries(self._folder):
-            path.unlink(missing_ok=True)
+            if dataset_id in (None, read_json(path).get("dataset")):
+                path.unlink(missing_ok=True)

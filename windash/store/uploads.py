@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from windash.base import InputError
-from windash.store.dataset import MANIFEST, Manifest, StoredFile, name_for
 from windash.store.files import (
     DiskFull,
     age_s,
@@ -20,6 +19,7 @@ from windash.store.files import (
     read_json,
     sync_tree,
 )
+from windash.store.manifest import MANIFEST, Manifest, StoredFile
 
 MAX_FILES = 1000
 ABANDONED_AFTER_S = 15 * 60
@@ -38,10 +38,12 @@ class Uploads:
         self._folder = folder
         self._datasets_folder = datasets_folder
 
-    def begin(self, files: Sequence[StoredFile], size_limit_bytes: int) -> str:
+    def begin(
+        self, files: Sequence[StoredFile], size_limit_bytes: int, who: str | None = None
+    ) -> str:
         """Returns the upload's id, which will be the dataset's."""
         self._check(files, size_limit_bytes)
-        manifest = Manifest(name=name_for([file.name for file in files]), files=tuple(files))
+        manifest = Manifest.uploaded("", files, who)
         folder = self._folder / new_id()
         try:
             with naming_full_disk():
@@ -76,13 +78,20 @@ class Uploads:
             raise
         return offset + len(data)
 
+    def arrived(self, upload_id: str) -> list[tuple[str, Path]]:
+        """The name and the place of each file, if all are whole."""
+        folder, manifest = self._open(upload_id)
+        files = list(zip(manifest.files, manifest.paths(folder), strict=True))
+        for file, path in files:
+            if path.stat().st_size != file.size_bytes:
+                raise InputError(f"'{file.name}' did not arrive whole. Please upload it again.")
+        return [(file.name, path) for file, path in files]
+
     def finish(self, upload_id: str) -> str:
         """Make the upload a dataset, and return its id."""
         try:
-            folder, manifest = self._open(upload_id)
-            for file, path in zip(manifest.files, manifest.paths(folder), strict=True):
-                if path.stat().st_size != file.size_bytes:
-                    raise InputError(f"'{file.name}' did not arrive whole. Please upload it again.")
+            self.arrived(upload_id)
+            folder = self._folder / upload_id
             with naming_full_disk():
                 sync_tree(folder)
                 move(folder, private_folder(self._datasets_folder) / upload_id)
@@ -134,7 +143,7 @@ class Uploads:
         if total + _SPARE_BYTES > free:
             raise DiskFull(
                 f"The server's disk is too full for {_size(total)} more: it has {_size(free)} "
-                "free. Delete a dataset or free some space, then try again."
+                "free. Delete and purge a dataset, or free some space, then try again."
             )
 
 

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from windash.base import InputError
 from windash.figures.blocks import Link
 from windash.settings import FIELD_OF, SettingError
+from windash.store.files import unusable_folder, unusable_text
 from windash.studies.analysis import NotReady
 from windash.web.cards import message
 from windash.web.downloads import BUNDLES
@@ -19,6 +20,7 @@ from windash.web.view import NotImported, View
 from windash.wording.notes import on_page
 
 _TRY_AGAIN = Link(label="Try again")
+_CHECK_THE_IMPORT = Link("data", {"section": "import"}, "Check the import")
 _log = logging.getLogger(__name__)
 
 
@@ -30,7 +32,7 @@ class Answer:
     is_complete: bool = False
 
 
-def answer(view: View, page: Page, section: Section, query: str, ended: Any) -> Answer:
+def answer(view: View, page: Page, section: Section, ended: Any) -> Answer:
     """`ended` is the outcome of the tab's job, if that is why the page is being drawn."""
     if section.needs_dataset and not view.text("dataset"):
         text = "Upload a turbine's SCADA export, or look around with simulated data."
@@ -41,9 +43,12 @@ def answer(view: View, page: Page, section: Section, query: str, ended: Any) -> 
         if prepare := BUNDLES.get(view.text("download")):
             prepare(view)  # the browser now fetches it, and asks for the page without `download`
             return Answer(None, None, {"download": view.text("download"), "stale": False})
+        if reason := page.why_not(view):
+            title = f"{page.title} is not available for these data"
+            return Answer([message(title, reason, _CHECK_THE_IMPORT)], fault)
         return Answer(section_cards(view, page, section), fault, is_complete=True)
     except NotReady as missing:
-        request = job_request(page.slug, query)
+        request = job_request(page.slug, view.query)
         if isinstance(missing, NotImported) and section.needs_dataset:
             request = import_request(missing.dataset_id)
         if not _is_outcome_of(ended, request):
@@ -60,19 +65,34 @@ def answer(view: View, page: Page, section: Section, query: str, ended: Any) -> 
     except Exception:
         _log.exception("Drawing %s failed", page.slug)
         text = "windash met a fault of its own. The server's log has the details."
+        if folder := unusable_folder(view.workspace.path):
+            text = unusable_text(folder)
         return Answer([], message("This page could not be drawn", text, tone="bad"))
+
+
+def is_of_a_change(outcome: Any) -> bool:
+    """Whether this outcome is that of a change to a dataset, which the user asked for."""
+    request = outcome.get("request") if isinstance(outcome, dict) else None
+    return isinstance(request, dict) and request.get("action", "read") != "read"
 
 
 def _job_fault(outcome: Any) -> Component | None:
     if not isinstance(outcome, dict) or outcome.get("status") == "done":
         return None
-    retry = () if outcome.get("status") == "refused" else (_TRY_AGAIN,)
+    is_refused = outcome.get("status") == "refused"
+    if is_of_a_change(outcome):  # which a redraw would not try again
+        title = "Nothing was changed" if is_refused else "Not finished"
+        return message(title, str(outcome.get("message")), tone="bad")
+    retry = () if is_refused else (_TRY_AGAIN,)
     return message("Not finished", str(outcome.get("message")), *retry, tone="bad")
 
 
 def _is_outcome_of(outcome: Any, request: dict[str, Any]) -> bool:
     ended = outcome.get("request") if isinstance(outcome, dict) else None
-    return isinstance(ended, dict) and ended | {"nonce": None} == request | {"nonce": None}
+    if not isinstance(ended, dict):
+        return False
+    # Of a very long request, a fault of the queue leaves only the nonce.
+    return ended.keys() == {"nonce"} or ended | {"nonce": None} == request | {"nonce": None}
 
 
 def _remedies(view: View) -> list[Link]:
@@ -80,7 +100,7 @@ def _remedies(view: View) -> list[Link]:
         view.find_dataset(view.text("dataset"))
     except (InputError, NotReady):
         return [Link("data", {"dataset": None}, "Choose data")]
-    remedies = [Link("data", {"section": "import"}, "Check the import")]
+    remedies = [_CHECK_THE_IMPORT]
     if changed := [name for name in FIELD_OF if name in view.params]:
         remedies.insert(0, Link(params=dict.fromkeys(changed), label="Use the default settings"))
     return remedies

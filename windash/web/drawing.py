@@ -5,7 +5,9 @@ starts a job, whose outcome brings it back here.
 """
 
 import hashlib
-from typing import Any
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from dash import Dash, Input, Output, State, ctx, no_update
 from dash.development.base_component import Component
@@ -13,9 +15,9 @@ from dash.development.base_component import Component
 from windash.base import InputError
 from windash.store import Workspace
 from windash.studies.analysis import NotReady
-from windash.web import controls as ui
-from windash.web import panel, shell
-from windash.web.answer import Answer, answer
+from windash.web import shell
+from windash.web.answer import Answer, answer, is_of_a_change
+from windash.web.cards import message
 from windash.web.jobs import jobs
 from windash.web.page import Page, Section, all_pages
 from windash.web.plain import as_json, for_dash
@@ -23,6 +25,8 @@ from windash.web.server import ServerConfig
 from windash.web.tour import tour_card
 from windash.web.view import View, parse_query
 
+T = TypeVar("T")
+_log = logging.getLogger(__name__)
 _CARDS = [f"slot-{index}" for index in range(shell.CARD_SLOTS)]
 _PANEL = [f"panel-{index}" for index in range(shell.PANEL_SLOTS)]
 _SLOTS = ["nav", "context", "heading", "alert", "tour", *_PANEL, *_CARDS]
@@ -42,12 +46,19 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
     def draw(href: str | None, outcome: Any, _: Any, drawn: Any, typing_in: Any) -> list[Any]:
         path, _, query = (href or "").partition("#")[0].partition("?")
         page = all_pages().get(path.rpartition("/")[2], all_pages()["data"])
-        view = View(config, workspace, parse_query(query))
+        view, bad_link = _view_of(config, workspace, query)
         section = page.section(view)
-        just_ended = outcome if "job-outcome.data" in ctx.triggered_prop_ids else None
-        result = answer(view, page, section, query, just_ended)
-
         shown = drawn if isinstance(drawn, dict) else {}
+        has_ended = "job-outcome.data" in ctx.triggered_prop_ids
+        is_own_change = has_ended and is_of_a_change(outcome)
+        if is_own_change:
+            view.params.pop("revision", None)  # this user need not be told of it
+        # What became of a change stays on the page until the user goes elsewhere.
+        here = f"{page.slug}?{view.query}"
+        stays = is_own_change or (shown.get("changed_at") == here and is_of_a_change(outcome))
+        shown["changed_at"] = here if stays else None
+        result = bad_link or answer(view, page, section, outcome if has_ended or stays else None)
+
         place = f"{page.slug}/{section.slug}/{view.text('dataset')}"
         if result.cards is None and shown.get("place") != place:
             result.cards = []
@@ -66,6 +77,8 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
             "held": bool(held),
             "title": page.title,
             "href": href,
+            "place": place,
+            "revision": _part(_revision_to_note, view),
             "query": query,
             "stale": result.cards is None,
             "panel": slots[_PANEL[0]] is not None,
@@ -80,29 +93,46 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         ]
 
 
+def _view_of(config: ServerConfig, workspace: Workspace, query: str) -> tuple[View, Answer | None]:
+    try:
+        return View(config, workspace, parse_query(query)), None
+    except InputError as error:
+        alert = message("This link cannot be opened", error, tone="bad")
+        return View(config, workspace, {}), Answer([], alert)
+
+
 def _slots(view: View, page: Page, section: Section, result: Answer) -> dict[str, Any]:
     """As JSON for Dash. The cards' slots are left out where the earlier ones are to stay."""
     slots = {
         "nav": shell.navigation(page),
-        "context": shell.context(view, page),
-        "heading": shell.heading(view, page, section),
+        "context": _part(shell.context, view, page),
+        "heading": _part(shell.heading, view, page, section),
         "alert": result.alert,
-        "tour": tour_card(view),
-        **_spread(_PANEL, _panel(view, page)),
+        "tour": _part(tour_card, view),
+        **_spread(_PANEL, _part(_panel, view, page) or []),
         **(_spread(_CARDS, result.cards) if result.cards is not None else {}),
     }
     return {slot: for_dash(content) for slot, content in slots.items()}
 
 
-def _panel(view: View, page: Page) -> list[Component]:
-    if page.controls is None:
-        return []
+def _part(build: Callable[..., T], *arguments: Any) -> T | None:
+    """One part of the frame. Whatever a link does to it, the others are still drawn."""
     try:
-        groups = list(page.controls(view))
-        choice = panel.turbine_choice(view) if groups and page.is_of_one_turbine else None
-        return groups if choice is None else [ui.group("Dataset", choice), *groups]
-    except (InputError, NotReady):  # there is no readable dataset to take the choices from
-        return []
+        return build(*arguments)
+    except (InputError, NotReady):  # there is no readable dataset, or a setting is invalid
+        return None
+    except Exception:
+        _log.exception("Drawing the page's %s failed", build.__name__)
+        return None
+
+
+def _panel(view: View, page: Page) -> list[Component]:
+    return [] if page.controls is None or page.why_not(view) else list(page.controls(view))
+
+
+def _revision_to_note(view: View) -> int:
+    """The browser puts it in the link, which can then tell if the readings change later."""
+    return min(view.revision_seen or view.dataset.revision, view.dataset.revision)
 
 
 def _spread(slots: list[str], contents: list[Component]) -> dict[str, Any]:

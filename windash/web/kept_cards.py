@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import orjson
 
 from windash.base import InputError
+from windash.figures.dated_notes import marked
 from windash.store.results import NoRoom
 from windash.web.cards import card
 from windash.web.jobs.setup import CODE_DIGEST
@@ -37,24 +39,31 @@ def forget_cards(view: View, page: Page, section: Section) -> None:
 
 
 def _built(view: View, section: Section) -> list[Any]:
-    presenting = bool(view.text("present"))
-    return [for_dash(card(block, presenting)) for block in section.build(view)]
+    blocks = list(section.build(view))
+    # Where another dataset is shown as well, its reader could take the notes for that one's.
+    if section.needs_dataset and not view.text("test") and view.dataset.notes:
+        with suppress(InputError):  # the Import section also shows data that cannot be read
+            blocks = [marked(block, view.dated_notes) for block in blocks]
+    return [for_dash(card(block, bool(view.text("present")))) for block in blocks]
 
 
 def _key(view: View, page: Page, section: Section) -> str:
-    params = sorted((view.params | {"section": [section.slug]}).items())
-    return hashlib.sha256(CODE_DIGEST + repr((page.slug, params)).encode()).hexdigest()
+    query = replace(view, params=view.params | {"section": [section.slug]}).query
+    return hashlib.sha256(CODE_DIGEST + f"{page.slug}?{query}".encode()).hexdigest()
 
 
 def _described(view: View, names: Iterable[str]) -> dict[str, str] | None:
-    """All that is known of these datasets, unless one is gone or cannot be read."""
+    """A digest of all that is known of these datasets, unless one is gone or cannot be read."""
     try:
         datasets = {name: view.find_dataset(name) for name in names}
         for dataset in datasets.values():
             dataset.export()
     except InputError:
         return None
-    return {name: repr(dataset) for name, dataset in datasets.items()}
+    return {
+        name: hashlib.sha256(ascii(dataset).encode()).hexdigest()
+        for name, dataset in datasets.items()
+    }
 
 
 def _keep(view: View, key: str, value: Any) -> None:

@@ -9,12 +9,15 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from dash import Dash, set_props
+from dash import Dash, ctx, set_props
 from dash.development.base_component import Component
 
 from windash.base import InputError
 from windash.figures.blocks import Block
+from windash.scada.record import Source
 from windash.store import Workspace
+from windash.store.folders import Conflict
+from windash.studies.analysis import NotReady
 from windash.web import pages
 from windash.web.view import View
 from windash.wording.notes import on_page
@@ -52,6 +55,14 @@ class Page:
     sections: Sequence[Section]
     controls: Controls | None = None
     is_of_one_turbine: bool = True
+    unsupported: Callable[[Source], str | None] | None = None  # a quick look at channels and step
+
+    def why_not(self, view: View) -> str | None:
+        """Why the open turbine's data can never support this page, if so."""
+        try:
+            return self.unsupported(view.source) if self.unsupported else None
+        except (InputError, NotReady):
+            return None
 
     def section(self, view: View) -> Section:
         chosen = view.choice("section", [section.slug for section in self.sections])
@@ -77,6 +88,11 @@ def start_action(page: str, query: str, action: str, payload: Any) -> None:
     set_props("job-request", {"data": job_request(page, query, action=action, payload=payload)})
 
 
+def pressed() -> dict[str, Any] | None:
+    """In a callback: the id of the button that was pressed. None if they have just been drawn."""
+    return ctx.triggered_id if len(ctx.triggered) == 1 and ctx.triggered[0]["value"] else None
+
+
 def redraw() -> None:
     """From a callback: draw the page again, because something that it shows has changed."""
     set_props("redraw", {"data": str(time.time_ns())})
@@ -89,5 +105,7 @@ def editing() -> Iterator[None]:
         yield
     except InputError as error:
         set_props("remark", {"data": {"text": on_page(error), "nonce": str(time.time_ns())}})
+        if isinstance(error, Conflict):  # so that the user sees what a second try would replace
+            redraw()
     else:
         redraw()

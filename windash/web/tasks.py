@@ -17,11 +17,12 @@ from windash.web.view import View, parse_query
 
 
 def run(config: ServerConfig, workspace: Workspace, request: Any, progress: Progress) -> None:
-    """`request` comes from the browser, so nothing in it is trusted."""
+    """`request` comes from the browser, so nothing in it is trusted but the queue's `who`."""
     page = all_pages().get(str(request.get("page"))) if isinstance(request, dict) else None
     if page is None:
         raise InputError("There is no such page.")
-    view = View(config, workspace, parse_query(str(request.get("query", ""))), True, progress)
+    params = parse_query(str(request.get("query", "")))
+    view = View(config, workspace, params, True, progress, request.get("who"))
     section = page.section(view)
     if request.get("ahead"):
         _look_ahead(view, page)
@@ -43,7 +44,8 @@ def _look_ahead(view: View, current: Page) -> None:
         replace(view, may_compute=False).ready_dataset(view.text("dataset"))
     except NotReady:
         return
-    places = [(p, s) for p in all_pages().values() for s in p.sections if s.needs_dataset]
+    pages = [page for page in all_pages().values() if not page.why_not(view)]
+    places = [(p, s) for p in pages for s in p.sections if s.needs_dataset]
     for page, section in sorted(places, key=lambda at: (at[1].slow, at[0] is not current)):
         with suppress(InputError):
             params = view.params | {"section": [section.slug]}

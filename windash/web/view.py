@@ -5,36 +5,46 @@ import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import parse_qs, urlencode
 
 import pandas as pd
+from pydantic import TypeAdapter
 
 from windash.base import InputError, Progress, no_progress
+from windash.figures.dated_notes import DatedNote
 from windash.figures.style import Palette
-from windash.scada import Turbine
+from windash.scada import ReadOptions, Turbine
 from windash.scada.record import ROLES
-from windash.settings import FIELD_OF, RECORD_FIELDS, REPEATABLE, Settings
+from windash.settings import FIELD_OF, RECORD_FIELDS, REPEATABLE, Moment, Settings
 from windash.store import Dataset, Workspace
+from windash.store.manifest import additions_in
+from windash.store.revising import Editor
 from windash.studies.analysis import Analysis, NotReady
 from windash.studies.states.study import states
 from windash.web.demos import DEMO_IDS, demo_dataset
 from windash.web.server import ServerConfig
 
 T = TypeVar("T")
-LINK_VERSION = 1  # a URL without `v` is version 1
+LINK_VERSION = 2  # a URL without `v` is version 1
 # These parameters follow the user from page to page; the others belong to one page.
-STICKY = ("dataset", "present", *FIELD_OF)
+STICKY = ("dataset", "present", "v", "revision", *FIELD_OF)
 _MOST_CHARACTERS = 20_000
+_MOMENT: TypeAdapter[datetime] = TypeAdapter(Moment)
 _MOST_FACTS = 2000
 _FACTS: dict[tuple[Callable[..., Any], str], Any] = {}
 
 
 def parse_query(query: str) -> dict[str, list[str]]:
+    """A link's parameters. An older link gets those that keep its meaning."""
     if len(query) > _MOST_CHARACTERS:
         raise InputError("This link is too long to be one of ours.")
-    return parse_qs(query.removeprefix("?"))
+    params = parse_qs(query.removeprefix("?"))
+    if params.get("v", ["1"])[0] == "1" and params.keys() & {"dataset", "fleet"}:
+        return {"standstill": ["cluster"], "revision": ["1"], **params, "v": [str(LINK_VERSION)]}
+    return params
 
 
 class NotImported(NotReady):
@@ -52,6 +62,7 @@ class View:
     params: dict[str, list[str]]
     may_compute: bool = False
     progress: Progress = no_progress
+    who: str | None = None  # in a job that changes a dataset
     datasets_seen: dict[str, Dataset] = field(default_factory=dict, repr=False)
     _analyses: dict[tuple[str, str | None], Analysis] = field(default_factory=dict, repr=False)
 
@@ -70,17 +81,27 @@ class View:
         return value if math.isfinite(value) else None
 
     def moment(self, name: str) -> pd.Timestamp | None:
-        value = pd.to_datetime(self.text(name), errors="coerce", format="ISO8601", utc=True)
-        return None if pd.isna(value) else value.tz_localize(None)
+        """A date or time, by the same rule as the settings' own."""
+        try:
+            return pd.Timestamp(_MOMENT.validate_python(self.text(name)))
+        except ValueError:
+            return None
+
+    @property
+    def query(self) -> str:
+        """All that decides the results, written alike for all links that ask for the same."""
+        return urlencode(
+            sorted(pair for pair in self.params.items() if pair[0] != "revision"), True
+        )
 
     @property
     def sticky_query(self) -> str:
         """What another page's URL would keep of this one."""
-        return urlencode({name: self.params[name] for name in STICKY if name in self.params}, True)
+        return replace(self, params={n: self.params[n] for n in STICKY if n in self.params}).query
 
     @cached_property
     def settings(self) -> Settings:
-        if self.text("v", str(LINK_VERSION)) != str(LINK_VERSION):
+        if self.text("v", "1") not in ("1", str(LINK_VERSION)):
             raise InputError("This link was made by a newer windash. Upgrade to open it.")
         values: dict[str, Any] = {
             name: given if name in REPEATABLE or len(given) > 1 else given[0]
@@ -155,12 +176,15 @@ class View:
         if (dataset_id, turbine) not in self._analyses:
             dataset = self.ready_dataset(dataset_id)
             export = dataset.export()
+            source = export.turbine(turbine or export.turbines[0])
             self._analyses[dataset_id, turbine] = Analysis(
-                export.turbine(turbine or export.turbines[0]),
+                source,
                 self.settings.replace(turbine=turbine),
                 self.workspace.results_for(dataset.id),
                 self.progress,
                 self.may_compute,
+                others=tuple(other for other in export.readings.values() if other is not source),
+                log=dataset.log,
             )
         return self._analyses[dataset_id, turbine]
 
@@ -168,6 +192,39 @@ class View:
     def warranted_curve(self) -> pd.DataFrame | None:
         points = self.dataset.warranted_curve
         return pd.DataFrame(points, columns=["wind_speed", "power"]) if points else None
+
+    @property
+    def dated_notes(self) -> tuple[DatedNote, ...]:
+        """Those on this turbine and those on all, oldest first."""
+        name = self.source.name
+        shown = name if len(self.turbines) > 1 else ""
+        return tuple(
+            DatedNote(note.when, note.text, shown if note.turbine else "", note.who or "")
+            for note in sorted(self.dataset.notes, key=lambda note: note.when)
+            if note.turbine in (None, name) or not shown
+        )
+
+    @property
+    def new_days(self) -> tuple[pd.Timestamp, pd.Timestamp, pd.Timestamp] | None:
+        """The start and end of what this turbine last gained, and when it was added (UTC)."""
+        history = self.dataset.history
+        for number in reversed(additions_in(history)):
+            gain, when = history[number - 1].gain, history[number - 1].when
+            if gain and (not gain.turbines or self.source.name in gain.turbines):
+                start, end = (pd.Timestamp(ms, unit="ms") for ms in (gain.start_ms, gain.end_ms))
+                return start, end, pd.Timestamp(when).tz_localize(None)
+        return None
+
+    @property
+    def revision_seen(self) -> int | None:
+        """The dataset's revision when the link was made."""
+        number = self.number("revision")
+        return int(number) if number is not None and 1 <= number < 1e9 else None
+
+    def read_again(self, options: ReadOptions) -> None:
+        """In a job. Refused if a colleague chose other options since this link's revision."""
+        editor = Editor(self.who, self.revision_seen)
+        self.workspace.import_dataset(self.dataset.id, options, self.progress, editor)
 
     def peek(self, fact: Callable[[Analysis], T]) -> T | None:
         """A small fact from results that are there already. For controls, which are drawn at once.
@@ -202,5 +259,7 @@ def state_key(analysis: Analysis, state: int) -> str:
     chosen = {name: getattr(analysis.settings, name) for name in RECORD_FIELDS}
     rule = analysis.settings.constant
     identity = [analysis.source.name, found.variables, float(found.epoch_s), rule]
+    if analysis.settings.standstill != "cluster":  # the only way when keys were first stored
+        identity.append(analysis.settings.standstill)
     text = json.dumps([identity, {k: v for k, v in chosen.items() if v}], default=str)
     return f"{hashlib.sha256(text.encode()).hexdigest()[:16]}/{found.count}/{state}"

@@ -16,7 +16,7 @@ class LookAhead:
     def __init__(self, setup: JobSetup) -> None:
         self._setup = setup
         self._requests: list[dict[str, Any]] = []
-        self._runner: Runner | None = None
+        self.runner: Runner | None = None
         self._current: dict[str, Any] | None = None  # None while the runner is being killed
         self._quiet_from = 0.0
 
@@ -29,19 +29,19 @@ class LookAhead:
         now = time.monotonic()
         if is_busy:
             self._quiet_from = now
-        if self._runner and self._current:
-            if self._runner.listen() or now - self._runner.started > self._setup.config.job_timeout:
+        if self.runner and self._current:
+            if self.runner.listen() or now - self.runner.started > self._setup.config.job_timeout:
                 self._requests = [other for other in self._requests if other != self._current]
             if is_busy or self._current not in self._requests[-1:]:
-                self._runner.kill()  # not waited for: at its priority, dying can take a while
+                self.runner.kill()  # not waited for: at its priority, dying can take a while
                 self._current = None
-        if self._runner and not self._current and not self._runner.process.is_alive():
+        if self.runner and not self._current and not self.runner.process.is_alive():
             self.stop()
-        if self._requests and not self._runner and now - self._quiet_from > _QUIET_S:
-            self._runner, self._current = Runner(self._setup, yielding=True), self._requests[-1]
-            self._runner.begin(self._current)
+        if self._requests and not self.runner and now - self._quiet_from > _QUIET_S:
+            self.runner, self._current = Runner(self._setup, yielding=True), self._requests[-1]
+            self.runner.begin(self._current)
 
     def stop(self) -> None:
-        if self._runner:
-            self._runner.stop()
-        self._runner = self._current = None
+        if self.runner:
+            self.runner.stop()
+        self.runner = self._current = None

@@ -20,7 +20,8 @@ from windash.base import collect_rarely
 from windash.settings import format_duration
 from windash.store.files import DiskFull, age_s, entries, is_held
 from windash.web.jobs.ahead import LookAhead
-from windash.web.jobs.queue import DIED, Outcome, Queue, SharedQueue
+from windash.web.jobs.memory import MemoryWatch
+from windash.web.jobs.queue import DIED, NO_MEMORY, Outcome, Queue, SharedQueue
 from windash.web.jobs.runner import Runner, warm_up
 from windash.web.jobs.setup import JobSetup
 
@@ -42,6 +43,7 @@ class Dispatcher:
         self._finished: list[Runner] = []  # buried after that, since freeing memory takes time
         self._spare: Runner | None = None
         self._ahead = LookAhead(setup)
+        self._memory = MemoryWatch(setup.config.job_memory)
 
     def serve(self) -> None:
         with suppress(DiskFull):
@@ -78,9 +80,12 @@ class Dispatcher:
     def _collect(self) -> bool:
         """Hear the running jobs. Returns whether any is over."""
         timeout_s, count = self._setup.config.job_timeout, len(self._running)
+        too_large = self._watch_memory()
         for job_id, runner in list(self._running.items()):
             if runner.listen():
                 outcome = runner.outcome or DIED
+            elif runner is too_large:
+                outcome = NO_MEMORY
             elif time.monotonic() - runner.started > timeout_s:
                 message = (
                     f"The work was stopped at this server's limit of {format_duration(timeout_s)}."
@@ -94,9 +99,18 @@ class Dispatcher:
                 self._finished.append(runner)
             else:
                 runner.stop()
-                log.error("A job was killed or ran out of time")
+                log.error("A job was killed, or ran out of time or memory")
                 self._workspace.clear_interrupted_work()
         return len(self._running) < count
+
+    def _watch_memory(self) -> Runner | None:
+        """The job to stop before the system kills one. Work for idle time is dropped at once."""
+        runners = [*self._running.values(), *filter(None, [self._ahead.runner])]
+        by_pid = {runner.process.pid: runner for runner in runners}
+        found = by_pid.get(self._memory.too_large(by_pid))
+        if found and found is self._ahead.runner:
+            found.kill()
+        return found
 
     def _step(self) -> None:
         try:
@@ -126,11 +140,9 @@ class Dispatcher:
                 queue.end(job_id, DIED)
             elif progress := self._running[job_id].progress:
                 queue.jobs[job_id].stage, queue.jobs[job_id].done = progress
-        running = queue.in_state("running")
-        starting = queue.in_state("queued")[: max(self._setup.config.job_limit - len(running), 0)]
-        for job_id in starting:
-            queue.jobs[job_id].state = "running"
-        return self._running.keys() - running, {i: queue.jobs[i].request for i in starting}
+        starting = queue.start_next(self._setup.config.job_limit)
+        unwanted = self._running.keys() - queue.in_state("running")
+        return unwanted, {i: queue.jobs[i].request for i in starting}
 
     def _take_spare(self) -> Runner:
         spare, self._spare = self._spare, None

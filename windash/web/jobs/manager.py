@@ -15,17 +15,19 @@ from flask import Flask
 
 from windash.base import InputError
 from windash.store import Workspace
-from windash.store.files import DiskFull, new_id
+from windash.store.files import DiskFull, new_id, unusable_text
 from windash.web.jobs.queue import DIED, NO_ROOM, Outcome, Queue, SharedQueue
 from windash.web.jobs.setup import DEFAULT_START_METHOD, JobSetup
 from windash.web.jobs.supervisor import Supervisor
 from windash.web.server.config import ServerConfig
+from windash.web.server.proxy import current_user
 
 MAX_REQUEST_BYTES = 100_000
 _POLL_MS = 40
 _HOLD_S = 0.4  # a poll waits this long for the outcome, which then reaches the page at once
 _TOUCH_S = 2
 _MAX_HANDLE = 1500  # it travels in a URL
+_NO_QUEUE = Outcome(status="failed", message=unusable_text("jobs"))
 
 
 class JobManager(DiskcacheManager):
@@ -57,25 +59,27 @@ class JobManager(DiskcacheManager):
             if not isinstance(request, dict) or len(json.dumps(request)) > MAX_REQUEST_BYTES:
                 raise InputError("The request is not one that windash's pages make.")
             self.supervisor.start()
-            self.shared.change(lambda queue: queue.submit(key, request))
+            self.shared.change(lambda queue: queue.submit(key, request, current_user()))
             return _handle(key, {"request": request})
         except InputError as error:
             status = "failed" if isinstance(error, DiskFull) else "refused"
             return _handle(key, {"request": request, "status": status, "message": str(error)})
+        except OSError:
+            return _handle(key, {"request": request, **_NO_QUEUE.model_dump()})
 
     def when_idle(self, request: dict[str, Any]) -> None:
         """Have a request run when the server is idle. Nobody hears of its outcome."""
         self.supervisor.start()
-        with suppress(DiskFull):
+        with suppress(DiskFull, OSError):
             self.shared.change(lambda queue: queue.when_idle(request))
 
     def get_progress(self, key: str) -> list[dict[str, Any]] | None:
         """Dash asks for this first in each poll, so this is where a poll waits."""
         self.supervisor.start()
-        with suppress(DiskFull):
+        with suppress(DiskFull, OSError):
             queue = self._await_outcome(key)
             if job := _unfinished(queue, key) and queue.job_for(key):
-                waiting = queue.in_state("running", "queued")
+                waiting = queue.in_state("running") + queue.in_line()
                 ahead = waiting.index(queue.tickets[key].job_id) - self.setup.config.job_limit + 1
                 if job.state == "queued" and ahead > 0:
                     stage = f"Waiting for the server: number {ahead} in the queue"
@@ -103,10 +107,14 @@ class JobManager(DiskcacheManager):
             outcome = work.outcome if work and work.outcome else self._cause_of_loss()
         except DiskFull:
             outcome = NO_ROOM
+        except OSError:
+            outcome = _NO_QUEUE
         return {"request": request, **outcome.model_dump()}
 
     def result_ready(self, key: str) -> bool:
-        return not _unfinished(self.shared.read(), key)
+        with suppress(DiskFull, OSError):
+            return not _unfinished(self.shared.read(), key)
+        return True
 
     def job_running(self, job: str) -> bool:
         """`get_result` always has the last word, so Dash must not stop polling by itself."""
@@ -115,7 +123,7 @@ class JobManager(DiskcacheManager):
     def terminate_job(self, job: str | None) -> None:
         """Withdraw this tab's ticket. The job ends only if no other tab holds one."""
         if job:
-            with suppress(DiskFull):
+            with suppress(DiskFull, OSError):
                 self.shared.change(lambda queue: queue.touch(job.partition(".")[0], withdraw=True))
 
     def terminate_unhealthy_job(self, job: str) -> bool:

@@ -19,6 +19,7 @@ T = TypeVar("T")
 MAX_QUEUED = 100
 _MAX_IDLE_REQUESTS = 4
 _UNWATCHED_AFTER_S = 300  # browsers let a hidden tab poll only once a minute
+_GIVES_WAY_AFTER_S = 8  # of silence; a tab in view polls several times a second
 _HANDOVER_S = 0.1  # a tab that repeats its request withdraws one ticket just before the next
 
 
@@ -32,6 +33,11 @@ DIED = Outcome(
     message="The work stopped before it finished: the server was restarted or ran out of memory. "
     "Your data are safe. Please try again.",
 )
+NO_MEMORY = Outcome(
+    status="failed",
+    message="This would need more memory than the server has free, so it was stopped. Choose a "
+    "shorter period or a longer step. For an import, export fewer columns or split the files.",
+)
 NO_ROOM = Outcome(status="failed", message=DISK_FULL)
 
 
@@ -42,6 +48,10 @@ class Job(BaseModel):
     stage: str = "Starting"
     done: float | None = None
     outcome: Outcome | None = None
+
+    @property
+    def outlives_its_tab(self) -> bool:
+        return self.state == "running" or "action" in self.request
 
 
 class Ticket(BaseModel):
@@ -70,7 +80,7 @@ class Queue(BaseModel):
     def when_idle(self, request: dict[str, Any]) -> None:
         self.idle_requests = newest_requests(self.idle_requests, [request])
 
-    def submit(self, ticket_id: str, request: dict[str, Any]) -> None:
+    def submit(self, ticket_id: str, request: dict[str, Any], who: str | None = None) -> None:
         """Join an identical job that has not ended, or queue a new one."""
         work = {key: value for key, value in request.items() if key != "nonce"}
         digest = hashlib.sha256(json.dumps(work, sort_keys=True).encode()).hexdigest()
@@ -78,7 +88,7 @@ class Queue(BaseModel):
         if (job_id := next(same, None)) is None:
             if len(self.in_state("queued")) >= MAX_QUEUED:
                 raise InputError("The server has too much work waiting. Try again in a minute.")
-            self.jobs[job_id := new_id()] = Job(request=work, digest=digest)
+            self.jobs[job_id := new_id()] = Job(request=work | {"who": who}, digest=digest)
         self.tickets[ticket_id] = Ticket(job_id=job_id, request=request, seen=time.time())
 
     def touch(self, ticket_id: str, withdraw: bool = False) -> None:
@@ -93,6 +103,27 @@ class Queue(BaseModel):
     def in_state(self, *states: str) -> list[str]:
         return [job_id for job_id, job in self.jobs.items() if job.state in states]
 
+    def in_line(self) -> list[str]:
+        """The queued jobs in the order in which they will start: first those that tabs wait for."""
+        awaited = self._awaited()
+        return sorted(self.in_state("queued"), key=lambda job_id: job_id not in awaited)
+
+    def start_next(self, limit: int) -> list[str]:
+        """Returns the jobs to start. To make room, one whose tab fell silent is queued again."""
+        awaited, running = self._awaited(), self.in_state("running")
+        wanting = awaited.intersection(self.in_state("queued"))
+        silent = [job_id for job_id in reversed(running) if job_id not in awaited]
+        for job_id in silent[: max(len(running) + len(wanting) - limit, 0)]:
+            self.jobs[job_id].state = "queued"
+        starting = self.in_line()[: max(limit - len(self.in_state("running")), 0)]
+        for job_id in starting:
+            self.jobs[job_id].state = "running"
+        return starting
+
+    def _awaited(self) -> set[str]:
+        since = time.time() - _GIVES_WAY_AFTER_S
+        return {ticket.job_id for ticket in self.tickets.values() if ticket.seen > since}
+
     def end(self, job_id: str, outcome: Outcome) -> None:
         if (job := self.jobs.get(job_id)) and not job.outcome:
             job.state, job.outcome, job.request = "ended", outcome, {}
@@ -102,7 +133,7 @@ class Queue(BaseModel):
             self.end(job_id, outcome)
 
     def prune(self) -> None:
-        """Drop what nobody waits for. A running job whose tab just fell silent may finish."""
+        """Drop what nobody waits for. A running job, or a change, may outlive its tab."""
         now, wanted = time.time(), set()
         for ticket_id, ticket in list(self.tickets.items()):
             job, silent_s = self.jobs.get(ticket.job_id), now - ticket.seen
@@ -111,7 +142,7 @@ class Queue(BaseModel):
                     wanted.add(ticket.job_id)
                 elif silent_s > 10:  # until then, its tab may still ask what became of it
                     del self.tickets[ticket_id]
-            elif silent_s < _UNWATCHED_AFTER_S or (job and job.state == "running"):
+            elif silent_s < _UNWATCHED_AFTER_S or (job and job.outlives_its_tab):
                 wanted.add(ticket.job_id)
             else:
                 del self.tickets[ticket_id]

@@ -17,9 +17,9 @@ from typing import Any
 import psutil
 
 from windash.base import InputError
-from windash.store.files import is_disk_full
+from windash.store.files import is_disk_full, unusable_folder, unusable_text
 from windash.store.results import NoRoom
-from windash.web.jobs.queue import NO_ROOM, Outcome
+from windash.web.jobs.queue import NO_MEMORY, NO_ROOM, Outcome
 from windash.web.jobs.setup import JobSetup
 from windash.wording.notes import on_page
 
@@ -29,7 +29,6 @@ _NICENESS = 15
 _UNEXPECTED = (
     "This could not be computed because of a fault in windash. The server's log has the details."
 )
-_NO_MEMORY = "The server has too little memory for this. Choose a shorter period or a longer step."
 
 
 class Runner:
@@ -112,7 +111,7 @@ def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
             tasks.run(setup.config, setup.config.workspace(), request, progress)
             outcome = Outcome(status="done")
         except Exception as error:
-            outcome = _explain(error)
+            outcome = _explain(error, setup)
         with sending:
             connection.send(outcome)
 
@@ -124,7 +123,7 @@ def _lower_priority() -> None:
         Path("/proc/self/autogroup").write_text(str(_NICENESS))
 
 
-def _explain(error: Exception) -> Outcome:
+def _explain(error: Exception, setup: JobSetup) -> Outcome:
     if isinstance(error, NoRoom):
         return Outcome(status="failed", message=str(error))
     if is_disk_full(error):
@@ -132,8 +131,12 @@ def _explain(error: Exception) -> Outcome:
     if isinstance(error, InputError):
         return Outcome(status="refused", message=on_page(error).encode(errors="replace").decode())
     log.error("A job failed", exc_info=error)
-    return Outcome(
-        status="failed", message=_NO_MEMORY if isinstance(error, MemoryError) else _UNEXPECTED
+    if isinstance(error, OSError) and (folder := unusable_folder(setup.config.data_dir)):
+        return Outcome(status="failed", message=unusable_text(folder))
+    return (
+        NO_MEMORY
+        if isinstance(error, MemoryError)
+        else Outcome(status="failed", message=_UNEXPECTED)
     )
 
 

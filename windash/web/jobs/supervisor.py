@@ -47,6 +47,7 @@ class Supervisor:
     def _watch(self) -> None:
         presence: FileLock | None = None
         path = self._setup.workers_folder / f"{new_id()}.lock"
+        has_failed = False
         while True:
             try:
                 if presence is None or not path.exists():  # someone may have deleted the folder
@@ -55,8 +56,11 @@ class Supervisor:
                     private_folder(self._setup.folder.parent)
                     (presence := FileLock(path)).acquire()
                 self._keep_dispatcher()
+                has_failed = False
             except Exception:
-                log.exception("The job dispatcher could not be started")
+                if not has_failed:  # said once, and not twice a second
+                    log.exception("The job dispatcher could not be started")
+                has_failed = True
                 self._report_loss()
             if self._stopping.wait(_CHECK_S):
                 break

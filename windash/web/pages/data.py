@@ -9,12 +9,16 @@ from windash.base import InputError
 from windash.figures.blocks import Link, Remark, Remarks
 from windash.settings import format_duration
 from windash.store import Dataset, Workspace
+from windash.store.bin import KEPT, Deleted
 from windash.web import controls as ui
 from windash.web import panel
-from windash.web.page import Content, Page, Section, editing
-from windash.web.pages import data_import, data_quality, data_signals
+from windash.web.page import Content, Page, Section, editing, pressed
+from windash.web.pages import data_history, data_import, data_notes, data_quality, data_signals
+from windash.web.server.proxy import current_user
 from windash.web.tour import tour_link
 from windash.web.view import View, parse_query
+from windash.wording.formats import day_text
+from windash.wording.history import by_whom
 from windash.wording.notes import on_page
 
 
@@ -31,6 +35,8 @@ def _datasets(view: View) -> Content:
     if datasets := view.workspace.datasets():
         rows = html.Div([_row(dataset) for dataset in datasets], className="rows")
         yield html.Section([html.H2("Datasets"), rows], className="card full", id="datasets")
+    if deleted := view.workspace.bin.contents():
+        yield _bin(deleted)
 
 
 def _upload_zone(view: View) -> Component:
@@ -64,23 +70,56 @@ def _row(dataset: Dataset) -> Component:
     delete = dcc.ConfirmDialogProvider(
         html.Button("Delete", className="button quiet"),
         id={"delete-dataset": dataset.id},
-        message=f"Delete '{dataset.name}' and its results for everyone? This cannot be undone.",
+        message=f"Delete '{dataset.name}' for everyone? It stays in the bin for {KEPT.days} days.",
     )
+    add = Link("data", {"dataset": dataset.id, "section": "history"})
     return html.Div(
         [
             html.Label(name, className="name", **ui.attributes(aria_label="Name of the dataset")),
             html.Span(_facts(dataset), className="facts"),
             html.Span("Simulated", className="badge warning") if dataset.simulated else None,
             html.Span("Not read", className="badge bad") if failed else None,
+            dcc.Store({"name-shown": dataset.id}, data=dataset.name),
+            None if failed else ui.link("Add files", add, "button quiet"),
             ui.link("Correct" if failed else "Open", target, "button quiet"),
             delete,
         ]
     )
 
 
-def _facts(dataset: Dataset) -> str:
+def _bin(deleted: list[Deleted]) -> Component:
+    caption = (
+        f"A deleted dataset can be restored for {KEPT.days} days, with its links, names and notes. "
+        "Purging removes it from the server at once."
+    )
+    rows = html.Div([_deleted_row(each) for each in deleted], className="rows")
+    body = [html.H2("Bin"), html.P(caption, className="caption"), rows]
+    return html.Section(body, className="card full", id="bin")
+
+
+def _deleted_row(deleted: Deleted) -> Component:
+    dataset = deleted.dataset
+    facts = (
+        f"{_size(dataset)} · deleted on {day_text(deleted.when)}{by_whom(deleted.who)} · "
+        f"kept until {day_text(deleted.when + KEPT)}"
+    )
+    purge = dcc.ConfirmDialogProvider(
+        html.Button("Purge", className="button quiet"),
+        id={"purge-dataset": dataset.id},
+        message=f"Remove '{dataset.name}' and all its files for good? This cannot be undone.",
+    )
+    restore = html.Button("Restore", id={"restore-dataset": dataset.id}, className="button quiet")
+    name = html.Span(dataset.name, className="name")
+    return html.Div([name, html.Span(facts, className="facts"), restore, purge])
+
+
+def _size(dataset: Dataset) -> str:
     size = dataset.size_bytes / 1e6
-    facts = [f"{size:,.0f} MB" if size >= 10 else f"{size:.2g} MB"]
+    return f"{size:,.0f} MB" if size >= 10 else f"{size:.2g} MB"
+
+
+def _facts(dataset: Dataset) -> str:
+    facts = [_size(dataset)]
     if dataset.status == "uploaded":
         return f"{facts[0]} · not read yet"
     try:
@@ -103,12 +142,31 @@ def _register(app: Dash, workspace: Workspace) -> None:
             with editing():
                 workspace.dismiss_notices()
 
-    @app.callback(Input({"dataset-name": ALL}, "value"), prevent_initial_call=True)
-    def rename(_: Any) -> None:
+    @app.callback(
+        Input({"dataset-name": ALL}, "value"),
+        State({"name-shown": ALL}, "data"),
+        prevent_initial_call=True,
+    )
+    def rename(*_: Any) -> None:
         if len(ctx.triggered) == 1 and ctx.triggered_id:
+            dataset_id = ctx.triggered_id["dataset-name"]
+            shown = {each["id"]["name-shown"]: each["value"] for each in ctx.states_list[0]}
+            name = str(ctx.triggered[0]["value"] or "").strip()
+            if name != shown.get(dataset_id):  # or the list has just been drawn
+                with editing():
+                    workspace.update(dataset_id, was=shown.get(dataset_id), name=name)
+
+    @app.callback(Input({"restore-dataset": ALL}, "n_clicks"), prevent_initial_call=True)
+    def restore(_: Any) -> None:
+        if button := pressed():
             with editing():
-                name = str(ctx.triggered[0]["value"] or "").strip()
-                workspace.update(ctx.triggered_id["dataset-name"], name=name)
+                workspace.bin.restore(button["restore-dataset"])
+
+    @app.callback(Input({"purge-dataset": ALL}, "submit_n_clicks"), prevent_initial_call=True)
+    def purge(_: Any) -> None:
+        if button := pressed():
+            with editing():
+                workspace.bin.purge(button["purge-dataset"])
 
     @app.callback(
         Input({"delete-dataset": ALL}, "submit_n_clicks"),
@@ -116,10 +174,10 @@ def _register(app: Dash, workspace: Workspace) -> None:
         prevent_initial_call=True,
     )
     def delete(_: Any, query: str) -> None:
-        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
+        if not (button := pressed()):
             return
         with editing():
-            workspace.delete(ctx.triggered_id["delete-dataset"])
+            workspace.delete(button["delete-dataset"], current_user())
         if "dataset" in parse_query(query or ""):  # the URL may name the one that is gone
             set_props("remark", {"data": {"go": {"page": "data", "params": {"dataset": None}}}})
 
@@ -138,6 +196,8 @@ PAGE = Page(
         data_import.SECTION,
         data_signals.SECTION,
         data_quality.SECTION,
+        data_history.SECTION,
+        data_notes.SECTION,
     ],
     _controls,
 )

@@ -72,6 +72,7 @@ class ServerConfig(BaseSettings):
     size_limit: ByteSize = Field(default=ByteSize(5 * 10**9), gt=0)
     job_limit: int = Field(default=2, ge=1, le=256)
     job_timeout: Annotated[float, BeforeValidator(parse_duration)] = Field(default=14_400, gt=0)
+    job_memory: ByteSize | None = Field(default=None, ge=10**7)
     look_ahead: bool = True
     workers: int = Field(default=3, ge=1, le=64)
     threads: int = Field(default=8, ge=2, le=256)

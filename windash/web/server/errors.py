@@ -1,11 +1,13 @@
 """Errors as a sentence for the user. Tracebacks go to the log alone."""
 
+from pathlib import Path
+
 from flask import Flask, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from windash.base import InputError
-from windash.store.files import DISK_FULL, is_disk_full
+from windash.store.files import DISK_FULL, is_disk_full, unusable_folder, unusable_text
 from windash.store.uploads import UnknownUpload
 
 UNEXPECTED = "Something went wrong on the server. Its log has the details."
@@ -30,7 +32,7 @@ def error_response(status: int, message: str) -> ResponseReturnValue:
     return render_template("message.html", title=title, message=message), status
 
 
-def register_error_pages(server: Flask) -> None:
+def register_error_pages(server: Flask, workspace_path: Path) -> None:
     @server.errorhandler(Exception)
     def explain(error: Exception) -> ResponseReturnValue:
         if isinstance(error, HTTPException):
@@ -40,4 +42,5 @@ def register_error_pages(server: Flask) -> None:
         if is_disk_full(error):
             return error_response(507, str(error) if isinstance(error, InputError) else DISK_FULL)
         server.logger.error("%s %r failed", request.method, request.path, exc_info=error)
-        return error_response(500, UNEXPECTED)
+        folder = unusable_folder(workspace_path)
+        return error_response(500, unusable_text(folder) if folder else UNEXPECTED)

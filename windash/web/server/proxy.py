@@ -4,11 +4,17 @@ from collections.abc import Iterable
 from ipaddress import ip_address
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from flask import has_request_context, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from windash.web.server.config import ServerConfig
 
 PROXY_USER = "windash.proxy_user"
+
+
+def current_user() -> str | None:
+    """Who sent this request. Only a proxy's sign-in knows: the team's password names nobody."""
+    return (request.environ.get(PROXY_USER) or None) if has_request_context() else None
 
 
 class TrustedProxies:

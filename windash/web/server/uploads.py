@@ -6,8 +6,9 @@ from pydantic import BaseModel, ValidationError
 
 from windash.base import InputError
 from windash.store import Workspace
-from windash.store.dataset import StoredFile
+from windash.store.manifest import StoredFile
 from windash.web.server.config import ServerConfig
+from windash.web.server.proxy import current_user
 
 SLICE_BYTES = 8 * 2**20
 MAX_BODY_BYTES = 2 * SLICE_BYTES  # of any request
@@ -26,7 +27,7 @@ def upload_routes(config: ServerConfig, workspace: Workspace) -> Blueprint:
             files = _Announcement.model_validate_json(request.get_data()).files
         except ValidationError:
             raise InputError("Announce each file with its name and size_bytes.") from None
-        upload_id = workspace.uploads.begin(files, config.size_limit)
+        upload_id = workspace.uploads.begin(files, config.size_limit, current_user())
         return jsonify(id=upload_id, slice_bytes=SLICE_BYTES), 201
 
     @routes.put("/uploads/<upload_id>/<int:index>/<int:offset>")
