@@ -5,7 +5,7 @@ import pandas as pd
 
 from windash.base import Bools, Floats
 from windash.operation.normal_curve import NormalCurve
-from windash.operation.spells import bridged, holding, lasting, sums
+from windash.operation.spells import as_mask, bridged, lasting, sums
 from windash.scada.runs import runs
 
 _FLAT = 0.004  # of the highest power, from one record to the next
@@ -97,7 +97,9 @@ def raised_pitch(records: pd.DataFrame, curve: NormalCurve, top_kw: float) -> Bo
     return raised & (shortfall > _CLEAR) & (power < 0.95 * top_kw) & ~(wind >= curve.storm_m_s)
 
 
-def pitched_down(raised: Bools, producing: Bools) -> Bools:
-    """Where that lasts. A record or two of it is a stop that began and ended within them."""
-    raised = raised & producing
-    return holding(bridged(raised, 1, producing), lasting(raised, _FLAT_RECORDS))
+def pitched_down(raised: Bools, low: Bools, free: Bools) -> Bools:
+    """Spells of low power in most of which the pitch is raised. Brief ones are short stops."""
+    firsts, ends = runs(bridged(raised | low, 1, free))
+    count = sums(raised, firsts, ends)
+    mostly = (count >= _FLAT_RECORDS) & (count >= (ends - firsts) / 2)
+    return as_mask(firsts[mostly], ends[mostly], len(raised))

@@ -14,12 +14,13 @@ from windash.operation.plausibility import frozen_power, power_fault
 from windash.operation.running import with_neighbours
 from windash.operation.set_points import SetPoints, find_set_points
 from windash.operation.signals import Signals, ten_minute_means
-from windash.operation.spells import holding
+from windash.operation.spells import holding, lasting
 from windash.operation.standstill import stopped_samples, working_wind
 from windash.operation.ten_minutes import PERIOD_S, TenMinutes
 from windash.operation.underperformance import underperforming
 
 _ROUNDS = 2  # the curve is drawn from what is normal, which is judged by the curve
+_LONGEST_PART_STOP = 2  # records, if it leaves none of them wholly without power
 _RAMP_S = 300  # from or to standstill
 _UNDER_WAY = 0.8  # of the expected power
 
@@ -101,11 +102,13 @@ def _judge_records(
             records.assign(power=np.where(frozen, np.nan, power)), curve, top_kw
         )
         raised = derating.raised_pitch(records, curve, top_kw) & ~frozen
-        derated = np.isfinite(limits) | derating.pitched_down(raised, producing)
-        part_stop = raised & ~derated & (wind >= working_wind(curve) + 1)
-        unexplained = producing & ~(derated | part_stop | frozen)
-        weak = underperforming(records, curve, top_kw, unexplained)
-        normal = unexplained & ~weak
+        free = producing & np.isnan(limits) & ~frozen
+        low = underperforming(records, curve, top_kw, free)
+        pitched = derating.pitched_down(raised & free, low, free)
+        part_stop = raised & np.isnan(limits) & ~pitched & ~lasting(low, _LONGEST_PART_STOP + 1)
+        part_stop &= wind >= working_wind(curve) + 1
+        derated, weak = np.isfinite(limits) | pitched, low & ~pitched & ~part_stop
+        normal = free & ~(low | pitched | part_stop)
     curve = NormalCurve.of(wind, power, normal)
     records["normal"], records["derated"], records["limit_kw"] = normal, derated, limits
     records["underperforming"], records["part_stop"] = weak, part_stop

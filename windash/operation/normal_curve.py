@@ -40,6 +40,8 @@ class NormalCurve:
         excess = (table["power"] - np.interp(table["wind"], winds, levels)).groupby(table["bin"])
         scatter = (excess.quantile(0.75) - excess.median()) / _UPPER_QUARTILE
         scatter = np.maximum(scatter, scatter.rolling(3, center=True, min_periods=1).mean())
+        if (sloping := (levels > 0.15 * levels.max()) & (levels < 0.85 * levels.max())).any():
+            scatter = scatter.clip(upper=2 * scatter[sloping].median())  # a bin full of faults
         scatter = np.maximum(scatter.to_numpy(), _LEAST_SCATTER * levels.max())
         return cls(winds, levels, scatter, storm_m_s)
 

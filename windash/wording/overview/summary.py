@@ -42,7 +42,7 @@ def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Fin
     if "power" in analysis.source.channels and not too_slow(analysis):
         topics.append(lambda: behaviour.ramp_findings(analysis, period))
         topics.append(lambda: behaviour.jump_findings(analysis, period))
-    if (clustered := if_possible(states, analysis)) and clustered.step_s < PERIOD_S:
+    if lost and (clustered := if_possible(states, analysis)) and clustered.step_s < PERIOD_S:
         topics.append(lambda: behaviour.switch_findings(analysis, names or clustered.names, period))
         topics.append(lambda: behaviour.unusual_findings(analysis, period))
     for topic in topics:
