@@ -68,7 +68,7 @@
   };
 
   // Away from the page, a picture needs its own title, and its own label if it is simulated.
-  async function savePicture(card, name) {
+  async function savePicture(card, name, format) {
     const graph = card.querySelector(".js-plotly-plot");
     const source = document.querySelector(".dataset-label");
     const lines = [card.querySelector("h2"), ...(source?.children ?? [])];
@@ -76,13 +76,15 @@
     const title = { text, x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 14 } };
     const layout = { ...graph.layout, title, margin: { ...graph.layout.margin, t: graph.layout.margin.t + 44 } };
     const size = { width: Math.max(graph.clientWidth, 720), height: graph.clientHeight + 60 };
-    const url = await Plotly.toImage({ data: windash.withDots(graph.data), layout }, { ...size, scale: 2 });
-    save(url, `${name}.png`);
+    const options = { ...size, format, scale: format === "png" ? 2 : 1 };
+    const url = await Plotly.toImage({ data: windash.withDots(graph.data), layout }, options);
+    save(url, `${name}.${format}`);
   }
 
   document.addEventListener("click", (event) => {
-    const { picture, numbers } = event.target.dataset ?? {};
-    if (picture) savePicture(event.target.closest(".card"), picture);
+    const { picture, drawing, numbers } = event.target.dataset ?? {};
+    if (picture) savePicture(event.target.closest(".card"), picture, "png");
+    if (drawing) savePicture(event.target.closest(".card"), drawing, "svg");
     if (numbers) windash.download(`${windash.page()}/${numbers}.csv`, location.search.slice(1));
   });
 

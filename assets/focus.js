@@ -5,7 +5,7 @@
   const windash = (window.windash = window.windash || {});
   const SLOTS = "#nav, #context, #heading, #alert, #tour, [id^=panel-], .slot";
   const FOCUSABLE = "a, input, select, summary, button";
-  const TEXT_BOX = "[data-param] input[type=text]";
+  const TEXT_BOX = "[data-param] input:is([type=text], [type^=date])";
   const CLICK_MS = 400; // a slot that is rebuilt during a click would swallow it
   const unfolded = new Set();
   let focused = null;
@@ -25,6 +25,12 @@
 
   document.addEventListener("input", startTyping);
   document.addEventListener("keydown", ({ key }) => key === "Enter" && stopTyping());
+  // A date that was picked is complete; one that is typed changes right after a key.
+  let lastKey = 0;
+  document.addEventListener("keydown", () => (lastKey = performance.now()));
+  document.addEventListener("change", ({ target }) => {
+    if (target.type?.startsWith("date") && performance.now() - lastKey > CLICK_MS) setTyping(null);
+  });
   window.addEventListener("popstate", stopTyping);
   document.addEventListener("click", ({ target }) => target.closest("a") && setTyping(null), true);
   document.addEventListener("focusout", () =>

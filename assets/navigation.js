@@ -4,6 +4,7 @@
   const windash = (window.windash = window.windash || {});
   const shell = () => document.getElementById("shell").dataset;
   const PASSING = ["download"]; // acted on once, and never carried along
+  const VERSION_1 = { standstill: "cluster", revision: "1" }; // what an old link means, as in web/view.py
 
   windash.prefix = () => shell().prefix;
   windash.page = () => location.pathname.slice(shell().prefix.length) || "data";
@@ -19,10 +20,17 @@
         : !page || sticky.includes(name);
       if (!stays || PASSING.includes(name)) query.delete(name);
     }
+    const hasData = () => query.has("dataset") || query.has("fleet");
+    if (hasData() && (query.get("v") ?? "1") === "1") {
+      query.delete("v");
+      for (const [name, value] of Object.entries(VERSION_1)) if (!query.has(name)) query.set(name, value);
+    }
     for (const [name, value] of Object.entries(params)) {
       query.delete(name);
       for (const item of [value].flat()) if (item !== null && item !== "") query.append(name, item);
     }
+    if (!hasData()) query.delete("v");
+    else if (!query.has("v")) query.set("v", shell().version);
     const search = query.toString();
     return shell().prefix + (page || windash.page()) + (search ? `?${search}` : "");
   }
@@ -63,13 +71,28 @@
       .filter((pair) => pair.slice(0, pair.lastIndexOf("=")) !== key);
     return text ? [...others, `${key}=${text}`] : others;
   }
-  document.addEventListener("change", (event) => {
-    const field = event.target.closest("[data-param]")?.dataset;
+  function apply(control) {
+    const field = control.closest("[data-param]")?.dataset;
     if (!field) return;
-    const params = { [field.param]: valueOf(event.target, field) };
+    const params = { [field.param]: valueOf(control, field) };
     if (field.param === "status_column") params.status_values = null;
-    windash.go({ params }, { replace: event.target.type === "range" });
+    windash.go({ params }, { replace: control.type === "range" });
+  }
+
+  // A date that is typed changes with every digit, so it waits for Enter or for the focus to leave.
+  let typedDate = null;
+  function applyTypedDate({ target }) {
+    if (target !== typedDate) return;
+    typedDate = null;
+    if (!target.validity.badInput && target.value !== target.defaultValue) apply(target);
+  }
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") applyTypedDate(event);
+    else if (event.key !== " " && event.target.type?.startsWith("date")) typedDate = event.target;
   });
+  document.addEventListener("focusout", applyTypedDate);
+  document.addEventListener("pointerdown", ({ target }) => target === typedDate && (typedDate = null));
+  document.addEventListener("change", ({ target }) => target === typedDate || apply(target));
   // An arrow key would otherwise choose the next entry, and start its work, before it was seen.
   document.addEventListener("keydown", (event) => {
     const { key, target } = event;

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import psutil
 import requests
@@ -71,8 +72,15 @@ class Tab:
         return self
 
     def open(self, path=""):
-        self.page.goto(self.url + path)
+        """As a link of today, unless `path` gives a version."""
+        is_current = "?" in path and "v" not in parse_qs(urlsplit(path).query)
+        self.page.goto(self.url + path + "&v=2" * is_current)
         return self.settle()
+
+    @property
+    def params(self):
+        """The URL's parameters, each with its values."""
+        return parse_qs(urlsplit(self.page.url).query)
 
     def click(self, name, within="body"):
         self.page.locator(within).get_by_role("link", name=name, exact=True).first.click()

@@ -64,7 +64,7 @@ def test_upload_change_the_settings_and_check_the_plotted_numbers(tab, record):
     tab.page.mouse.down()
     tab.page.mouse.up()
     tab.page.wait_for_url(re.compile("&at="))
-    at = float(tab.page.url.rpartition("&at=")[2])
+    at = float(tab.params["at"][0])
     assert at == pytest.approx(8, abs=0.25)  # a node is less than two pixels wide
     line = next(t for t in tab.settle().traces("drift-slice") if t["name"] == "All data")
     nodes = wide.coefficients.query("state == 'all' and wind_speed == @at")
@@ -105,7 +105,7 @@ def test_typing_goes_on_while_the_page_is_drawn_for_the_box_before(tab, record):
     tab.page.keyboard.type("0.")
     tab.settle().page.keyboard.type("75")
     tab.page.keyboard.press("Enter")
-    assert tab.settle().page.url.endswith("bandwidth=power%3D150&bandwidth=wind_speed%3D0.75")
+    assert tab.settle().params["bandwidth"] == ["power=150", "wind_speed=0.75"]
     assert tab.page.get_by_label("Wind speed bandwidth").input_value() == "0.75"
 
 
@@ -117,7 +117,7 @@ def test_names_stay_text_and_datasets_can_be_renamed_and_deleted(tab, record):
     row = tab.page.locator("#datasets .rows > div").first
     row.locator("input").fill(NASTY)
     row.locator("input").press("Enter")
-    tab.page.wait_for_selector(f".dataset-label >> text={NASTY}")
+    tab.page.wait_for_selector(f".switcher option:checked >> text={NASTY}", state="attached")
 
     tab.click("Overview", "#nav")
     saved = download(tab, tab.page.get_by_role("link", name="Download all tables").click)
@@ -148,7 +148,7 @@ def test_a_warranted_curve_is_drawn_and_a_bad_one_is_refused(tab, record, tmp_pa
 
 def test_two_clicks_from_an_empty_dashboard_give_a_report_that_opens_offline(tab, tmp_path):
     tab.open().click("Open the demo")
-    assert "It has lost output" in tab.text("#findings")
+    assert "has lost output" in tab.text("#findings")
     assert "Simulated data" in tab.text("#heading")
     saved = download(tab, tab.page.get_by_role("link", name="Download report").click)
     saved.save_as(tmp_path / "report.html")
@@ -158,7 +158,7 @@ def test_two_clicks_from_an_empty_dashboard_give_a_report_that_opens_offline(tab
     tab.page.goto(tab.url)
     charts = tab.page.locator(".plot").count()
     assert charts >= 8 and tab.page.locator(".plot.js-plotly-plot").count() == charts
-    assert "It has lost output" in tab.text("#findings")
+    assert "has lost output" in tab.text("#findings")
 
 
 def test_the_tour_and_the_presentation_mode(tab):
@@ -166,7 +166,8 @@ def test_the_tour_and_the_presentation_mode(tab):
     titles = [tab.text("h1")]
     while tab.page.get_by_role("link", name="Next", exact=True).count():
         titles.append(tab.click("Next", "#tour").text("h1"))
-    assert titles == ["Overview", "States", "Power curve", "State dynamics", "Compare"]
+    assert titles[:4] == ["Overview", "Losses", "Losses", "Compare"]
+    assert titles[4:] == ["States", "Power curve", "State dynamics"]
     assert not tab.click("Finish").page.locator(".tour-card, .message.bad").count()
 
     size = "parseFloat(getComputedStyle(document.body).fontSize)"

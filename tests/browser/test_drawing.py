@@ -75,8 +75,8 @@ def test_the_guessed_margins_spare_plotly_a_second_drawing(tab, place):
 def test_after_a_pause_another_page_needs_no_job(browser, tmp_path):
     with serving(tmp_path, look_ahead=True) as url:
         tab = Tab(browser, url).open("overview?dataset=demo")
-        numbers = f"{url}download/states/signals.csv?dataset=demo&section=epoch"
-        scatter = f"{url}download/states/scatter.csv?dataset=demo"
+        numbers = f"{url}download/states/signals.csv?dataset=demo&v=2&section=epoch"
+        scatter = f"{url}download/states/scatter.csv?dataset=demo&v=2"
         until(lambda: all(tab.page.request.get(address).ok for address in (numbers, scatter)))
         jobs = []
         tab.page.on("request", lambda request: "cacheKey" in request.url and jobs.append(request))

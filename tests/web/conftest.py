@@ -19,7 +19,7 @@ class Site:
         self.id = self.workspace.add_files("turbine", [path]).id
 
     def view(self, query="", may_compute=False):
-        params = parse_query(f"dataset={self.id}&{query}")
+        params = parse_query(f"dataset={self.id}&v=2&{query}")
         return View(self.config, self.workspace, params, may_compute)
 
     def cards(self, page, query="", may_compute=False, **changes):

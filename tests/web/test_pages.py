@@ -43,6 +43,7 @@ def datasets(config, tmp_path_factory):
 
 def shown(config, page, query):
     """The blocks, or the reason why there are none."""
+    query += "&v=2"
     workspace, request = config.workspace(), {"page": page, "query": query}
     try:
         tasks.run(config, workspace, request, lambda *_: None)

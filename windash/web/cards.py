@@ -16,6 +16,7 @@ from windash.web.controls import attributes, link, link_json, prose
 from windash.wording.notes import on_page
 
 _MOST_PLAIN_ROWS = 60  # longer tables scroll in a grid
+_PERIOD_TIP = "Limit every page to the stretch of time that this chart is zoomed to."
 
 
 def card(block: Block | Component, presenting: bool = False) -> Component:
@@ -42,8 +43,21 @@ def _framed(block: Chart | Table, body: Component, tools: list[Component]) -> Co
 
 
 def _numbers(block: Chart | Table) -> Component:
-    extra = attributes(data_numbers=block.id, aria_label=f"Download the numbers of {block.title}")
-    return html.Button("CSV", className="tool", **extra)
+    kind = "first-download" if isinstance(block, Table) else ""
+    label = f"Download the numbers of {block.title}"
+    return _tool("CSV", kind, data_numbers=block.id, aria_label=label)
+
+
+def _tool(text: str, kind: str, tip: str | None = None, **extra: str) -> Component:
+    """`assets/figures.js` and `assets/tools.js` act on it."""
+    return html.Button(text, className=f"tool {kind}", **attributes(data_tip=tip, **extra))
+
+
+def _is_over_time(chart: Chart) -> bool:
+    if chart.figure["layout"].get("xaxis", {}).get("type") == "date":
+        return True
+    firsts = (trace["x"][:1] for trace in chart.figure["data"] if len(trace.get("x", ())))
+    return any(pd.Index(first).dtype.kind == "M" for first in firsts)
 
 
 def _chart(chart: Chart, presenting: bool) -> Component:
@@ -54,9 +68,13 @@ def _chart(chart: Chart, presenting: bool) -> Component:
         data_click=json.dumps(asdict(chart.click), default=str) if chart.click else None,
         data_zoom=json.dumps(chart.zoom) if chart.zoom else None,
     )
-    label = f"Download the picture of {chart.title}"
-    picture = attributes(data_picture=chart.id, aria_label=label)
-    tools = [html.Button("PNG", className="tool", **picture), _numbers(chart)]
+    tools = [
+        *([_tool("Use this period", "period", _PERIOD_TIP)] if _is_over_time(chart) else []),
+        _tool("", "enlarge", "Enlarge", aria_label=f"Enlarge {chart.title}"),
+        _tool("PNG", "first-download", data_picture=chart.id, aria_label=f"PNG of {chart.title}"),
+        _tool("SVG", "", data_drawing=chart.id, aria_label=f"SVG of {chart.title}"),
+        _numbers(chart),
+    ]
     least = {"minHeight": _height(chart, presenting)}
     return _framed(chart, html.Div(className="plot", style=least, **behaviour), tools)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
+import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -70,6 +71,20 @@ def entry(
 ) -> Component:
     """A text box. With `key`, it sets `key=…` among the repeated values of `name`."""
     return _field(label, dcc.Input(value, placeholder=placeholder), name, key, tip)
+
+
+def date_entry(
+    label: str, name: str, value: str, placeholder: str = "", tip: str | None = None
+) -> Component:
+    """A date with a picker, and a time too if `value` has one. `placeholder` is the default."""
+    moment = pd.to_datetime(value, errors="coerce", format="ISO8601", utc=True)
+    if value and pd.isna(moment):  # a picker would hide what is wrong with the link
+        return entry(label, name, value, placeholder, tip)
+    has_time = bool(value) and moment != moment.normalize()
+    text = value and moment.strftime("%Y-%m-%dT%H:%M" if has_time else "%Y-%m-%d")
+    kind: Any = "datetime-local" if has_time else "date"
+    caption = f"{label} (default: {placeholder})" if placeholder and not value else label
+    return _field(caption, dcc.Input(text, kind), name, None, tip)
 
 
 def slider(label: str, name: str, values: Sequence[float], value: float, unit: str) -> Component:

@@ -20,6 +20,8 @@ _PRESETS = {
     "Torque on speed": ("torque", "generator_speed"),
     "Rotor speed alone": ("rotor_speed", NO_CONDITION),
 }
+_MAIN_ROLES = [k for k, role in ROLES.items() if not role.is_angle and k != "wind_speed_std"]
+_STANDSTILL = {"apart": "Set apart", "cluster": "Cluster too"}
 
 
 class _StatesInUse(NamedTuple):
@@ -78,7 +80,7 @@ def state_settings(view: View) -> Component:
     counts = {str(count): str(count) for count in range(2, 9)}
     epoch = format_duration(found.epoch_s) if found else "automatic"
     options = {key: channel.label for key, channel in channels.items()}
-    in_view = sum(key in ROLES and key != "torque" for key in channels)
+    in_view = sum(key in _MAIN_ROLES and key != "torque" for key in channels)
     return ui.group(
         "States",
         ui.chips("Variables", "variables", options, chosen, tip("variables"), max(in_view, 3)),
@@ -90,6 +92,7 @@ def state_settings(view: View) -> Component:
             view.text("states", str(found.number) if found else ""),
             tip("states"),
         ),
+        setting_segments(view, "Standstill", "standstill", _STANDSTILL),
     )
 
 
@@ -158,7 +161,7 @@ def signal_settings(view: View) -> Component:
 
 def data_settings(view: View) -> list[Component]:
     """Step, filters and filling: they apply to every page."""
-    channels = {key: channel for key, channel in _channels(view).items() if key in ROLES}
+    channels = {key: channel for key, channel in _channels(view).items() if key in _MAIN_ROLES}
     measured = {key: channel for key, channel in channels.items() if channel.column}
     step = format_duration(max(10, view.source.step_s))
     constant = {"uncorrelated": "Uncorrelated", "drop": "Drop epoch"}
@@ -179,8 +182,8 @@ def data_settings(view: View) -> list[Component]:
         ),
         ui.folded(
             "Filters",
-            setting_entry(view, "From", "start", "YYYY-MM-DD"),
-            setting_entry(view, "Until", "end", "YYYY-MM-DD"),
+            ui.date_entry("From", "start", view.text("start"), tip=tip("start")),
+            ui.date_entry("Until", "end", view.text("end"), tip=tip("end")),
             ui.select(
                 "Status column",
                 "status_column",
@@ -207,10 +210,13 @@ def _signal_and_condition(view: View) -> tuple[str, str]:
 def _channels(view: View) -> dict[str, Channel]:
     """Roles first, in their usual order; then other columns, with directions last."""
     channels = view.source.channels
-    order = {key: rank for rank, key in enumerate(ROLES)} | {"torque": len(ROLES)}
+    order = {key: rank for rank, key in enumerate(_MAIN_ROLES)} | {"torque": len(ROLES)}
     ranked = sorted(channels, key=lambda key: (channels[key].is_angle, order.get(key, 99)))
     return {key: channels[key] for key in ranked}
 
 
 def _listed(text: str, channels: Mapping[str, Channel]) -> list[str]:
-    return [text] if text in channels else text.split(",")
+    """As keys, though a link may give a role by the name of its column."""
+    keys = {channel.column: key for key, channel in channels.items()}
+    names = [text] if text in channels else text.split(",")
+    return [name if name in channels else keys.get(name, name) for name in names]

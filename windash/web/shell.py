@@ -1,4 +1,4 @@
-"""The frame around every page: navigation, side panel, progress, and slots for the cards."""
+"""The frame around every page: top bar, side panel, progress, and slots for the cards."""
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -7,8 +7,10 @@ from windash.base import InputError
 from windash.figures.blocks import Link
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
-from windash.web.page import Page, Section, all_pages
-from windash.web.view import STICKY, View
+from windash.web.header import context as context
+from windash.web.header import navigation as navigation
+from windash.web.page import Page, Section
+from windash.web.view import LINK_VERSION, STICKY, View
 
 CARD_SLOTS = 14
 PANEL_SLOTS = 9
@@ -31,28 +33,24 @@ def layout(url_prefix: str) -> Component:
         ],
         id="job",
     )
-    main = [html.Div(id="heading"), html.Div(id="alert"), html.Div(cards, id="cards")]
+    above = [html.Div(id=name) for name in ("notices-bar", "heading", "alert")]
+    main = [*above, html.Div(cards, id="cards")]
     return html.Div(
         [
             dcc.Location(id="url", refresh=False),
             *(dcc.Store(id=name) for name in _STORES),
             html.A("Skip to the results", href="#main", className="skip"),
-            html.Header([brand, html.Nav(id="nav"), html.Div(id="context")], id="top"),
+            html.Header([brand, html.Div(id="context"), html.Nav(id="nav")], id="top"),
             html.Aside(panel, id="panel", **ui.attributes(aria_label="Settings")),
             html.Main(main, id="main", tabIndex=-1),
             progress,
             html.Div(id="tour"),
         ],
         id="shell",
-        **ui.attributes(data_prefix=url_prefix, data_sticky=" ".join(STICKY)),
+        **ui.attributes(
+            data_prefix=url_prefix, data_sticky=" ".join(STICKY), data_version=LINK_VERSION
+        ),
     )
-
-
-def navigation(current: Page) -> list[Component]:
-    return [
-        ui.link(page.title, Link(page.slug), "", aria_current="page" if page is current else None)
-        for page in all_pages().values()
-    ]
 
 
 def heading(view: View, page: Page, current: Section) -> list[Component | None]:
@@ -68,24 +66,6 @@ def heading(view: View, page: Page, current: Section) -> list[Component | None]:
     title = html.Div([html.H1(page.title), _dataset_label(view, page)], className="title")
     intro = html.P(ui.prose(page.intro), className="intro")
     return [title, intro, html.Nav(tabs, className="section-tabs") if len(tabs) > 1 else None]
-
-
-def context(view: View, page: Page) -> list[Component | None]:
-    """The buttons at the right of the top bar."""
-    if view.text("present"):
-        return [ui.link("Leave presentation", Link(params={"present": None}), "button quiet")]
-    sign_out = html.Form(
-        html.Button("Sign out", className="button quiet"),
-        action=f"{view.config.url_prefix}sign-out",
-        method="post",
-    )
-    present = ui.link("Present", Link(params={"present": 1}), "button quiet")
-    report = ui.link("Download report", Link(params={"download": "report.html"}), "button")
-    return [
-        present if view.text("dataset") or view.text("fleet") else None,
-        report if view.text("dataset") and page.is_of_one_turbine else None,
-        sign_out if view.config.password else None,
-    ]
 
 
 def _dataset_label(view: View, page: Page) -> Component | None:

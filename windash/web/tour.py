@@ -19,6 +19,7 @@ class _Stop:
     text: str
 
 
+_PRICE = 80  # per MWh, to show losses in money
 _STOPS = (
     _Stop(
         "overview",
@@ -26,6 +27,27 @@ _STOPS = (
         "Start with the answers",
         "This turbine is simulated. The Overview says how it runs in a few sentences, each with "
         "a link to its evidence. Point at any underlined word to have it explained.",
+    ),
+    _Stop(
+        "losses",
+        None,
+        "What was lost, and what it cost",
+        "The steps lead from what the wind offered to what was made. Signals, beside any event, "
+        "shows what the turbine did then. Put in your own price on the left.",
+    ),
+    _Stop(
+        "losses",
+        "causes",
+        "Why it stood still",
+        "The event log gives each stop its first alarm, so the fault that costs most comes first. "
+        "One stop has no entry in the log: that is one to ask about.",
+    ),
+    _Stop(
+        "compare",
+        None,
+        "Has anything changed?",
+        "Some losses set off no alarm. A fault is built into the demo's later weeks, and Compare "
+        "finds it at equal wind. That ends the pages for operations; those for analysis follow.",
     ),
     _Stop(
         "states",
@@ -46,14 +68,8 @@ _STOPS = (
         "switches",
         "When it changes state",
         "A controller that switches up in a stronger wind than it switches back down shows "
-        "hysteresis. Here the two wind speeds are measured.",
-    ),
-    _Stop(
-        "compare",
-        None,
-        "Has anything changed?",
-        "A fault is built into the demo's later weeks. Compare finds it at equal wind and says "
-        "what it costs. Download report puts a turbine's findings in one file.",
+        "hysteresis. Here the two wind speeds are measured. To take all this with you, "
+        "choose Download report.",
     ),
 )
 
@@ -61,7 +77,9 @@ _STOPS = (
 def tour_link(stop: int, label: str) -> Link:
     """The demo with its default settings, at one stop of the tour."""
     place = _STOPS[stop - 1]
-    params = {**dict.fromkeys(FIELD_OF), "dataset": "demo", "section": place.section, "tour": stop}
+    params: dict[str, object] = dict.fromkeys(FIELD_OF)
+    params |= {"dataset": "demo-tour", "section": place.section, "tour": stop}
+    params["price"] = _PRICE if place.page == "losses" else None
     return Link(place.page, params, label)
 
 

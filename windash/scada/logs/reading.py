@@ -50,11 +50,13 @@ class EventLog:
     names: tuple[str, ...] = ()
 
     @classmethod
-    def beside(cls, export: Export, files: Sources, reading: ReadOptions) -> "EventLog":
+    def beside(
+        cls, export: Export, files: Sources, reading: ReadOptions, names: tuple[str, ...] = ()
+    ) -> "EventLog":
         """The log of an export that was read with the options `reading`."""
         if not reading.date_format and "-first" in (export.layout.date_format or ""):
             reading = reading.replace(date_format=export.layout.date_format)
-        return cls(files, tuple(export.readings.values()), reading)
+        return cls(files, tuple(export.readings.values()), reading, names)
 
     @cached_property
     def fingerprint(self) -> str:
