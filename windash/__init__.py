@@ -1,7 +1,8 @@
-"""Operational states and Langevin dynamics of wind turbines, from SCADA exports.
+"""How a wind turbine really behaves, from its SCADA export.
 
->>> results = windash.analyze("turbine.csv", epoch="30min", bandwidth={"power": 100})
->>> results.fixed_points
+>>> turbine = windash.load("turbine.csv")
+>>> windash.findings(turbine)
+>>> windash.plot(turbine, "curve").show()
 """
 
 import importlib
@@ -9,12 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from windash.api import *  # noqa: F403
+    from windash.web.plot import plot as plot
 
 __version__ = "0.1.0"
 __all__ = [
-    *("InputError", "Model", "Settings", "analyze", "checks", "classify", "compare"),
-    *("dynamics", "findings", "fleet", "inspect", "jumps", "load", "plot", "report", "simulate"),
-    *("suggest_bandwidths", "switches"),
+    *("load", "inspect", "findings", "losses", "compare", "fleet", "analyze", "controller"),
+    *("dynamics", "switches", "jumps", "checks", "suggest_bandwidths", "classify", "simulate"),
+    *("plot", "report", "InputError", "Settings", "Analysis", "Model", "Finding", "Findings"),
+    *("FarmLosses", "Comparison", "Fleet", "Results", "States", "Controller", "StateDynamics"),
+    *("Switches", "Jumps", "ModelChecks", "Suggestion", "Classification"),
 ]
 _HOMES = {"plot": "windash.web.plot"}  # it draws the pages' own charts
 

@@ -171,8 +171,9 @@ class Settings(BaseModel):
         (), "The kernel's width along a channel, in its unit: power=100.", alias="bandwidth"
     )
     wind_window_s: Annotated[float, BeforeValidator(parse_duration)] = _setting(
-        60.0,
-        "The refined estimator conditions on the mean wind over this window.",
+        300.0,
+        "The refined estimator conditions on the mean wind over this window. Jumps and simulations "
+        "use at most 60s. Default: 5min.",
         alias="wind_window",
         ge=0,
         le=3600,

@@ -8,12 +8,15 @@ import pandas as pd
 
 from windash.base import InputError
 from windash.studies.analysis import Analysis
+from windash.studies.controller.study import controller
 from windash.studies.data.quality import quality
 from windash.studies.dynamics.study import state_dynamics
 from windash.studies.dynamics.switches import switches
 from windash.studies.jumps.study import jumps
+from windash.studies.losses.farm import turbine_losses
 from windash.studies.results import results
 from windash.studies.writing import csv_files
+from windash.wording.finding import Findings
 from windash.wording.overview.summary import findings
 
 
@@ -22,9 +25,11 @@ def table_makers(
 ) -> Callable[[], dict[str, bytes]]:
     """Run the studies now, and return the much cheaper step that writes their files."""
     main = results(analysis, names)
-    said = [(f.heading, f.text, f.tone) for f in findings(analysis, names)]
+    said = Findings(findings(analysis, names))
     studies: list[Callable[[], Mapping[str, pd.DataFrame]]] = [
-        lambda: {"findings": pd.DataFrame(said, columns=["heading", "text", "tone"])},
+        lambda: {"findings": said.table()},
+        lambda: turbine_losses(analysis).tables(),
+        lambda: controller(analysis).tables(),
         lambda: {"channels": quality(analysis).channels, "gaps": quality(analysis).gaps},
         lambda: jumps(analysis).tables(),
         lambda: switches(analysis).tables(),

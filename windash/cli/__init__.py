@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import os
 import pkgutil
 import sys
 
@@ -11,13 +12,15 @@ import typer
 from windash import __version__
 from windash.base import InputError, collect_rarely
 from windash.cli import commands
+from windash.cli.progress import clear_bar
+from windash.cli.wildcards import expanded
 
 BAD_INPUT = 2
 
 
 def build() -> typer.Typer:
     app = typer.Typer(
-        help="Operational states and Langevin dynamics of wind turbines. "
+        help="How a wind turbine really behaves, from its SCADA export. "
         "With no command, opens the dashboard.",
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -33,6 +36,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit. Bad input exits 2 with one plain message."""
     if arguments is None:  # this process is ours
         arguments = sys.argv[1:]
+        if os.name == "nt":
+            arguments = expanded(arguments)
         collect_rarely()
         atexit.register(gc.freeze)
     if arguments == ["--version"]:
@@ -43,5 +48,8 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         build()(arguments, prog_name="windash")
     except InputError as error:
+        clear_bar()
         print(f"windash: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+    finally:
+        clear_bar()

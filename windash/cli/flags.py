@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 import typer
 from pydantic.fields import FieldInfo
 
+from windash.cli.progress import StageLog as StageLog
+from windash.cli.progress import print_notes as print_notes
 from windash.scada.options import ReadOptions
 from windash.settings import LANGEVIN_FIELDS, REPEATABLE, Settings
 
@@ -22,6 +24,10 @@ if TYPE_CHECKING:
 Files = Annotated[list[Path], typer.Argument(help="The SCADA export: one file, or several.")]
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
+Logs = Annotated[
+    list[Path] | None,
+    typer.Option("--log", metavar="FILE", help="An event log, for the causes. May be repeated."),
+]
 _LARGE_FILE_BYTES = 50e6
 _MAPPINGS = {"columns": ("column", "ROLE=NAME"), "units": ("unit", "ROLE=UNIT")}
 
@@ -31,7 +37,9 @@ class Flags:
     settings: Settings
     reading: ReadOptions
 
-    def open(self, files: Sequence[Path], **changes: Any) -> "Analysis":
+    def open(
+        self, files: Sequence[Path], log: Sequence[Path] | None = None, **changes: Any
+    ) -> "Analysis":
         """Read one turbine, with progress and the reader's notes on standard error.
 
         `changes` to the settings apply before reading, as the reader keeps a column without a
@@ -41,7 +49,7 @@ class Flags:
 
         settings = self.settings.replace(**changes)
         with _loading_kernels_meanwhile(files):
-            analysis = open_analysis(files, settings, self.reading, StageLog())
+            analysis = open_analysis(files, settings, self.reading, StageLog(), log or None)
         print_notes(analysis.source.notes)
         return analysis
 
@@ -67,23 +75,6 @@ def _loading_kernels_meanwhile(files: Sequence[Path]) -> Iterator[None]:
             yield
     finally:
         sys.setswitchinterval(interval)
-
-
-class StageLog:
-    """A `Progress` that prints each stage once, on standard error."""
-
-    def __init__(self) -> None:
-        self._seen: set[str] = set()
-
-    def __call__(self, stage: str, done: float | None) -> None:
-        if stage not in self._seen:
-            print(f"{stage}...", file=sys.stderr)
-            self._seen.add(stage)
-
-
-def print_notes(notes: Iterable[str]) -> None:
-    for note in dict.fromkeys(notes):
-        print(f"Note: {note}", file=sys.stderr)
 
 
 def shared_flags(fields: Sequence[str]) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -1,6 +1,6 @@
 """One self-contained HTML page: it opens offline, prints, and sends nothing anywhere."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.resources import files
@@ -12,6 +12,7 @@ from windash import __version__
 from windash.base import InputError, shipped
 from windash.figures.blocks import Block, Chart, Link, Table, remarks
 from windash.figures.chapters import Chapter, Subject, all_chapters
+from windash.figures.dated_notes import DatedNote, dated_notes_table, marked
 from windash.figures.export import GRAPH_CONFIG, drawable, height_px
 from windash.figures.style import Palette
 from windash.scada.record import Channel
@@ -66,6 +67,7 @@ def report(
     title: str | None = None,
     palette: Palette | None = None,
     warranted: pd.DataFrame | None = None,
+    dated_notes: Sequence[DatedNote] = (),
 ) -> Report:
     """A chapter that the data do not allow says why."""
     if (analysis.settings.signal, analysis.settings.condition) != PRESETS["Power curve"]:
@@ -73,6 +75,12 @@ def report(
     found = if_possible(states, analysis)
     subject = Subject(analysis, palette or Palette(found.names if found else ()), warranted)
     built = {c.page: (c.title, _or_reason(c, subject)) for c in all_chapters()}
+    built = {
+        key: (name, [marked(block, dated_notes) for block in blocks])
+        for key, (name, blocks) in built.items()
+    }
+    if dated_notes:
+        built["overview"][1].append(dated_notes_table(dated_notes))
     built["settings"] = "Settings", [_settings(analysis)]
     return Report(title or analysis.source.name, analysis.source.simulated, built)
 

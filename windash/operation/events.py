@@ -60,7 +60,7 @@ def find_events(
     )
     derated, weak = records["derated"].to_numpy(), records["underperforming"].to_numpy()
     held_h = periods.count(modes == Mode.DERATED) * step_h
-    interrupted = periods.count(down | missing) == periods.sizes
+    interrupted = periods.count(down) == periods.sizes
     costs = {
         STOP: (runs(down), down, down_h, down_h * expected),
         DERATING: (

@@ -12,7 +12,8 @@ from windash.scada.logs import EventLog
 from windash.settings import NO_CONDITION, Settings
 from windash.studies.analysis import Analysis
 
-Data: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+FilePath: TypeAlias = str | os.PathLike[str]
+Data: TypeAlias = FilePath | Sequence[FilePath] | pd.DataFrame
 
 
 def channels_in_use(settings: Settings) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from windash import __version__
-from windash.base import InputError, Note
+from windash.base import InputError, Note, worded
 from windash.settings import LANGEVIN_FIELDS
 from windash.states.model import Model
 from windash.studies.analysis import Analysis, if_possible
@@ -72,7 +72,14 @@ class Results:
         }
 
     def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write the tables, summary.json and model.json into `folder`."""
         write_files(Path(folder), self.files())
+
+    def __repr__(self) -> str:
+        return worded("results.results_summary", self)
+
+    def _repr_html_(self) -> str:
+        return worded("results.results_html", self)
 
 
 def results(analysis: Analysis, names: Sequence[str] | None = None) -> Results:

@@ -1,5 +1,6 @@
 """Results as files that scripts and spreadsheets can both read."""
 
+import html
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -43,6 +44,16 @@ def json_bytes(value: Any) -> bytes:
     """Indented JSON, with `null` for a number that is missing."""
     options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
     return orjson.dumps(value, default=str, option=options) + b"\n"
+
+
+def notebook_html(headline: str, table: pd.DataFrame) -> str:
+    """A result as a notebook shows it: a line, and the first and last rows of its main table."""
+    rows = table.to_html(index=False, max_rows=20, float_format=_short, na_rep="–")
+    return f"<p>{html.escape(headline)}</p>{rows}"
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def refuse_overwriting(out: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:

@@ -1,6 +1,7 @@
 """`windash analyze`"""
 
-from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, OutFolder, shared_flags
+from windash.cli.progress import print_notes, print_outcome
 from windash.settings import LANGEVIN_FIELDS
 
 
@@ -13,3 +14,4 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
     found = results(analysis)
     found.write(out)
     print_notes(note for note in found.summary["notes"] if note not in analysis.source.notes)
+    print_outcome(found, f"the tables and the model to {out}")

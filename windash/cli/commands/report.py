@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from windash.cli.flags import Files, Flags, OutFile, shared_flags
+from windash.cli.flags import Files, Flags, Logs, OutFile, shared_flags
+from windash.cli.progress import print_outcome
 from windash.settings import LANGEVIN_FIELDS
 
 
-@shared_flags(LANGEVIN_FIELDS)
+@shared_flags((*LANGEVIN_FIELDS, "neighbours", "price"))
 def command(
     files: Files,
     out: OutFile,
@@ -18,10 +19,13 @@ def command(
     warranted: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A CSV of wind speed and power to overlay.")
     ] = None,
+    log: Logs = None,
 ) -> None:
     """Write the findings, figures, data quality and settings as one HTML file."""
     from windash import api
     from windash.studies.writing import refuse_overwriting
 
-    refuse_overwriting(out, files)
-    api.report(flags.open(files), out, title=title, warranted=warranted)
+    refuse_overwriting(out, [*files, *(log or ())])
+    analysis = flags.open(files, log)
+    api.report(analysis, out, title=title, warranted=warranted)
+    print_outcome(api.Findings(api.findings(analysis)[:3]), out)

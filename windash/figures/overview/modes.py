@@ -19,7 +19,7 @@ _CROWDED = 5  # records in a cell
 
 
 def scatter_chart(cells: pd.DataFrame, overlays: Sequence[dict[str, Any]]) -> Chart:
-    traces = []
+    traces: list[dict[str, Any]] = []
     for rank, mode in enumerate(MODE_ORDER):
         own, colour, name = cells[cells["mode"] == mode], MODE_COLOURS[mode], mode_name(mode)
         if own.empty:

@@ -68,6 +68,6 @@ def mode_timeline(analysis: Analysis) -> ModeTimeline:
         Mode(mode): np.round(100 * periods.count(found.modes == mode) / periods.sizes).astype(
             np.uint8
         )
-        for mode in np.flatnonzero(np.bincount(found.modes))
+        for mode in np.flatnonzero(np.bincount(found.modes)).tolist()
     }
     return ModeTimeline(periods.times, periods.period_s, percent)

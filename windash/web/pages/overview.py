@@ -25,8 +25,9 @@ def _overview(view: View) -> Content:
     if hint is not None:
         yield ui.toolbar(hint)
     names = view.palette.names if if_possible(states, view.analysis) else None
+    new_days = view.new_days[:2] if view.new_days else None
     window = view.moment("from"), view.moment("to")
-    yield from overview_blocks(view.analysis, names, view.warranted_curve, window)
+    yield from overview_blocks(view.analysis, names, view.warranted_curve, window, new_days)
     tables = Link(params={"download": "tables.zip"})
     yield ui.toolbar(ui.link("Download all tables", tables, "button quiet"))
 
