@@ -85,9 +85,8 @@ def test_the_demo_shows_its_fault_and_when_it_began(tmp_path):
     found = compare(analysis.using(end=early), analysis.using(start=early), energy_only=True)
     assert found.onset.earliest <= demo.DEMO_FAULT_START <= found.onset.latest
     assert row_of(found, "energy_since_onset")["changed"]
-    # A yaw error of 12° hides 2.2% of the wind from the rotor, as a wrong anemometer would.
-    drift = -found.energy_since_onset.percent.value / 3 / found.energy_since_onset.by_density
-    assert drift == pytest.approx(2.2, abs=0.5)
+    # A yaw error of 20° hides 6% of the wind from the rotor, as a wrong anemometer would.
+    assert found.evidence.look_alike_drift == pytest.approx(6.0, abs=0.5)
     assert "anemometer" in text_of(found)
     weeks = found.weekly.query("measure == 'energy_below_rated'")
     assert ((weeks["high"] < -2) == (weeks["first_day"] >= demo.DEMO_FAULT_START)).all()
@@ -98,7 +97,9 @@ def test_slow_data_against_fast_compares_energy_only_and_says_so(reference):
     found = compare(reference, analyse(slow))
     assert found.changed
     assert found.energy.percent.low < -2 < found.energy.percent.high
-    assert found.differences["quantity"].str.startswith("energy").all()
+    of_controller = found.differences["where"] == "Controller"
+    assert found.differences["quantity"][~of_controller].str.startswith("energy").all()
+    assert found.cause == "turbine"
     assert "only energy and stops are compared" in found.notes[0]
 
 

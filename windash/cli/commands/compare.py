@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.cli.flags import Flags, OutFolder, print_notes, shared_flags
 from windash.settings import LANGEVIN_FIELDS, Settings
 
 _SPLIT_HELP = "The reference ends and the test starts at this date. Default for one file: halfway."
 
 
-@shared_flags(LANGEVIN_FIELDS)
+@shared_flags((*LANGEVIN_FIELDS, "neighbours"))
 def command(
     reference: Annotated[Path, typer.Argument(help="The export of the period to compare with.")],
     out: OutFolder,
@@ -28,12 +28,11 @@ def command(
 ) -> None:
     """Has the turbine changed? Writes comparison.json and the tables behind it."""
     from windash.studies.compare import compare, halfway
-    from windash.studies.writing import csv_files, json_bytes, write_files
 
     try:
         moment = Settings.of(start=split).start
     except InputError:
-        raise InputError(f"--split takes a date such as 2025-03-31, not {split!r}.") from None
+        raise InputError(Note("compare.bad_split", text=split)) from None
     before = after = flags.open([reference])
     if test or test_turbine:
         after = flags.open([test or reference], turbine=test_turbine or flags.settings.turbine)
@@ -43,9 +42,8 @@ def command(
         before, after = before.using(end=moment), after.using(start=moment)
 
     comparison = compare(before, after)
-    files = csv_files(comparison.tables(), before.source.simulated or after.source.simulated)
-    summary = comparison.summary() | {"settings": flags.settings.model_dump(mode="json")}
-    write_files(out, {"comparison.json": json_bytes(summary), **files})
+    written = comparison.write(out, settings=flags.settings.model_dump(mode="json"))
     print_notes(comparison.notes)
     for finding in comparison.findings:
         print(finding, file=sys.stderr)
+    print(f"{comparison!r}\nWrote {len(written)} files to {out}.", file=sys.stderr)

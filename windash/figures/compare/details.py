@@ -17,6 +17,7 @@ from windash.figures.compare.verdict import (
 from windash.figures.panels import Panel, panels
 from windash.figures.style import Palette, axis, error_bars, figure, line, log_ticks, rule
 from windash.studies.compare import Comparison
+from windash.wording.controller import LABELS as SETTINGS
 
 LABELS = {
     "energy": "Energy",
@@ -34,10 +35,11 @@ LABELS = {
     "share": "Share of the time",
     "unusual": "Unusual epochs",
     "boundary": "Boundary",
+    **SETTINGS,
 }
 _CAPTIONS = {
     "stable_point": "The level at which the power settles.",
-    "relaxation_time": "How long the power takes to settle, where that is longer than a step.",
+    "relaxation_time": "How long a deviation from the curve lasts at the measured wind.",
     "diffusion": "How strongly the power fluctuates, in equally gusty wind.",
     "kurtosis": "The kurtosis of the power's steps, which jumps raise.",
     "jump_rate": "How often the power jumps, where both periods have jumps.",
@@ -138,7 +140,7 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
     rows = rows.sort_values("changed", ascending=False, kind="stable")
 
     def amount(value: float, unit: str, spec: str | None = None) -> str:
-        return f"{show(value, spec)}{'' if unit == '%' else ' '}{unit}".strip()
+        return f"{show(value, spec)}{'' if unit in ('%', '°') else ' '}{unit}".strip()
 
     def verdict(row: Any) -> str:
         if row.changed:

@@ -34,9 +34,9 @@ class Behaviour:
 
 
 def compare_behaviour(
-    reference: Analysis, test: Analysis, air_density: tuple[float, float], bends: Bends
+    reference: Analysis, test: Analysis, weather: tuple[float, float], bends: Bends
 ) -> Behaviour:
-    """`air_density` is the weather's error and the season's size in the ratio of air densities."""
+    """`weather` is its error in the power's level, and its known part in it, as logarithms."""
     found, pair = Behaviour(), (reference, test)
     if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
         found.notes.append(Note("compare.too_slow", step_s=step_s, needed_s=SLOWEST_STEP_S))
@@ -61,7 +61,7 @@ def compare_behaviour(
     reference.progress("Comparing the dynamics", None)
     count, window_s = len(found.state_names), reference.settings.wind_window_s
     smoother = common_smoother(periods, reference.settings)
-    langevin, points = compare_dynamics(periods, count, smoother, window_s, air_density, bends)
+    langevin, points = compare_dynamics(periods, count, smoother, window_s, weather, bends)
     moves, found.daily = compare_fluctuations(periods, count, bends)
     jumpy, jump_points = compare_jumps(periods, count, smoother, window_s, bends)
     found.differences = [*langevin, *moves, *jumpy]

@@ -17,7 +17,8 @@ POINT_COLUMNS = (
 )
 FALSE_ALARM_RATE = 0.05
 # How that rate is shared out. The headline figures keep their own, however much else is tested.
-_OWN_SHARE = {"energy": 0.4, "energy_since_onset": 0.2}
+_OWN_SHARE = {"energy": 0.7, "energy_since_onset": 0.1}
+ENERGY_RATE = FALSE_ALARM_RATE * _OWN_SHARE["energy"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Difference:
     winds_m_s: tuple[float, float] = (math.nan, math.nan)
     state_below: int = 0  # of a boundary; `state` lies above it
     tries: float = 1  # the number of alternatives from which this one was picked
+    verdict: bool | None = None  # where its own study has judged it, allowing for its own tests
 
     @classmethod
     def of_logs(
@@ -47,6 +49,11 @@ class Difference:
         before, after = math.exp(found.reference), math.exp(found.test)
         winds = float(found.cells.min()), float(found.cells.max())
         return cls(quantity, before, after, unit, found.estimate, "log", matters, state, winds)
+
+    def is_change(self, p_value: float) -> bool:
+        if self.verdict is not None:
+            return self.verdict
+        return bool(p_value < FALSE_ALARM_RATE and abs(self.estimate.value) >= self.matters)
 
     def shown(self, value: float) -> float:
         return 100 * math.expm1(min(value, 50)) if self.scale == "log" else value
@@ -67,9 +74,11 @@ def judge(differences: Sequence[Difference]) -> pd.DataFrame:
     """
     p_values = np.array([d.estimate.p_value * d.tries for d in differences])
     shares = np.array([_OWN_SHARE.get(d.quantity, 0) for d in differences])
-    others = shares == 0
+    judged = np.array([d.verdict is not None for d in differences])
+    others = (shares == 0) & ~judged
     p_values[others] = holm(p_values[others])
-    p_values = np.minimum(p_values / np.where(others, 1 - sum(_OWN_SHARE.values()), shares), 1)
+    shares = np.select([others, judged], [1 - sum(_OWN_SHARE.values()), 1], shares)
+    p_values = np.minimum(p_values / shares, 1)
     rows = [
         {
             "quantity": d.quantity,
@@ -87,7 +96,7 @@ def judge(differences: Sequence[Difference]) -> pd.DataFrame:
             "matters_from": abs(d.shown(math.copysign(d.matters, d.estimate.value))),
             "p_value": p_value,
             "significant": p_value < FALSE_ALARM_RATE,
-            "changed": p_value < FALSE_ALARM_RATE and abs(d.estimate.value) >= d.matters,
+            "changed": d.is_change(p_value),
         }
         for d, p_value in zip(differences, p_values, strict=True)
     ]

@@ -47,7 +47,7 @@ def compare_dynamics(
     states: int,
     smoother: Smoother,
     window_s: float,
-    air_density: tuple[float, float],
+    weather: tuple[float, float],
     bends: Bends,
 ) -> tuple[list[Difference], list[tuple]]:
     """For each quantity and state the mean ratio over wind speeds, and each wind speed's own."""
@@ -69,14 +69,14 @@ def compare_dynamics(
     differences, points = [], []
     for (quantity, state), own in rows.groupby(["quantity", "state"]):
         _, unit, ratio = QUANTITIES[quantity]
-        least_error, season = air_density if quantity == "stable_point" else (0.0, 0.0)
+        least_error, excused = weather if quantity == "stable_point" else (0.0, 0.0)
         for wind, at_wind in own.groupby("cell"):
             if found := contrast(at_wind, block_days):
                 levels = found.reference, found.test
                 points.append(point_row(quantity, state, wind, *levels, found.estimate))
         tested = own if quantity == "stable_point" else own[bends.clear_of(own["cell"])]
         if (state or not states) and (found := contrast(tested, block_days, least_error)):
-            matters = max(math.log(ratio), season)
+            matters = math.log(ratio) + excused
             differences.append(Difference.of_logs(quantity, unit, found, matters, state))
     return differences, points
 

@@ -31,6 +31,7 @@ class EnergyChange:
 
     percent: Estimate
     mwh_per_year: float  # if the year had that wind, and the turbine never stood still in it
+    possible_mwh_per_year: float  # what the reference would make in such a year
     overlap: float  # of a period's energy, the share made in winds common to both; the lesser
     reference_kw: float  # the reference's mean power in that wind
     by_density: float  # the percent of energy that one percent of air density makes
@@ -39,14 +40,20 @@ class EnergyChange:
     bins: pd.DataFrame  # wind_speed, share (of the time), reference, test, low, high (kW)
 
 
+def require_days(days: int, period: str) -> None:
+    if days < FEWEST_DAYS:
+        raise InputError(Note("compare.few_days", days=days, period=period, needed=FEWEST_DAYS))
+
+
 def energy_change(
     reference: WindSummary, test: WindSummary, winds_m_s: tuple[float, float] = (0, math.inf)
 ) -> EnergyChange:
-    """Compare at equal wind speed and turbulence, in the bins centred in `[low, high)`."""
-    for name, summary in (("reference", reference), ("test", test)):
-        if summary.days < FEWEST_DAYS:
-            cause = Note("compare.few_days", days=summary.days, period=name, needed=FEWEST_DAYS)
-            raise InputError(cause)
+    """Compare at equal wind speed and turbulence, in the bins centred in `[low, high)`.
+
+    The errors are those from blocks, which a comparison then widens by its placebos.
+    """
+    require_days(reference.days, "reference")
+    require_days(test.days, "test")
     totals = [reference.by_bin(), test.by_bin()]
     fewer = pd.concat([t["count"] for t in totals], axis=1, join="inner").min(axis=1)
     in_range = (fewer.index >= winds_m_s[0] / BIN_M_S) & (fewer.index < winds_m_s[1] / BIN_M_S)
@@ -72,6 +79,7 @@ def energy_change(
     return EnergyChange(
         percent=combine(100 * (ratio - 1), parts, per_density * weather),
         mwh_per_year=float((ratio - 1) * mean_kw * HOURS_A_YEAR / 1000),
+        possible_mwh_per_year=float(mean_kw * HOURS_A_YEAR / 1000),
         overlap=float(min(t["power"].loc[common].sum() / t["power"].sum() for t in totals)),
         reference_kw=float(before.sum() / pooled["count"].sum()),
         by_density=per_density / 100,

@@ -28,7 +28,7 @@ _FLOOR = 1e-4  # of a signal's level: a signal that is held exactly still has a 
 def compare_fluctuations(
     periods: Sequence[Running], states: int, bends: Bends
 ) -> tuple[list[Difference], list[pd.DataFrame]]:
-    """For each measure and state a difference, and its days as `trend.daily_trend` has them."""
+    """For each measure and state a difference, and its days as `Output.daily` has them."""
     blocks = [period.blocks() for period in periods]
     records = pd.concat(
         [

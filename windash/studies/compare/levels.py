@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from windash.base import InputError
 from windash.operation.summary import WindSummary
 from windash.operation.wind_bins import BIN_M_S, FEWEST_RECORDS
 from windash.studies.compare.differences import Difference
-from windash.studies.compare.energy import EnergyChange, energy_change
+from windash.studies.compare.energy import EnergyChange
 
 ENERGY_MATTERS_PERCENT = 1.0
 BELOW_RATED_MATTERS_PERCENT = 2.0  # what 0.7% on the anemometer, or 6 K of air, would do
@@ -89,22 +88,10 @@ def energy_difference(
     )
 
 
-def band_differences(
-    reference: WindSummary, test: WindSummary, rated_wind_m_s: float
-) -> list[Difference]:
-    """Energy below and above rated wind, apart: most faults of the rotor show only below it."""
-    if math.isinf(rated_wind_m_s):
-        return []
+def bands(
+    rated_wind_m_s: float, neighbours: tuple[str, ...]
+) -> dict[str, tuple[tuple[float, float], tuple[str, ...]]]:
+    """Each band's winds and neighbours. No weather moves rated power, so that needs none."""
     edge = rated_wind_m_s - BIN_M_S / 2
-    bands = (
-        (BELOW_RATED, (0.0, edge), BELOW_RATED_MATTERS_PERCENT),
-        (AT_RATED, (edge, math.inf), ENERGY_MATTERS_PERCENT),
-    )
-    differences = []
-    for quantity, winds, matters in bands:
-        try:
-            change = energy_change(reference, test, winds)
-        except InputError:  # one period never saw these winds
-            continue
-        differences.append(energy_difference(change, quantity, matters))
-    return differences
+    below = {BELOW_RATED: ((0.0, edge), neighbours)}
+    return below if math.isinf(edge) else below | {AT_RATED: ((edge, math.inf), ())}

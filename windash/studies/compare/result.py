@@ -1,20 +1,28 @@
 """What a comparison finds."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from windash.base import worded
+from windash.stats.estimate import Estimate
+from windash.studies.compare.assessment import Assessment, Cause
 from windash.studies.compare.energy import EnergyChange
 from windash.studies.compare.levels import Cap
 from windash.studies.compare.trend import Onset
+from windash.studies.controller.changes import Difference as ControllerChange
+from windash.studies.writing import csv_files, json_bytes, write_files
 
 if TYPE_CHECKING:
     from windash.wording.finding import Finding
 
 FORMAT_VERSION = 1
+GOOD_DAYS = 12
+_LARGEST_HIDDEN_LOSS_PERCENT = 10
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,7 @@ class Period:
     simulated: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
     """A test period against a reference. docs/comparison.md describes the tables' columns.
 
@@ -50,6 +58,16 @@ class Comparison:
     state_names: tuple[str, ...]
     epoch_s: float | None
     notes: tuple[str, ...]
+    cause: Cause | None  # `None` without a change
+    assessment: Assessment  # of the whole test period
+    evidence: Assessment  # for the cause: from the onset on, where that is the clearer change
+    detectable_percent: float  # the smallest loss that these data would show 8 times in 10
+    has_turbulence: bool
+    controller: tuple[ControllerChange, ...]  # its settings that have changed
+    settings: dict[str, Any] = field(default_factory=dict)  # the reference's, as JSON values
+
+    def __repr__(self) -> str:
+        return worded("compare.headline", self)
 
     @property
     def findings(self) -> tuple["Finding", ...]:
@@ -70,6 +88,20 @@ class Comparison:
         return bool(self.tests["changed"].any())
 
     @property
+    def verdict(self) -> Literal["changed", "no_clear_change", "too_little_data"]:
+        """Only `no_clear_change` is an all-clear, for losses above `detectable_percent`."""
+        if self.changed:
+            return "changed"
+        is_long = min(self.reference.days, self.test.days) >= GOOD_DAYS
+        is_sharp = self.detectable_percent <= _LARGEST_HIDDEN_LOSS_PERCENT
+        return "no_clear_change" if is_long and is_sharp else "too_little_data"
+
+    @property
+    def neighbours(self) -> tuple[str, ...]:
+        """The turbines that this one was judged against."""
+        return self.assessment.neighbours
+
+    @property
     def energy_change_percent(self) -> float:
         return self.energy.percent.value
 
@@ -79,10 +111,21 @@ class Comparison:
         return {
             "format_version": FORMAT_VERSION,
             "changed": self.changed,
+            "verdict": self.verdict,
+            "cause": self.cause,
             "energy_change_percent": energy.percent.value,
             "energy_change_percent_low": energy.percent.low,
             "energy_change_percent_high": energy.percent.high,
             "energy_change_mwh_per_year": energy.mwh_per_year,
+            "detectable_loss_percent": self.detectable_percent,
+            "neighbours": list(self.neighbours),
+            "neighbours_left_out": dict(self.assessment.left_out),
+            "air": self.assessment.air,
+            "turbulence": self.has_turbulence,
+            "placebos": round(self.assessment.energy.placebos, 1),
+            "as_measured_percent": self.assessment.as_measured,
+            **_with_ends("alone_percent", self.assessment.alone),
+            **_with_ends("anemometer_percent", self.evidence.wind),
             "findings": [str(finding) for finding in self.findings],
             "began": onset
             and _dated({n: getattr(onset, n) for n in ("day", "earliest", "latest")}),
@@ -104,6 +147,17 @@ class Comparison:
             "weekly": self.weekly,
             "unusual_epochs": self.unusual,
         }
+
+    def write(self, folder: str | os.PathLike[str], **more: Any) -> list[str]:
+        """Save comparison.json, with any `more` keys, and the tables. Returns the files' names."""
+        summary = json_bytes(self.summary() | {"settings": self.settings} | more)
+        tables = csv_files(self.tables(), self.reference.simulated or self.test.simulated)
+        write_files(Path(folder), files := {"comparison.json": summary, **tables})
+        return list(files)
+
+
+def _with_ends(name: str, estimate: Estimate) -> dict[str, float]:
+    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
 
 
 def _period(period: Period, stop_loss_percent: float) -> dict[str, Any]:

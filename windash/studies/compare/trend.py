@@ -1,4 +1,4 @@
-"""Each day and week against the reference's curve, and the day on which a change began."""
+"""Each week against the reference, and the day on which a change began."""
 
 import math
 from dataclasses import dataclass
@@ -6,15 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.operation.expected_power import against_curve, fit_curve
-from windash.operation.summary import WindSummary
-from windash.operation.wind_bins import BIN_M_S
+from windash.base import Floats
 from windash.stats.blocks import persistence
 from windash.stats.estimate import Estimate
-from windash.studies.compare.levels import AT_RATED, BELOW_RATED
 
-_HALF_WEIGHT_H = 3.0  # of running: beyond that a day's weather, not its sample size, limits it
-_LOWEST_SHARE = 0.05  # of the top power: below it, percentages are mostly noise
 _FEWEST_DAYS_A_SIDE = 3
 _CLEAR_STEP = 12.0  # in χ², about the 1% level of the largest of many candidate steps
 _LIKELY_DAY = 7.35  # in χ², the 95% set for a change point (Siegmund 1988)
@@ -28,29 +23,6 @@ class Onset:
     earliest: pd.Timestamp
     latest: pd.Timestamp
     strength: float  # χ² of the step
-
-
-def daily_trend(reference: WindSummary, test: WindSummary, rated_wind_m_s: float) -> pd.DataFrame:
-    """By `period`, `measure` and `day`: the `percent` by which it is off the reference's curve."""
-    curve = fit_curve([reference])
-    tables = []
-    for period, summary in (("reference", reference), ("test", test)):
-        rows = against_curve(curve, summary)
-        rows = rows[rows["expected"] / rows["count"] > _LOWEST_SHARE * curve["level"].max()]
-        below = rows["bin"] * BIN_M_S < rated_wind_m_s
-        for measure, chosen in ((BELOW_RATED, below), (AT_RATED, ~below)):
-            days = rows[chosen].groupby("day")[["power", "expected", "count"]].sum()
-            hours = days["count"] * summary.period_s / 3600
-            table = {
-                "period": period,
-                "measure": measure,
-                "state": "all",
-                "day": days.index,
-                "percent": 100 * (days["power"] / days["expected"] - 1),
-                "weight": hours / (hours + _HALF_WEIGHT_H),
-            }
-            tables.append(pd.DataFrame(table))
-    return pd.concat(tables, ignore_index=True)
 
 
 def weekly_trend(daily: pd.DataFrame) -> pd.DataFrame:
@@ -96,19 +68,29 @@ def _step(days: pd.DataFrame, one_history: bool) -> Onset | None:
     values, weights = days["percent"].to_numpy(), days["weight"].to_numpy()
     first_test = int((days["period"] == "reference").sum())
     lowest = _FEWEST_DAYS_A_SIDE if one_history else max(first_test, _FEWEST_DAYS_A_SIDE)
-    cuts = np.arange(lowest, len(days) - _FEWEST_DAYS_A_SIDE + 1)
+    onset = likeliest_step(pd.DatetimeIndex(days["day"]), values, weights, lowest)
+    if onset is None or onset.strength < _CLEAR_STEP:
+        return None
+    from_the_start = onset.earliest <= days["day"][lowest] and lowest == first_test
+    return None if from_the_start and not one_history else onset
+
+
+def likeliest_step(
+    dates: pd.DatetimeIndex, values: Floats, weights: Floats, lowest: int = _FEWEST_DAYS_A_SIDE
+) -> Onset | None:
+    """The single step that best fits daily values, with at least `lowest` days before it."""
+    cuts = np.arange(lowest, len(dates) - _FEWEST_DAYS_A_SIDE + 1)
     if not len(cuts):
         return None
     centred = values - np.average(values, weights=weights)
     sums, before = np.cumsum(weights * centred)[cuts - 1], np.cumsum(weights)[cuts - 1]
     explained = sums**2 * (1 / before + 1 / (weights.sum() - before))
-    variance = max(_scatter(values, weights) - explained.max(), 1e-9) / (len(days) - 2)
+    variance = max(_scatter(values, weights) - explained.max(), 1e-9) / (len(dates) - 2)
     chi_squared = explained / variance / persistence(1)
     likely = cuts[chi_squared >= chi_squared.max() - _LIKELY_DAY]
-    if chi_squared.max() < _CLEAR_STEP or (not one_history and likely[0] == first_test):
-        return None
-    earliest = days["day"][likely[0] - 1] + pd.Timedelta(days=1)  # a gap may lie between
-    best, latest = days["day"][cuts[chi_squared.argmax()]], days["day"][likely[-1]]
+    # Days without data may lie before the first likely one.
+    earliest = min(dates[likely[0] - 1] + pd.Timedelta(days=1), dates[likely[0]])
+    best, latest = dates[cuts[chi_squared.argmax()]], dates[likely[-1]]
     return Onset(best, earliest, latest, float(chi_squared.max()))
 
 

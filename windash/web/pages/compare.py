@@ -4,19 +4,22 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from windash.base import InputError, is_note
-from windash.figures.blocks import remarks
-from windash.figures.compare import details
+from windash.figures.blocks import Link, remarks, show
+from windash.figures.compare import details, history, trend
 from windash.figures.compare import verdict as charts
 from windash.figures.style import Palette
+from windash.settings import NO_NEIGHBOURS
 from windash.studies.analysis import if_possible
 from windash.studies.compare import Comparison, compare, halfway
 from windash.studies.compare.fluctuations import POWER_STEPS, SPEED_SPREAD
+from windash.studies.compare.steps import lasting_steps
 from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.view import View
+from windash.wording.formats import day_text
 from windash.wording.notes import on_page
 
 _DYNAMICS = ("stable_point", "relaxation_time", "diffusion", POWER_STEPS, SPEED_SPREAD, "kurtosis")
@@ -73,17 +76,23 @@ def _verdict(view: View) -> Content:
     comparison = _comparison(view)
     yield charts.verdict_tiles(comparison)
     yield charts.findings_notes(comparison)
+    yield from charts.allowances_table(comparison)
     yield charts.curves_chart(comparison)
     yield charts.gap_chart(comparison)
     yield from remarks("compare-notes", "Notes", comparison.notes)
 
 
+def _history(view: View) -> Content:
+    found = lasting_steps(view.analysis)
+    return [history.history_notes(found), history.history_chart(found)]
+
+
 def _trend(view: View) -> Content:
     comparison = _comparison(view)
-    yield charts.energy_trend_chart(comparison)
+    yield trend.energy_trend_chart(comparison)
     for measure in (SPEED_SPREAD, POWER_STEPS):
         if (comparison.weekly["measure"] == measure).any():
-            yield charts.fluctuation_trend_chart(comparison, measure)
+            yield trend.fluctuation_trend_chart(comparison, measure)
 
 
 def _dynamics(view: View) -> Content:
@@ -127,6 +136,41 @@ def _unavailable(comparison: Comparison, subject: str) -> Component:
     return message(f"{subject} are not compared", text)
 
 
+def _split_choice(view: View) -> Component:
+    """The turbine's dated notes, and the steps that were found, as the start of the test."""
+    found = view.peek(lasting_steps)
+    events = [(note.when, note.text) for note in view.dated_notes]
+    events += (
+        [(s.date, f"step of {show(s.percent.value, '+.1f')}%") for s in found.steps]
+        if found
+        else []
+    )
+    if not events:
+        action = Link("data", {"section": "notes"}, "Add a dated note")
+        return ui.hint("To judge a repair, start the test at its date.", action)
+    options = {
+        when.isoformat().removesuffix("T00:00:00"): f"{day_text(when)}: {text}"
+        for when, text in sorted(events)
+    }
+    chosen = view.text("test_from")
+    options = {"": "The date below" if chosen and chosen not in options else "Halfway", **options}
+    return ui.select("Start at", "test_from", options, chosen, "A dated note, or a lasting step.")
+
+
+def _neighbours(view: View) -> Component | None:
+    others, chosen = [source.name for source in view.analysis.others], view.settings.neighbours
+    if not others:
+        return None
+    alone = chosen == NO_NEIGHBOURS
+    modes = {"": "Automatic", NO_NEIGHBOURS[0]: "None"}
+    tip = "Turbines that share its weather. Automatic takes the four that track its wind best."
+    return ui.group(
+        "Neighbours",
+        ui.segments("Judge against", "neighbours", modes, ",".join(chosen), tip),
+        ui.chips("Or choose", "neighbours", {n: n for n in others}, () if alone else chosen),
+    )
+
+
 def _controls(view: View) -> list[Component]:
     others = [
         d for d in view.workspace.datasets() if d.status == "ready" and d.id != view.dataset.id
@@ -144,7 +188,7 @@ def _controls(view: View) -> list[Component]:
         split = (f"{middle:%Y-%m-%d}",) * 2 if middle else ("halfway", "halfway")
 
     def date(label: str, name: str, placeholder: str, tip: str) -> Component:
-        return ui.entry(label, name, view.text(name), placeholder, f"{tip} Write YYYY-MM-DD.")
+        return ui.date_entry(label, name, view.text(name), placeholder, tip)
 
     density = {"": "As measured", "true": "Normalised"}
     return [
@@ -157,11 +201,13 @@ def _controls(view: View) -> list[Component]:
             "Test",
             ui.select("Data", "test", datasets, chosen, "The data to judge against the reference."),
             turbine,
+            _split_choice(view),
             date("From", "test_from", split[1], "The first day to judge."),
             date("Until", "test_until", "the end", "This day is left out."),
         ),
+        *filter(None, [_neighbours(view)]),
         ui.folded(
-            "Air density",
+            "Air density in the dynamics",
             panel.setting_segments(view, "Wind speed", "normalise_density", density),
             changed="normalise_density" in view.params,
         ),
@@ -177,6 +223,7 @@ PAGE = Page(
     "Has the turbine changed? A test period against a reference, always at equal wind speed.",
     [
         Section("verdict", "Verdict", _verdict),
+        Section("history", "Whole record", _history),
         Section("trend", "Week by week", _trend),
         Section("dynamics", "Dynamics", _dynamics),
         Section("states", "States", _states),

@@ -10,9 +10,13 @@ NOTES: Templates = {
     "least {needed}, and two weeks give a good one.",
     "no_common_wind": "The two periods have no wind speed in common at which the turbine ran, so "
     "there is nothing to compare. Choose longer periods.",
+    "empty_period": "There are no readings of power and wind in this period. The record runs from "
+    "{first:day} to {last:day}.",
+    "bad_split": "{flag[split]} takes a date such as 2025-03-31, not {text!r}.",
     "energy_only": "Only energy and stops are compared.",
-    "too_slow": "With one sample every {step_s:duration}, only energy and stops are compared. "
-    "Comparing states and dynamics needs a sample at least every {needed_s:duration}.",
+    "too_slow": "With one sample every {step_s:duration}, only energy and stops are compared, and "
+    "whichever settings of the controller show. Comparing states and dynamics needs a sample at "
+    "least every {needed_s:duration}.",
     "no_states": "States are not compared. {cause}",
     "no_jumps": "Jumps are not compared: on the slope of the power curve, neither period has "
     "significant ones.",
@@ -21,7 +25,5 @@ NOTES: Templates = {
     "shared_rows": "The two periods share some of their rows, which hides part of any change.",
     "two_turbines": "If these are two turbines, each has its own anemometer and its own spot in "
     "the wind farm. A few percent between them is common and need not be a fault.",
-    "could_normalise": "These data allow the wind to be normalised for air density "
-    "({flag[normalise_density]}), which takes the weather and the season out of the comparison.",
     "simulated": "This comparison uses simulated data.",
 }

@@ -1,18 +1,25 @@
-"""A comparison in plain sentences, most important first. They give sizes, and no cause as known."""
+"""A comparison in plain sentences, most important first."""
 
 from collections.abc import Iterator
 from typing import Any, Literal
 
 import pandas as pd
 
+from windash.studies.compare.causes import LEVELS, shows_at_rated
 from windash.studies.compare.energy import EnergyChange
 from windash.studies.compare.levels import AT_RATED, BELOW_RATED
-from windash.studies.compare.result import Comparison
+from windash.studies.compare.result import GOOD_DAYS, Comparison
+from windash.wording.compare import causes
+from windash.wording.controller import LABELS as SETTINGS
 from windash.wording.finding import Finding
-from windash.wording.formats import change_text, day_text, less_or_more, likely, rounded
+from windash.wording.formats import change_text, day_text, likely, rounded
 
+VERDICTS = {
+    "changed": "Changed",
+    "no_clear_change": "No clear change",
+    "too_little_data": "Too little data",
+}
 _GOOD_OVERLAP = 0.9
-_GOOD_DAYS = 12
 _SHARP_ONSET_DAYS = 7
 _NOTABLE_STOP_LOSS_PERCENT = 0.5
 # What is measured, and the words for less and for more of it.
@@ -32,15 +39,29 @@ def findings(comparison: Comparison) -> tuple[Finding, ...]:
     found = [
         *_cap(comparison),
         _energy(comparison, table[table["quantity"] == "energy"].iloc[0]),
+        *_cause(comparison, changes),
+        *_controller(comparison),
         *_level(comparison, changes),
-        *_dynamics(changes),
+        *_dynamics(comparison, changes),
         *_onset(comparison, changes),
         *_states(changes),
-        *_steady(table, changes),
-        *_other_causes(comparison, changes),
+        *(_steady(table, changes) if comparison.verdict != "too_little_data" else ()),
+        *_whole_farm(comparison),
+        _basis(comparison),
         *_limits(comparison),
     ]
+    if comparison.verdict == "too_little_data":  # which comes first
+        return tuple(found)
     return tuple(sorted(found, key=lambda f: ("change", "steady", "caution").index(f.kind)))
+
+
+def headline(comparison: Comparison) -> str:
+    """The verdict in one line."""
+    size = causes.size_text(comparison.energy.percent)
+    text = f"{VERDICTS[comparison.verdict]}. Energy for the same wind: {size}"
+    if comparison.cause:
+        return f"{text}. Likely cause: {causes.CAUSES[comparison.cause].lower()}."
+    return f"{text}. {_reach(comparison)}"
 
 
 def differences(comparison: Comparison) -> pd.DataFrame:
@@ -50,6 +71,8 @@ def differences(comparison: Comparison) -> pd.DataFrame:
     def where(row: Any) -> str:
         if row.quantity.startswith("energy"):
             return _BANDS.get(row.quantity, "All winds")
+        if row.quantity in SETTINGS:
+            return "Controller"
         name = names[0 if row.state == "all" else int(row.state)]
         return f"{names[row.state_below]} to {name}" if row.state_below else name
 
@@ -71,44 +94,75 @@ def _size_of(row: Any, less: str, more: str) -> str:
 
 
 def _energy_size(change: EnergyChange) -> str:
-    return change_text(change.percent.value, change.percent.low, change.percent.high)
+    return causes.size_text(change.percent)
 
 
 def _yearly(change: EnergyChange) -> str:
-    return f"about {rounded(abs(change.mwh_per_year))} MWh a year in winds like these"
+    """The end of a sentence. An anemometer's shift has no price."""
+    size = rounded(abs(change.mwh_per_year))
+    return f": about {size} MWh a year in winds like these." if change.mwh_per_year else "."
+
+
+def _reach(comparison: Comparison) -> str:
+    loss = causes.loss_text(comparison.detectable_percent)
+    if comparison.verdict == "too_little_data":
+        return f"Only a loss of about {loss} or more would have shown."
+    return f"These data would have shown a loss of {loss} or more."
 
 
 def _energy(comparison: Comparison, row: pd.Series) -> Finding:
-    energy = comparison.energy
-    made = f"While running, the turbine made {_energy_size(energy)} than in the reference"
+    energy, seems = comparison.energy, comparison.cause == "anemometer"
+    made = (
+        f"While running, the turbine {'seemed to make' if seems else 'made'} "
+        f"{_energy_size(energy)} than in the reference"
+    )
+    made += ", measured against its neighbours" if comparison.neighbours else ""
     if row["changed"]:
-        heading = f"{'Less' if row['difference'] < 0 else 'More'} energy for the same wind."
-        return _finding(heading, f"{made}: {_yearly(energy)}.", "change", "energy")
-    if abs(row["difference"]) < row["matters_from"] <= energy.season_percent:
-        verdict = f"The air of another season alone could make {energy.season_percent:.1f}%."
-    elif max(-energy.percent.low, energy.percent.high) < 2 * row["matters_from"]:
-        verdict = "That is within normal variation."
-    else:
-        verdict = (
-            "The days differ so much among themselves that this may be chance, but a real change "
-            "is not ruled out. Longer periods would tell."
+        amount = "Less" if row["difference"] < 0 else "More"
+        heading = f"{amount} energy for the same {'measured ' * seems}wind."
+        return _finding(
+            heading, f"{made}{_yearly(energy)} {_reach(comparison)}", "change", "energy"
         )
-    heading = "No clear change in energy over the whole period."
-    return _finding(heading, f"{made}. {verdict}", "steady", "energy")
+    if comparison.verdict == "too_little_data":
+        text = (
+            f"{made}. The weather can do that much, but a real change is not ruled out. "
+            f"{_reach(comparison)}"
+        )
+        text += causes.would_help(comparison.neighbours, comparison.assessment.air)
+        return _finding("Too little data to tell.", text, "caution", "energy")
+    text = f"{made}. "
+    if abs(row["difference"]) < row["matters_from"] <= energy.season_percent:
+        text += f"The air of another season alone could make {energy.season_percent:.1f}%. "
+    text += f"{_reach(comparison)} A smaller one is not ruled out."
+    return _finding("No clear change in energy over the whole period.", text, "steady", "energy")
 
 
 def _cap(comparison: Comparison) -> Iterator[Finding]:
-    if cap := comparison.cap:
-        text = (
-            f"From {cap.from_m_s:g} m/s on, the power stays near {cap.power_kw:,.0f} kW, where the "
-            f"reference goes on to {cap.reference_kw:,.0f} kW. A curtailment or a derating looks "
-            "like this: check the power setpoint."
-        )
+    if comparison.cap:
+        text = causes.cap_text(comparison.cap)
         yield _finding("The power level is capped.", text, "change", "energy")
 
 
+def _cause(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
+    """Of a change in level. A cap and the controller speak for themselves."""
+    cause, sizes = (
+        comparison.cause,
+        dict(zip(changes["quantity"], changes["difference"], strict=True)),
+    )
+    of_level = any(quantity.startswith(LEVELS) for quantity in sizes)
+    if cause and cause != "controller" and of_level and not comparison.cap:
+        heading, text = causes.cause_text(cause, comparison.evidence, shows_at_rated(sizes))
+        yield _finding(heading, text, "caution" if cause == "unknown" else "change", "energy")
+
+
+def _controller(comparison: Comparison) -> Iterator[Finding]:
+    if comparison.controller and comparison.cause != "derating":
+        text = causes.settings_text(comparison.controller)
+        yield _finding("The controller has changed.", text, "change", "energy")
+
+
 def _level(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
-    if comparison.cap:
+    if comparison.cap or comparison.cause == "anemometer":
         return
     places = {AT_RATED: "At rated wind and above", BELOW_RATED: "Below rated wind"}
     bands = changes[changes["quantity"].isin(places)]
@@ -133,17 +187,19 @@ def _in_state(row: Any) -> str:
     return f"At {winds}" if row.state == "all" else f"In the state '{row.where}' ({winds})"
 
 
-def _dynamics(changes: pd.DataFrame) -> Iterator[Finding]:
+def _dynamics(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
     sentences = []
     for row in changes[changes["quantity"].isin(_DYNAMICS)].itertuples():
         subject, less, more = _DYNAMICS[row.quantity]
         size = _size_of(row, less, more)
         sentences.append(f"{_in_state(row)} {subject} {size}.")
     if sentences:
-        text = (
-            f"{' '.join(sentences)} The wind does not account for it. A retuned controller looks "
-            "like this, and so does a change in how a signal is measured or logged."
-        )
+        text = " ".join(sentences)
+        if comparison.cause != "anemometer":
+            text += (
+                " The wind does not account for it. A retuned controller looks like this, and so "
+                "does a change in how a signal is measured or logged."
+            )
         yield _finding("The dynamics have changed.", text, "change", "dynamics")
 
 
@@ -158,7 +214,7 @@ def _onset(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
     elif span.days:
         text = f"The daily values step between {dates}."
     if "energy_since_onset" in set(changes["quantity"]) and (late := comparison.energy_since_onset):
-        text += f" Since then the turbine has made {_energy_size(late)}: {_yearly(late)}."
+        text += f" Since then the turbine has made {_energy_size(late)}{_yearly(late)}"
     if onset.latest < comparison.reference.last_day < comparison.test.last_day:
         text += " That is within the reference, so end the reference earlier for the full size."
     text += " Look in the service log for those days."
@@ -204,30 +260,30 @@ def _steady(table: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Finding]:
         yield _finding(f"No clear change in {' or '.join(steady)}.", text, "steady", topic)
 
 
-def _other_causes(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
-    """The anemometer and the air move the sloping part of the curve, and never its top."""
-    of_level = changes["quantity"].str.startswith(("energy", "stable_point"))
-    energy = comparison.energy_since_onset or comparison.energy
-    if comparison.cap or not of_level.any():
-        return
-    sizes = comparison.differences.groupby("quantity")["difference"].first().abs()
-    if AT_RATED in set(changes["quantity"]) and sizes[AT_RATED] > sizes.get(BELOW_RATED, 0) / 2:
+def _whole_farm(comparison: Comparison) -> Iterator[Finding]:
+    """What all turbines share cancels against the neighbours, and must not pass unseen."""
+    alone, relative = comparison.assessment.alone, comparison.energy.percent
+    if comparison.neighbours and abs(alone.value - relative.value) > max(alone.margin, 2):
         text = (
-            "Neither the anemometer nor the air changes the power at rated wind. A power limit "
-            "that applies part of the time, electrical losses or the power measurement can."
+            f"Against its own past alone it made {causes.size_text(alone)}, but its neighbours "
+            "moved too. Unusual weather or ice can do that, and so can a change to the whole farm."
         )
-        yield _finding("It shows at rated power.", text, "caution", "energy")
-    elif energy.by_density > 0.05:
-        drift = -energy.percent.value / (3 * energy.by_density)
-        text = (
-            f"An anemometer that reads {less_or_more(drift, 'lower', 'higher')} than before "
-            "would look the same, with no energy lost or gained"
-        )
-        if not comparison.density_known:
-            air = less_or_more(energy.percent.value / energy.by_density, "thinner", "denser")
-            text += f"; so would air that is {air} (3 °C make 1%)"
-        text += ". Check against a neighbour or a mast before blaming the blades, pitch or yaw."
-        yield _finding("The cause is not known.", text, "caution", "energy")
+        yield _finding("The neighbours have moved too.", text, "caution", "energy")
+
+
+def _basis(comparison: Comparison) -> Finding:
+    found = comparison.assessment
+    sentences = [causes.basis_text(found.neighbours, found.air), causes.left_out_text(found)]
+    if comparison.has_turbulence:
+        sentences.append("Turbulence is allowed for.")
+    sentences.append(
+        f"The interval comes from the same comparison on other days"
+        f"{' and on the neighbours' if len(found.neighbours) > 1 else ''}."
+        if found.energy.has_history
+        else "The record is too short to show what its weather can do to periods this long, so "
+        "the interval is widened to what real turbines have shown."
+    )
+    return _finding("What this rests on.", " ".join(filter(None, sentences)), "caution", "energy")
 
 
 def _limits(comparison: Comparison) -> Iterator[Finding]:
@@ -246,7 +302,7 @@ def _limits(comparison: Comparison) -> Iterator[Finding]:
             f"{energy.overlap:.0%} of one period's energy. Nothing is known about the rest."
         )
         yield _finding("The winds overlap only in part.", text, "caution", "energy")
-    if (days := min(comparison.reference.days, comparison.test.days)) < _GOOD_DAYS:
+    if (days := min(comparison.reference.days, comparison.test.days)) < GOOD_DAYS:
         text = (
             f"With {days} days, one spell of weather can colour a whole period, and only large "
             "changes stand out. Two weeks against a month or more are much surer."
