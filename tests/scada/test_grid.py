@@ -35,7 +35,7 @@ def test_a_file_on_the_grid_is_not_copied():
 
 def test_directions_average_as_angles():
     frame = record(4, step="5s").assign(**{"Wind direction": [359.0, 1, 170, 210]})
-    assert gridded(frame)["Wind direction"].tolist() == [0, 190]
+    assert gridded(frame)["wind_direction"].tolist() == [0, 190]
 
 
 def test_torque():

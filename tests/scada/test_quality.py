@@ -1,17 +1,21 @@
+from datetime import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.scada.exports import record
 from windash.base import InputError
+from windash.demo import Event, simulate_turbine
 from windash.figures.blocks import Chart
 from windash.figures.data.quality import quality_blocks
 from windash.figures.export import drawable
+from windash.operation.modes import Mode
 from windash.scada import read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
 from windash.studies.data.quality import quality
-from windash.studies.data.signals import signals
+from windash.studies.data.signals import mode_spells, signals
 
 
 def analysis(frame, **settings):
@@ -98,3 +102,13 @@ def test_a_short_stretch_of_signals_has_the_files_own_step_unless_one_was_chosen
     chosen = signals(analysis(frame, step="10s"), ["power"], *window, refine=True)
     means = frame.power[1000:1100].to_numpy().reshape(-1, 5).mean(axis=1)
     np.testing.assert_allclose(chosen.envelopes[0].mean, means)
+
+
+def test_a_short_stretch_of_signals_shows_a_stop_where_it_was():
+    first, last = pd.Timestamp("2024-03-03 10:00"), pd.Timestamp("2024-03-03 13:00")
+    frame = simulate_turbine(4, start=datetime(2024, 3, 1), events=[Event(first, last, 0)])
+    data, margin = analysis(frame), pd.Timedelta("2h")
+    spells = mode_spells(data, signals(data, ["power"], first - margin, last + margin))
+    assert (spells.start.iloc[0], spells.end.iloc[-1]) == (first - margin, last + margin)
+    (stop,) = spells[spells["mode"] == Mode.STOPPED].itertuples()
+    assert max(abs(stop.start - first), abs(stop.end - last)) < pd.Timedelta("5min")

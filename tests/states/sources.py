@@ -59,3 +59,14 @@ def three_regimes(epoch_wind, seed=0, regimes=None):
         "rotor_speed": np.where(regime == 0, 1.9 * wind, 16) + 0.05 * noise[1],
         "wind_speed": wind,
     }
+
+
+def with_standstill(epoch_wind, epochs):
+    """`three_regimes` with the turbine standing in these epochs, and which those are."""
+    values, rng = three_regimes(epoch_wind), np.random.default_rng(1)
+    standing = np.zeros(len(epoch_wind), bool)
+    standing[epochs] = True
+    samples = np.repeat(standing, SAMPLES)
+    values["power"][samples] = rng.normal(-8, 1, samples.sum())
+    values["rotor_speed"][samples] = rng.uniform(0, 0.4, samples.sum())
+    return values, standing

@@ -3,6 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from tests.states.sources import analyse, three_regimes
+from windash.base import is_note
 from windash.states.boundaries import WindHistogram, WindRule, gaussian_rule, likeliest_rule
 from windash.studies.states.boundaries import boundaries
 from windash.studies.states.study import epochs, states
@@ -77,10 +78,21 @@ def test_the_study_finds_the_thresholds_and_counts_the_reassigned():
         np.testing.assert_allclose(method.centroids[1], expected)
 
 
-def test_states_that_ignore_the_wind_get_a_caution():
+def test_states_that_follow_the_wind_loosely_get_a_caution():
+    rng = np.random.default_rng(0)
+    winds = rng.uniform(6, 10, 400)
+    values = three_regimes(winds, regimes=np.digitize(winds + rng.normal(0, 1, 400), [7.3, 8.7]))
+    found = boundaries(analyse(values))
+    assert found.methods
+    assert is_note(found.notes[-1], "states.not_by_wind")
+
+
+def test_states_that_ignore_the_wind_have_no_boundaries():
     rng = np.random.default_rng(0)
     values = three_regimes(rng.uniform(6, 10, 200), regimes=rng.integers(0, 3, 200))
-    assert "does not tell these states apart" in boundaries(analyse(values)).notes[-1]
+    found = boundaries(analyse(values))
+    assert not found.methods
+    assert is_note(found.notes[-1], "states.unrelated_to_wind")
 
 
 def test_without_wind_or_with_one_state_there_are_no_boundaries():

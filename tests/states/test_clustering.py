@@ -170,31 +170,16 @@ def test_without_wind_states_are_numbered_by_power():
     assert any("numbered by rising mean power" in note for note in found.notes)
 
 
-def test_curtailed_power_is_not_called_rated():
-    values = three_regimes(WINDS)
-    values["power"] -= 2000 * np.repeat(WINDS > 12, SAMPLES)
-    assert states(analyse(values)).names[2] == "Limited power"
-
-
-def test_a_standstill_inside_a_running_state_is_told():
-    winds = np.append(WINDS, np.full(12, 2.0))
-    values = three_regimes(winds, regimes=np.where(winds < 3, 2, np.digitize(winds, [8, 12])))
-    values["power"][-12 * SAMPLES :] -= 3005
-    values["rotor_speed"][-12 * SAMPLES :] -= 15
-    found = states(analyse(values))
-    assert list(found.stray_standstill) == list(winds < 3)
-    assert "makes no power" in found.descriptions[found.names.index("Rated power")]
-    assert any("includes 12 epochs" in note for note in found.notes)
-
-
 def test_the_real_record_gives_the_reference_values(real_record):
-    settings = Settings.of(variables="power,rotor_speed,wind_speed", constant="drop")
+    settings = Settings.of(
+        variables="power,rotor_speed,wind_speed", constant="drop", standstill="cluster"
+    )
     analysis = Analysis(read_export(real_record).turbine(None), settings)
     found, tree = states(analysis), clustering(analysis)
     assert found.counts == (12, 72, 395)
     assert tree.solution(3).wind_speeds == pytest.approx([2.50, 4.50, 5.58], abs=0.005)
     assert list(tree.statistics["mean"][:2]) == pytest.approx([0.586, 0.564], abs=0.0005)
-    assert found.names == ("Idling", "Fixed rotor speed", "Variable speed")
+    assert found.names == ("Idling", "Mostly fixed rotor speed", "Variable speed")
     points = epochs(analysis).correlations[found.labels > 0]
     for count in range(2, 9):
         ours = tree.solution(count).labels[found.labels > 0]

@@ -4,12 +4,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.states.sources import SAMPLES, analyse, three_regimes
+from tests.states.sources import SAMPLES, analyse, three_regimes, with_standstill
 from windash.base import InputError
 from windash.studies.states.model import Model, build_model, classify
 from windash.studies.states.study import states
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "model-v1.json"
+VERSION_2 = VERSION_1.with_name("model-v2.json")
 WINDS = np.random.default_rng(5).uniform(4, 16, 200)
 REGIMES = np.digitize(WINDS, [8, 12]) + 1
 
@@ -47,6 +48,23 @@ def test_a_saved_model_gives_its_own_epochs_their_own_states(count, tmp_path):
         np.testing.assert_allclose(result.epochs[column], found.epochs[column], atol=1e-9)
     assert result.far_share == built.far_share <= 0.01
     assert result.epochs["far"].isna().sum() == sum(found.dropped.values()) > 0
+
+
+@pytest.mark.parametrize("setting", ["apart", "cluster"])
+def test_each_version_keeps_its_rule_for_standstill_whatever_the_setting(model, setting):
+    values, stopped = with_standstill(WINDS, slice(50, 70))
+    old = classify(model, analyse(values, standstill=setting))
+    new = classify(Model.load(VERSION_2), analyse(values, standstill=setting))
+    assert (model.standstill, old.labels.all()) == ("cluster", True)
+    np.testing.assert_array_equal(new.labels, np.where(stopped, 0, REGIMES))
+    assert set(new.epochs["reason"][stopped]) == {"standstill"}
+    assert Model.from_bytes(model.to_bytes()) == model
+
+
+def test_new_data_that_only_stand_still_get_no_running_state():
+    result = classify(Model.load(VERSION_2), analyse(with_standstill(WINDS[:9], slice(9))[0]))
+    assert list(result.epochs["reason"]) == ["standstill"] * 9
+    assert "0 of 9 epochs" in repr(result)
 
 
 def test_the_models_constant_rule_applies(model):
@@ -100,7 +118,7 @@ def test_data_that_do_not_fit_the_model_are_refused(model):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "newer windash"),
+        ({"version": 3}, "newer windash"),
         ({"version": "1"}, "no valid version"),
         ({"format": "other"}, "not a windash model"),
         ({"epoch_s": -5}, "damaged: at 'epoch_s'"),

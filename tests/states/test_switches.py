@@ -104,6 +104,9 @@ def test_the_simulated_turbine_has_hysteresis_only_if_built_in(dead_band):
     assert found.hysteresis is bool(dead_band)
     expected = "from “Variable speed” to “Fixed rotor speed”" if dead_band else "No hysteresis"
     assert expected in found.findings(names)[0]
+    clustered = analysis.using(standstill="cluster")
+    found, names = switches(clustered), states(clustered).names
+    assert found.hysteresis is bool(dead_band)
     in_light_wind = [i for i, test in enumerate(found.tests) if test.up.value < 4]
     sides = {name for i in in_light_wind for name in found.sides(i, names)}
     assert "Idling" in sides
@@ -119,9 +122,9 @@ def test_a_gap_that_a_late_response_explains_is_told_but_is_no_hysteresis():
 
 def test_switches_that_scatter_widely_give_no_verdict():
     rng = np.random.default_rng(0)
-    test = busiest(
-        judge(np.repeat(rng.uniform(2, 20, 50), 8), np.repeat(rng.integers(1, 3, 50), 8))
-    )
+    wind, labels = np.repeat(rng.uniform(2, 20, 50), 8), np.repeat(rng.integers(1, 3, 50), 8)
+    epochs = np.flatnonzero(np.diff(labels))
+    (test,) = judge_crossings([Crossing(1, 2, epochs, labels[epochs] == 1)], wind, 1800)
     assert min(test.up_count, test.down_count) >= 8
     assert test.verdict == "too few switches"
 

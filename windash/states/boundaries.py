@@ -14,6 +14,9 @@ from windash.base import Bools, Floats, Ints
 from windash.operation.wind_bins import BIN_M_S as BIN_M_S
 
 MIN_EPOCHS = 3  # for a state's normal fit, and for a bin's vote
+# Two states are told apart by the wind if their median winds differ by this much, and one's epochs
+# are this often the windier of a pair.
+_APART_M_S, _WINDIER_SHARE = 0.75, 0.7
 _BINS = 120  # the end bins also take anything below 0 and above 60 m/s
 
 
@@ -84,6 +87,33 @@ def well_sorted(silhouettes: Floats) -> Bools:
     """The epochs whose silhouette is not below the first quartile."""
     known = silhouettes[np.isfinite(silhouettes)]
     return silhouettes >= (np.quantile(known, 0.25) if len(known) else np.inf)
+
+
+def lies_above(lower: Floats, upper: Floats, errors: float = 0) -> bool:
+    """Whether the `upper` wind speeds are clearly higher, and by so many standard `errors`.
+
+    Any two states have a wind speed at which they switch on average, with an interval that shrinks
+    as the record grows. It is a boundary only if this holds. The errors are Mann and Whitney's.
+    """
+    if not len(lower) or not len(upper) or np.median(upper) - np.median(lower) < _APART_M_S:
+        return False
+    pairs = len(lower) * len(upper)
+    windier = np.searchsorted(np.sort(lower), upper).sum() / pairs
+    error = math.sqrt((len(lower) + len(upper) + 1) / (12 * pairs))
+    return bool(windier >= max(_WINDIER_SHARE, 0.5 + errors * error))
+
+
+def parts_states(rule: WindRule, wind_speeds: Floats, labels: Ints) -> bool:
+    """Whether the two states at any of the rule's boundaries surely differ in their winds."""
+    ends = [-np.inf, *rule.wind_speeds, np.inf]
+    for i, (below, above) in enumerate(pairwise(rule.states)):
+        # A state that returns further on is judged only by its epochs on this side.
+        low = ends[i] if above in rule.states[:i] else -np.inf
+        high = ends[i + 2] if below in rule.states[i + 2 :] else np.inf
+        near = (wind_speeds >= low) & (wind_speeds < high)
+        if lies_above(*(wind_speeds[near & (labels == s)] for s in (below, above)), errors=3):
+            return True
+    return False
 
 
 def gaussian_rule(means: Floats, deviations: Floats) -> WindRule | None:

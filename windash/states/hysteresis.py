@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from windash.base import Bools, Floats, Ints
-from windash.states.boundaries import WindHistogram
+from windash.states.boundaries import WindHistogram, lies_above
 from windash.stats.blocks import block_estimate
 from windash.stats.estimate import Estimate
 
@@ -54,7 +54,8 @@ def find_crossings(labels: Ints, wind: Floats, counted: Bools) -> list[Crossing]
     """Group the switches between `counted` epochs by boundary.
 
     A state that lies on both sides of another, as fixed speed does, has two boundaries with it.
-    Their switches run in opposite directions and would cancel.
+    Their switches run in opposite directions and would cancel. Two states that occur in the same
+    winds have no boundary, and their switches are left out.
     """
     labels = np.where(counted & np.isfinite(wind), labels, 0)
     before, after, speeds = labels[:-1], labels[1:], switch_speeds(wind)
@@ -63,13 +64,17 @@ def find_crossings(labels: Ints, wind: Floats, counted: Bools) -> list[Crossing]
     crossings = []
     for first, second in pairs.tolist():
         ours = switching & np.isin(before, (first, second)) & np.isin(after, (first, second))
-        sides = [(first, second, ours)]
+        sides = [(first, second, ours, labels)]
         histogram = WindHistogram.of(wind, np.where(labels > second, 0, labels), second)
         if parting := _parting(histogram, first, second):
             outer, inner, lower = parting[0], parting[1], speeds < parting[2]
-            sides = [(outer, inner, ours & lower), (inner, outer, ours & ~lower)]
-        for below, above, chosen in sides:
-            if chosen.any():
+            windy = (labels == outer) & (wind >= parting[2])
+            sides = [
+                (outer, inner, ours & lower, np.where(windy, 0, labels)),
+                (inner, outer, ours & ~lower, np.where(windy | (labels != outer), labels, 0)),
+            ]
+        for below, above, chosen, here in sides:
+            if chosen.any() and lies_above(wind[here == below], wind[here == above]):
                 epochs = np.flatnonzero(chosen)
                 crossings.append(Crossing(below, above, epochs, before[epochs] == below))
     return sorted(crossings, key=lambda crossing: np.median(speeds[crossing.epochs]))

@@ -18,7 +18,7 @@ from windash.states.matrices import distances_to, upper_triangles
 
 FORMAT = "windash-model"
 M = TypeVar("M", bound=BaseModel)
-VERSION = 1
+VERSION = 2
 _MAX_BYTES = 200_000_000
 
 
@@ -58,6 +58,7 @@ class Model(ModelPart):
     epoch_s: Seconds
     variables: tuple[Name, ...] = Field(min_length=2, max_length=30)
     constant: Literal["uncorrelated", "drop"]
+    standstill: Literal["apart", "cluster"] = "cluster"  # version 1 has no such key, and means this
     fill_s: dict[Name, Seconds] = {}
     states: tuple[ModelState, ...] = Field(min_length=1, max_length=8)
     splits: tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]  # from the root: states per side
@@ -113,6 +114,7 @@ class Model(ModelPart):
             "epoch_s": self.epoch_s,
             "variables": self.variables,
             "constant": self.constant,
+            "standstill": self.standstill,
             "fill": self.fill_s,
         }
 

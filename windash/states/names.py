@@ -1,20 +1,37 @@
-"""Plain names for states, from their centroids and their epochs' levels."""
+"""Names for states, from the modes in which their epochs spend their time."""
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats, Ints, Note
-from windash.states.regimes import STANDSTILL, Regime, speed_key
+from windash.operation.modes import IDLE_MODES, SPEED_MODES, Mode
+from windash.operation.set_points import SetPoints
+from windash.states.make_up import share_of
 
-_COUPLED = 0.5  # a correlation above this is "follows"
-_MOST, _SOME = 0.6, 0.25  # shares of a state's epochs
-NOTABLE_SHARE = 0.05  # of epochs without power, in a state that is named for running
+NOTABLE_SHARE = 0.05  # of a state's time, for a mode to be mentioned
+_NEARLY_ALL, _MOST, _SOME = 2 / 3, 0.5, 0.2
+_MOST_MENTIONED = 4
+_COUPLED = 0.5  # a mean size of the correlations
 _PITCHING_DEGREES = 0.2  # deviation within an epoch
+# The ways of running that give a state its name. A held speed looks the same at either level.
+_WAYS = {
+    "idling": (Mode.CALM,),
+    "stopped": (Mode.STOPPED,),
+    "starting": (Mode.STARTING,),
+    "variable": (Mode.VARIABLE_SPEED,),
+    "fixed": (Mode.MINIMUM_SPEED, Mode.RATED_SPEED),
+    "partial": (Mode.PARTIAL_LOAD,),
+    "rated": (Mode.RATED_POWER,),
+    "derated": (Mode.DERATED,),
+    "storm": (Mode.STORM_CONTROL,),
+}
+_WIDER_WAYS = {"no_power": IDLE_MODES, "partial": (*SPEED_MODES, Mode.PARTIAL_LOAD)}
 
 
 @dataclass(frozen=True)
@@ -26,18 +43,14 @@ class _Profile:
     coupling: float
 
 
+@dataclass(frozen=True)
 class Namer:
-    """Names the states of any solution for one set of epochs."""
+    """Names the states of any solution. Each table has a row for each epoch."""
 
-    def __init__(
-        self,
-        variables: tuple[str, ...],
-        means: pd.DataFrame,
-        deviations: pd.DataFrame,
-        regimes: Ints,
-    ) -> None:
-        self._variables, self._means, self._deviations = variables, means, deviations
-        self._regimes = regimes
+    means: pd.DataFrame
+    deviations: pd.DataFrame
+    mode_shares: Floats
+    levels: SetPoints
 
     def name(self, labels: Ints, centroids: Floats) -> tuple[tuple[Note, ...], tuple[Note, ...]]:
         """A distinct name and one sentence for each state, from state 1."""
@@ -50,78 +63,49 @@ class Namer:
         return names, tuple(profile.description for profile in profiles)
 
     def _profile(self, members: Bools, centroid: Floats) -> _Profile:
-        shares = np.bincount(self._regimes[members], minlength=len(Regime)) / members.sum()
+        shares = self.mode_shares[members].mean(axis=0)
         coupling = float(np.abs(centroid[np.triu_indices(len(centroid), 1)]).mean())
-        regime = self._prevailing(shares, centroid)
-        way = regime.name.lower() if regime else "mixed"
-        if regime in STANDSTILL and min(shares[r] for r in STANDSTILL) >= _SOME:
-            way, shares[list(STANDSTILL)] = "no_power", 0
-        elif (
-            not regime
-            and len({"power", "wind_speed", speed_key(self._variables)} & set(self._variables)) < 2
-        ):
-            way = "together" if coupling > _COUPLED else "apart"
-
-        facts: dict[str, Any] = {"way": way, "held_rpm": self._held_speeds(members)}
-        wind = _known(self._means, "wind_speed", members)
-        if len(wind):
-            running = members & ~np.isin(self._regimes, STANDSTILL)
-            typical = running if regime and regime not in STANDSTILL else members
-            winds = _known(self._means, "wind_speed", typical)
-            facts["winds"] = tuple(np.quantile(winds if len(winds) else wind, [0.1, 0.9]).tolist())
-        others = set(Regime) - {regime, Regime.UNKNOWN, Regime.PARTIAL}
-        second = max(sorted(others), key=lambda r: shares[r])
-        if shares[second] >= _SOME:
-            facts["minority"] = second.name.lower(), float(shares[second])
-        elif regime not in STANDSTILL and (idle := shares[list(STANDSTILL)].sum()) >= NOTABLE_SHARE:
-            facts["minority"] = "no_power", float(idle)
-        pitch = _known(self._deviations, "pitch", members)
-        pitching = bool(len(pitch) and np.median(pitch) > _PITCHING_DEGREES)
-        sentence, mean_wind = Note("state_names.description", **facts), pd.Series(wind).mean()
-        return _Profile({"way": way}, sentence, mean_wind, pitching, coupling)
-
-    def _prevailing(self, shares: Floats, centroid: Floats) -> Regime:
-        if shares[Regime.IDLING] + shares[Regime.STOPPED] >= _MOST:
-            return max(Regime.IDLING, Regime.STOPPED, key=lambda regime: shares[regime])
-        if shares[Regime.RATED] + shares[Regime.LIMITED] > 0.5:
-            return max(Regime.RATED, Regime.LIMITED, key=lambda regime: shares[regime])
-        if shares[Regime.STARTING] >= _MOST:
-            return Regime.STARTING
-        if shares[Regime.PARTIAL] > 0.5:
-            follows = self._correlation(centroid, "power", "wind_speed")
-            return Regime.UNKNOWN if follows < _COUPLED else Regime.PARTIAL
-        # The centroid tells fixed from variable speed; the levels must not contradict it.
-        shaft = speed_key(self._variables)
-        follows = self._correlation(centroid, shaft, "power")
-        if np.isnan(follows):
-            follows = self._correlation(centroid, shaft, "wind_speed") / 0.7  # a noisier sensor
-        if np.isnan(follows) or shares[Regime.FIXED] >= _MOST:
-            fixed = shares[Regime.FIXED] > shares[Regime.VARIABLE]
+        wind = _known(self.means, "wind_speed", members)
+        winds = tuple(np.quantile(wind, [0.1, 0.9]).tolist()) if len(wind) else ()
+        if shares[Mode.NO_DATA] > _MOST:
+            name = {"way": "together" if coupling > _COUPLED else "apart"}
+            sentence = Note("state_names.coupling", size=coupling, winds=winds)
         else:
-            fixed = follows < _COUPLED
-        regime = Regime.FIXED if fixed else Regime.VARIABLE
-        borne_out = shares[regime] >= (_MOST if np.isnan(follows) else _SOME)
-        return regime if borne_out else Regime.UNKNOWN
+            name = _name_of(shares)
+            sentence = Note("state_names.description", parts=self._parts(shares), winds=winds)
+        pitch = _known(self.deviations, "pitch", members)
+        pitching = bool(len(pitch) and np.median(pitch) > _PITCHING_DEGREES)
+        return _Profile(name, sentence, wind.mean() if len(wind) else np.nan, pitching, coupling)
 
-    def _held_speeds(self, members: Bools) -> tuple[float, ...]:
-        """The one speed, or the lowest and the highest, that these epochs hold."""
-        held = members & (self._regimes == Regime.FIXED)
-        speeds = _known(self._means, speed_key(self._means.columns), held)
-        if not len(speeds):
-            return ()
-        low, high = np.quantile(speeds, [0.05, 0.95], method="nearest")
-        if high - low < 0.05 * high:
-            return (float(np.median(speeds)),)
-        at_an_end = np.minimum(np.abs(speeds - low), np.abs(speeds - high)) < 0.03 * high
-        return (float(low), float(high)) if at_an_end.mean() > 0.8 else ()
-
-    def _correlation(self, centroid: Floats, first: str | None, second: str) -> float:
-        if first not in self._variables or second not in self._variables:
-            return np.nan
-        return float(centroid[self._variables.index(first), self._variables.index(second)])
+    def _parts(self, shares: Floats) -> tuple[tuple[str, float, float], ...]:
+        """The commonest modes, each with its share and the speed in rpm that it holds, or NaN."""
+        held = {
+            Mode.MINIMUM_SPEED: self.levels.minimum_speed_rpm,
+            Mode.RATED_SPEED: self.levels.rated_speed_rpm,
+        }
+        notable = [mode for mode in Mode if mode != Mode.NO_DATA and shares[mode] >= NOTABLE_SHARE]
+        notable = sorted(notable, key=lambda mode: -shares[mode])[:_MOST_MENTIONED]
+        return tuple((mode.name, float(shares[mode]), held.get(mode, np.nan)) for mode in notable)
 
 
-def _known(table: pd.DataFrame, key: str | None, members: Bools) -> Floats:
+def _name_of(shares: Floats) -> dict[str, Any]:
+    """The narrowest name that is true of most of a state's time."""
+    ways = {way: float(share_of(shares, *modes)) for way, modes in _WAYS.items()}
+    leading = max(ways, key=ways.__getitem__)
+    if ways[leading] >= _NEARLY_ALL:
+        return {"way": leading}
+    if share_of(shares, *IDLE_MODES) >= _NEARLY_ALL:
+        return {"way": "no_power"}
+    if ways[leading] > _MOST:
+        return {"way": leading, "mostly": True}
+    first, second = max(combinations(ways, 2), key=lambda pair: ways[pair[0]] + ways[pair[1]])
+    if min(ways[first], ways[second]) >= _SOME and ways[first] + ways[second] >= _NEARLY_ALL:
+        return {"way": first, "other": second}
+    wider = (way for way, modes in _WIDER_WAYS.items() if share_of(shares, *modes) > _MOST)
+    return next(({"way": way, "mostly": True} for way in wider), {"way": "mixed"})
+
+
+def _known(table: pd.DataFrame, key: str, members: Bools) -> Floats:
     values = table[key].to_numpy()[members] if key in table else np.empty(0)
     return values[np.isfinite(values)]
 

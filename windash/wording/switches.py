@@ -8,7 +8,11 @@ from windash.wording.formats import likely
 
 
 def findings(found: Switches, names: Sequence[str]) -> list[str]:
-    """Each hysteresis, or else what can be said without one."""
+    """Each hysteresis, or else what can be said without one; then any doubt about the states."""
+    return [*_verdict(found, names), *filter(None, [found.doubt])]
+
+
+def _verdict(found: Switches, names: Sequence[str]) -> list[str]:
     tests = [(test, *found.sides(i, names)) for i, test in enumerate(found.tests)]
     gaps = [test.gap.high for test in found.tests if test.verdict != "too few switches"]
     if found.hysteresis:
@@ -20,6 +24,8 @@ def findings(found: Switches, names: Sequence[str]) -> list[str]:
             for test, below, above in tests
             if test.verdict == "hysteresis"
         ]
+    if not found.tests:
+        return ["Hysteresis cannot be tested: no switch of state can be tied to a wind speed."]
     if not gaps:
         return [
             f"Hysteresis cannot be tested: that takes at least {MIN_SWITCHES} switches in each "

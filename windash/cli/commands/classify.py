@@ -27,10 +27,9 @@ def command(
 ) -> None:
     """Sort new data into the states of a saved model. Writes epochs.csv."""
     from windash.studies.states.model import Model, classify
-    from windash.studies.writing import csv_files, write_files
 
     saved = Model.load(model)
     analysis = flags.open(files, variables=saved.variables)
     result = classify(saved, analysis, by, method)
-    write_files(out, csv_files({"epochs": result.epochs}, analysis.source.simulated))
+    result.write(out)
     print_notes(result.notes)

@@ -3,17 +3,24 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from windash.figures.blocks import Chart
 from windash.figures.data.time_axis import skip_caption, skip_marks, skipping
+from windash.figures.modes import MODE_COLOURS
 from windash.figures.panels import Panel, panels
 from windash.figures.style import ACCENT, line, translucent
+from windash.operation.modes import Mode
 from windash.studies.data.signals import Envelope, Signals
 from windash.wording.formats import format_span
+from windash.wording.modes import MODE_ORDER, mode_name
 
 
-def signals_chart(found: Signals, in_utc: bool) -> Chart:
-    """Zooming writes `from` and `to` to the URL, which brings finer bins."""
+def signals_chart(found: Signals, in_utc: bool, spells: pd.DataFrame | None = None) -> Chart:
+    """Zooming writes `from` and `to` to the URL, which brings finer bins.
+
+    `spells` of modes are drawn behind the signals.
+    """
     plots = [
         Panel(e.channel.title, _traces(found, e), shapes=skip_marks(found.skipped))
         for e in found.envelopes
@@ -25,6 +32,12 @@ def signals_chart(found: Signals, in_utc: bool) -> Chart:
     for number in range(1, len(plots)):
         figure["layout"][f"xaxis{number if number > 1 else ''}"]["showticklabels"] = False
     figure["layout"] |= {"hovermode": "x", "dragmode": "zoom"}
+    backdrop = [] if spells is None else _backdrop(spells)
+    if backdrop:
+        legend = {"y": 1, "yref": "container", "yanchor": "top", "itemclick": False}
+        figure["layout"] |= {"showlegend": True, "legend": legend, "margin": {"t": 58}}
+        figure["layout"]["shapes"] += backdrop
+        figure["data"] = [trace | {"showlegend": False} for trace in figure["data"]]
     span = format_span(found.bin_s)
     reading = f"Each point is one sample of {span}."
     if found.samples_per_bin > 1:
@@ -34,13 +47,27 @@ def signals_chart(found: Signals, in_utc: bool) -> Chart:
     return Chart(
         "signals",
         "Signals",
-        f"{reading} A break is a gap.{skip_caption(found.skipped)}",
+        f"{reading} A break is a gap.{skip_caption(found.skipped)}"
+        + " The colour behind it says what the turbine was doing." * bool(backdrop),
         figure,
         found.table,
-        height=90 + 125 * len(plots),
+        height=90 + 125 * len(plots) + 28 * bool(backdrop),
         zoom=("from", "to"),
         hint="Drag across a stretch to zoom in; double-click to see all.",
     )
+
+
+def _backdrop(spells: pd.DataFrame) -> list[dict[str, Any]]:
+    """One shape for each mode, across all plots: hundreds of rectangles would be slow to draw."""
+    shapes = []
+    for mode in (mode for mode in MODE_ORDER if mode != Mode.NO_DATA):
+        own = spells.loc[spells["mode"] == mode, ["start", "end"]].to_numpy("M8[ms]")
+        ends = np.char.replace(np.datetime_as_string(own), "T", "_") if len(own) else []
+        if path := "".join(f"M{a},0L{a},1L{b},1L{b},0Z" for a, b in ends):
+            shape = {"type": "path", "path": path, "xref": "x", "yref": "paper", "layer": "below"}
+            style = {"fillcolor": translucent(MODE_COLOURS[mode], 0.22), "line": {"width": 0}}
+            shapes.append(shape | style | {"name": mode_name(mode), "showlegend": True})
+    return shapes
 
 
 def _traces(found: Signals, envelope: Envelope) -> list[dict[str, Any]]:

@@ -23,7 +23,7 @@ from windash.figures.style import (
     rule,
     translucent,
 )
-from windash.studies.dynamics.study import DistanceField, StateDynamics
+from windash.studies.dynamics.result import DistanceField, StateDynamics
 from windash.studies.states.study import States
 
 _MOST_COLUMNS = 600

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windash.base import is_note
 from windash.figures.blocks import Chart, Click, Link, Table, Width
 from windash.figures.data.time_axis import skip_caption, skip_marks, skipping
+from windash.figures.modes import MODE_COLOURS
 from windash.figures.style import FAINT, Palette, axis, figure, line, translucent
+from windash.operation.modes import Mode
 from windash.settings import format_duration
 from windash.states.grid import EpochGrid
 from windash.studies.states.study import States
@@ -16,6 +19,7 @@ from windash.studies.states.study import States
 _MOST_POINTS = 1000
 _MOST_COLUMNS = 700
 _OPEN_EPOCH = Click({"moment": "customdata"}, Link("states", {"section": "epoch"}))
+_STANDSTILL = -1  # in place of a state
 _WIND = "Mean wind speed (m/s)"
 
 
@@ -29,7 +33,8 @@ def timeline_chart(
     starts = found.epochs["start"]
     inside = starts.between(start or starts.iloc[0], end or starts.iloc[-1]).to_numpy()
     inside = inside if inside.sum() > 1 else np.ones(len(starts), bool)
-    labels, times = found.labels[inside], starts.to_numpy()[inside]
+    standing = found.rows["reason"].isin([r for r in found.dropped if _is_standstill(r)])
+    labels, times = np.where(standing, _STANDSTILL, found.labels)[inside], starts.to_numpy()[inside]
     per_column = math.ceil(len(labels) / _MOST_COLUMNS)
     firsts = np.arange(0, len(labels), per_column)
     sizes = np.diff(firsts, append=len(labels))
@@ -37,6 +42,8 @@ def timeline_chart(
     rows = {
         state: (palette.name(state), palette.colour(state)) for state in range(1, found.count + 1)
     }
+    if (labels == _STANDSTILL).any():
+        rows[_STANDSTILL] = ("Standstill", MODE_COLOURS[Mode.STANDSTILL])
     if (labels == 0).any():
         rows[0] = ("No state", FAINT)
     traces = [
@@ -54,7 +61,7 @@ def timeline_chart(
         }
         for row, (state, (name, colour)) in enumerate(rows.items())
     ]
-    y = _named_rows([name for name, _ in rows.values()])
+    y = named_rows([name for name, _ in rows.values()])
     skipped = EpochGrid(times, found.epoch_s).skipped
     x = axis("Time", type="date", showgrid=False, **skipping(skipped))
     span = format_duration(per_column * found.epoch_s)
@@ -76,7 +83,7 @@ def timeline_chart(
 
 def state_by_wind_chart(found: States, palette: Palette, width: Width = "full") -> Chart:
     jitter = np.random.default_rng(0).uniform(-0.3, 0.3, len(found.epochs))
-    rows = _named_rows(list(palette.names))
+    rows = named_rows(list(palette.names))
     height = found.labels - 1 + jitter
     traces, sampled = _points(found, height, palette, "")
     return Chart(
@@ -120,12 +127,14 @@ def filled_chart(found: States, palette: Palette) -> Chart:
 
 def dropped_table(found: States) -> Table:
     counts = {"Sorted into a state": sum(found.counts)}
-    counts |= {f"Dropped: {reason}": count for reason, count in found.dropped.items()}
+    counts |= {without_state(reason): count for reason, count in found.dropped.items()}
     table = pd.DataFrame({"outcome": counts.keys(), "epochs": counts.values()})
     return Table(
         "dropped",
-        "Epochs kept and dropped",
-        f"An epoch of {format_duration(found.epoch_s)} needs all variables in half its samples.",
+        "Epochs with and without a state",
+        f"An epoch of {format_duration(found.epoch_s)} needs all variables in half its samples."
+        + " Standstill means no power for at least half of it."
+        * any(map(_is_standstill, found.dropped)),
         table.assign(share=table["epochs"] / len(found.epochs)),
         {"outcome": "Outcome", "epochs": "Epochs", "share": "Share"},
         {"share": ".1%"},
@@ -133,7 +142,15 @@ def dropped_table(found: States) -> Table:
     )
 
 
-def _named_rows(names: list[str]) -> dict[str, Any]:
+def without_state(reason: str) -> str:
+    return f"{'Set aside' if _is_standstill(reason) else 'Dropped'}: {reason}"
+
+
+def _is_standstill(reason: str) -> bool:
+    return is_note(reason, "epochs.standstill")
+
+
+def named_rows(names: list[str]) -> dict[str, Any]:
     return {
         "tickvals": list(range(len(names))),
         "ticktext": [f"{name} " for name in names],

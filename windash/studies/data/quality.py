@@ -37,6 +37,7 @@ class Quality:
     channels: pd.DataFrame
     left_out: dict[str, int]  # rows, by a reason that completes "left out 3 rows ..."
     notes: tuple[str, ...]
+    grid: Record  # without values: it turns times into samples, and back
 
 
 @stage("Checking the data", uses=RECORD_FIELDS)
@@ -71,6 +72,7 @@ def quality(analysis: Analysis) -> Quality:
         channels=pd.DataFrame(rows),
         left_out=dict(record.left_out),
         notes=(*analysis.source.notes, *record.notes),
+        grid=Record(record.start, record.step_s, record.length, {}, cuts=record.cuts),
     )
 
 

@@ -8,13 +8,17 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats, InputError, Note
+from windash.operation.modes import Mode
 from windash.scada.grid import group_means
 from windash.scada.record import Channel, Record
-from windash.settings import RECORD_FIELDS
+from windash.settings import DAY_S, RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.data.quality import quality
+from windash.studies.operation import operation
 
 BINS = 900
+MODES_UP_TO_S = 45 * DAY_S  # over a longer stretch, modes would only be stripes
+_MOST_SPELLS = 450
 _FINEST_STEP_MS = 10  # that the settings allow
 _LIGHT_VALUES = 1_500_000  # so few are gridded on the spot, in a few hundredths of a second
 
@@ -87,6 +91,32 @@ def signals(
     except InputError:  # the whole record passed, so this is a gap or was all filtered out
         record = Record(start.to_datetime64(), whole.step_s, 0, dict.fromkeys(keys, np.empty(0)))
     return _summarise(analysis, record, keys, start, end)
+
+
+def mode_spells(analysis: Analysis, found: Signals) -> pd.DataFrame | None:
+    """The `mode` from `start` to `end` over a short stretch, thinned to the commonest for drawing.
+
+    `None` where the stretch is long, or the modes are not known.
+    """
+    is_short = (found.end - found.start).total_seconds() <= MODES_UP_TO_S
+    if not is_short or "power" not in analysis.source.channels:
+        return None
+    history = operation(analysis)
+    grid = quality(analysis).grid
+    first, stop = (
+        grid.index_at(found.start.to_datetime64()),
+        grid.first_from(found.end.to_datetime64()),
+    )
+    modes = history.modes[max(int(first), 0) : int(stop)]
+    if history.fault or not len(modes):
+        return None
+    size = math.ceil(len(modes) / _MOST_SPELLS)
+    edges = np.arange(0, len(modes), size)
+    counts = [np.add.reduceat(modes == mode, edges, dtype=np.int64) for mode in Mode]
+    commonest = np.argmax(counts, axis=0)
+    changes = np.flatnonzero(np.diff(commonest, prepend=-1))
+    times = grid.time_at(max(int(first), 0) + np.append(edges[changes], len(modes)))
+    return pd.DataFrame({"start": times[:-1], "end": times[1:], "mode": commonest[changes]})
 
 
 @stage("Drawing the signals", uses=RECORD_FIELDS)

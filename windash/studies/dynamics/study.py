@@ -16,77 +16,16 @@ from windash.settings import DYNAMICS_FIELDS, Settings
 from windash.states.matrices import distances_to, upper_triangles
 from windash.states.wells import bistable_runs, minima, occupied_wells
 from windash.studies.analysis import Analysis, stage
+from windash.studies.dynamics.result import DistanceField, StateDynamics
 from windash.studies.states.study import States, states
+
+__all__ = ["Increments", "StateDynamics", "conditions_of", "increments_at", "state_dynamics"]
 
 WIND_BANDWIDTH_M_S = 0.5
 TIME_BANDWIDTH_H = 1.6  # at epochs of 30 min; longer epochs keep its 3.2 epochs
 DISTANCE_BANDWIDTHS = {"wind_speed": 30, "time": 10}  # the largest distance, over this
 _FINEST = 150  # bandwidths to the largest distance
 _MAX_TIME_CELLS = 4_000_000  # over all reference states: about 100 MB
-
-
-@dataclass(frozen=True)
-class DistanceField:
-    """The dynamics seen from one state. Maps are [condition, distance]; NaN without support."""
-
-    bandwidth: float
-    distance_nodes: Floats
-    drift: Floats  # per hour
-    potential: Floats  # per hour; 0 at the lowest node of each supported stretch
-    samples: Floats  # the effective number of epochs
-
-
-@dataclass(frozen=True)
-class StateDynamics:
-    """`fields[s - 1]` is the view from state `s`.
-
-    Against wind speed, `wells` has reference_state, wind_speed, distance, state and share (of the
-    epochs at that wind), and `bistable` has reference_state, wind_speed_low, wind_speed_high,
-    state_low and state_high. Against time both are empty.
-    """
-
-    against: str
-    drift: str
-    start: pd.Timestamp
-    condition_nodes: Floats  # m/s, or hours since `start`
-    condition_bandwidth: float  # m/s or hours
-    fields: tuple[DistanceField, ...]
-    centroid_distances: Floats  # between every two states
-    wells: pd.DataFrame
-    bistable: pd.DataFrame
-    notes: tuple[str, ...]
-
-    @property
-    def coordinates(self) -> np.ndarray:
-        """The condition nodes as wind speeds or as times."""
-        return self.locate(self.condition_nodes)
-
-    def locate(self, conditions: Floats) -> np.ndarray:
-        """Wind speeds as they are, and hours since `start` as times."""
-        if self.against == "wind_speed":
-            return conditions
-        return (self.start + pd.to_timedelta(np.round(conditions * 3_600_000), "ms")).to_numpy()
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """By the stem of their file's name."""
-        return {"dynamics": self.table(), "bistable": self.bistable}
-
-    def table(self, state: int | None = None, nodes: slice = slice(None)) -> pd.DataFrame:
-        """The rows of dynamics.csv: supported nodes only, of one reference state or of all."""
-        parts = []
-        for number in [state] if state else range(1, len(self.fields) + 1):
-            field = self.fields[number - 1]
-            rows, columns = np.nonzero(np.isfinite(field.drift[nodes]))
-            values = {
-                "reference_state": np.full(len(rows), number),
-                self.against: self.coordinates[nodes][rows],
-                "distance": field.distance_nodes[columns],
-                "drift": field.drift[nodes][rows, columns],
-                "potential": field.potential[nodes][rows, columns],
-                "samples": field.samples[nodes][rows, columns],
-            }
-            parts.append(pd.DataFrame(values))
-        return pd.concat(parts, ignore_index=True)
 
 
 @dataclass(frozen=True)
@@ -169,6 +108,7 @@ def state_dynamics(analysis: Analysis) -> StateDynamics:
         wells=wells,
         bistable=bistable,
         notes=tuple(notes),
+        simulated=found.simulated,
     )
 
 

@@ -1,12 +1,15 @@
 """How the turbine moves between its states: transitions, dwell times and hysteresis."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from windash.base import Bools, Floats, Ints, Note, worded
+from windash.base import Bools, Floats, Ints, Note, is_note, worded
+from windash.operation.modes import Mode
 from windash.settings import STATE_FIELDS
 from windash.states.dwell import stays, survival, transition_counts
 from windash.states.hysteresis import (
@@ -16,14 +19,16 @@ from windash.states.hysteresis import (
     judge_crossings,
     switch_speeds,
 )
-from windash.states.regimes import WORKING_WIND_M_S, Regime
+from windash.states.make_up import share_of
 from windash.studies.analysis import Analysis, stage
-from windash.studies.states.study import Epochs, States, epochs, states
+from windash.studies.states.study import States, epochs, states
+from windash.studies.writing import csv_files, write_files
 
 _ESTIMATES = ("up", "down", "gap")
+_DISTURBED_SHARE = 0.1  # of an epoch
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Switches:
     """`tests` has one entry per boundary, by rising wind speed; none without a wind speed.
 
@@ -40,6 +45,9 @@ class Switches:
     tests: tuple[SwitchTest, ...]
     idling: tuple[tuple[bool, bool], ...]  # per test: the state below, or above, only idles there
     notes: tuple[str, ...]
+    names: tuple[str, ...]  # of the states
+    doubt: Note | None  # why the states, and so their switches, say little
+    simulated: bool
 
     @property
     def probabilities(self) -> Floats:
@@ -49,7 +57,7 @@ class Switches:
 
     @property
     def hysteresis(self) -> bool | None:
-        """Whether any boundary shows hysteresis; `None` if none has enough switches to tell."""
+        """Whether any boundary shows hysteresis; `None` if these data cannot tell."""
         verdicts = {test.verdict for test in self.tests} - {"too few switches"}
         return "hysteresis" in verdicts if verdicts else None
 
@@ -86,6 +94,16 @@ class Switches:
             "dwell": self.dwell,
         }
 
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write switches.csv, transitions.csv and dwell.csv into `folder`."""
+        write_files(Path(folder), csv_files(self.tables(), self.simulated))
+
+    def __repr__(self) -> str:
+        return worded("states.switches_summary", self)
+
+    def _repr_html_(self) -> str:
+        return worded("states.table_html", self, self.table())
+
     def transition_table(self) -> pd.DataFrame:
         """The rows of transitions.csv."""
         before, after = np.indices(self.counts.shape).reshape(2, -1) + 1
@@ -100,16 +118,18 @@ def switches(analysis: Analysis) -> Switches:
     labels, wind = found.labels, found.epochs["wind_speed"].to_numpy()
     counts = transition_counts(labels, found.count)
     curves = tuple(survival(labels, state) for state in range(1, found.count + 1))
-    crossings = find_crossings(labels, wind, ~_stopped_in_wind(epochs(analysis)))
+    # Faults and service change the state too, but say nothing about the controller's limits.
+    counted = share_of(epochs(analysis).mode_shares, Mode.STOPPED, Mode.STARTING) < _DISTURBED_SHARE
+    is_pointless = is_note(found.doubt, "states.never_ran", "states.too_slow")
+    crossings = [] if is_pointless else find_crossings(labels, wind, counted)
 
     notes = []
     total = int(counts.sum() - counts.trace())
     left_out = total - sum(len(c.epochs) for c in crossings)
     if not np.isfinite(wind).any():
         notes.append(Note("state_dynamics.test_needs_wind"))
-    elif left_out:
-        facts = {"count": left_out, "total": total, "wind_m_s": WORKING_WIND_M_S}
-        notes.append(Note("state_dynamics.left_out", **facts))
+    elif left_out and not is_pointless:
+        notes.append(Note("state_dynamics.left_out", count=left_out, total=total))
     return Switches(
         epoch_s=found.epoch_s,
         counts=counts,
@@ -117,22 +137,19 @@ def switches(analysis: Analysis) -> Switches:
         survival=curves,
         events=_events(found, crossings),
         tests=tuple(judge_crossings(crossings, wind, found.epoch_s)),
-        idling=tuple(_idling(found, crossing) for crossing in crossings),
+        idling=tuple(_idling(found, crossing, counted) for crossing in crossings),
         notes=tuple(notes),
+        names=found.names,
+        doubt=found.doubt,
+        simulated=found.simulated,
     )
 
 
-def _stopped_in_wind(found: Epochs) -> Bools:
-    """Faults and service change the state too, but say nothing about the controller's limits."""
-    windy = found.table["wind_speed"].to_numpy() > WORKING_WIND_M_S
-    return windy & np.isin(found.regimes, (Regime.STOPPED, Regime.STARTING))
-
-
-def _idling(found: States, crossing: Crossing) -> tuple[bool, bool]:
+def _idling(found: States, crossing: Crossing, counted: Bools) -> tuple[bool, bool]:
     """Whether each state's epochs in the wind of these switches are mostly a stray standstill."""
     wind = found.epochs["wind_speed"].to_numpy()
     near = np.abs(wind - np.median(switch_speeds(wind)[crossing.epochs])) < 1.5
-    near &= wind < WORKING_WIND_M_S
+    near &= counted
     below, above = (
         found.stray_standstill[near & (found.labels == state)]
         for state in (crossing.state_below, crossing.state_above)

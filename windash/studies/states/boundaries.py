@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windash.base import Bools, Floats, Note
+from windash.base import Bools, Floats, Note, is_note
 from windash.settings import STATE_FIELDS
 from windash.states.boundaries import (
     MIN_EPOCHS,
@@ -13,6 +13,7 @@ from windash.states.boundaries import (
     WindRule,
     gaussian_rule,
     likeliest_rule,
+    parts_states,
     well_sorted,
 )
 from windash.states.matrices import full_matrices
@@ -65,11 +66,16 @@ def boundaries(analysis: Analysis) -> Boundaries:
         return Boundaries({}, raw, filtered, (Note("states.boundaries_need_wind"),))
     if found.count == 1:
         return Boundaries({}, raw, filtered, (Note("states.no_boundaries"),))
+    if is_note(found.doubt, "states.never_ran"):
+        return Boundaries({}, raw, filtered, (Note("states.no_running"),))
 
     rules = {
         "gaussian": gaussian_rule(*filtered.normal_fits()),
         "likeliest": likeliest_rule(filtered),
     }
+    parting = [rule for rule in rules.values() if rule and rule.wind_speeds]
+    if parting and not any(parts_states(rule, wind, labels) for rule in parting):
+        return Boundaries({}, raw, filtered, (Note("states.unrelated_to_wind"),))
     correlations = epochs(analysis).correlations
     methods = {name: _apply(r, found, correlations, kept) for name, r in rules.items() if r}
     notes = [Note("states.no_rule", method=name) for name in rules if name not in methods]
@@ -108,6 +114,12 @@ def _cautions(
     best = min((method.reassigned_share for method in methods.values()), default=0)
     if best > POOR_REASSIGNED_SHARE:
         notes.append(Note("states.not_by_wind", share=best))
+    else:
+        notes += [
+            Note("states.poor_method", method=name, share=method.reassigned_share)
+            for name, method in methods.items()
+            if method.reassigned_share > POOR_REASSIGNED_SHARE
+        ]
     return notes
 
 

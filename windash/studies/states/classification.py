@@ -1,13 +1,15 @@
 """New data sorted into the states of a saved model."""
 
+import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, InputError, Ints, Note
+from windash.base import Bools, Floats, InputError, Ints, Note, is_note, worded
 from windash.scada.record import Record, Source, is_coarser
 from windash.settings import EPOCH_FIELDS
 from windash.states.boundaries import WindRule
@@ -16,21 +18,21 @@ from windash.states.matrices import distances_to, epoch_moments, upper_triangles
 from windash.states.model import Model
 from windash.states.silhouettes import silhouettes
 from windash.studies.analysis import Analysis, stage
-from windash.studies.states.epochs import (
+from windash.studies.states.epoch_table import (
     SortedEpochs,
     count_reasons,
-    epochs,
-    half_an_epoch,
     reason_column,
+    state_column,
 )
-from windash.studies.states.study import state_column
+from windash.studies.states.epochs import epochs, half_an_epoch
+from windash.studies.writing import csv_files, write_files
 
 By = Literal["matrix", "wind_speed"]
 _RESPONSIBLE = 0.8  # of the leading channel's share
 _MANY_FAR = 0.05
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Classification(SortedEpochs):
     """`epochs` has one row per epoch, as in an analysis's epochs.csv, and these columns:
 
@@ -49,6 +51,17 @@ class Classification(SortedEpochs):
     contributions: pd.DataFrame
     far_share: float  # of the epochs with a matrix; NaN if none has one
     notes: tuple[str, ...]
+    simulated: bool
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write epochs.csv into `folder`."""
+        write_files(Path(folder), csv_files({"epochs": self.epochs}, self.simulated))
+
+    def __repr__(self) -> str:
+        return worded("states.classification_summary", self)
+
+    def _repr_html_(self) -> str:
+        return worded("states.as_html", self)
 
 
 def classify(
@@ -87,6 +100,8 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
         correlations = upper_triangles(model.centroids)[:0]
     else:
         found = epochs(analysis)
+        if found.standstill != model.standstill:  # too little running for states of its own
+            found = epochs(analysis, for_clustering=False)
         table, correlations, notes = found.table.copy(), found.correlations, list(found.notes)
 
     if method:
@@ -96,7 +111,8 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
             correlations = np.full((len(table), correlations.shape[1]), np.nan)
     else:
         labels = model.assign(correlations)
-    if not labels.any():
+    # A day of standstill is sorted rightly, although none of its epochs gets a state.
+    if not labels.any() and not any(is_note(r, "epochs.standstill") for r in count_reasons(table)):
         dropped = tuple(count_reasons(table).items())
         raise InputError(Note("state_model.nothing_sorted", dropped=dropped, epoch_s=model.epoch_s))
 
@@ -128,6 +144,7 @@ def _classified(analysis: Analysis, description: str, method: str | None) -> Cla
         contributions=pd.DataFrame(shares, columns=list(model.variables)),
         far_share=far_share,
         notes=tuple(notes),
+        simulated=analysis.source.simulated,
     )
 
 

@@ -13,9 +13,8 @@ from windash.states.names import Namer
 from windash.states.silhouettes import EXACT_LIMIT, REFERENCES_PER_LEAF, silhouettes
 from windash.states.tree import bisect
 from windash.studies.analysis import Analysis, stage
-from windash.studies.states.epochs import Epochs, epochs
+from windash.studies.states.epochs import MIN_EPOCHS, Epochs, epochs
 
-MIN_EPOCHS = 4
 FEW_EPOCHS = 100
 _OUTLIER_SHARE, _OUTLIER_COUNT = 0.01, 5  # a state below either is "a few outliers"
 
@@ -76,7 +75,7 @@ def clustering(analysis: Analysis) -> Clustering:
     _require_enough(found)
     points = found.correlations[found.kept]
     tree = bisect(points)
-    namer = Namer(found.variables, found.means, found.deviations, found.regimes)
+    namer = Namer(found.means, found.deviations, found.mode_shares, found.set_points)
     solutions: list[Solution] = []
     for clusters, scores in zip(tree, silhouettes(points, tree), strict=True):
         previous = solutions[-1] if solutions else None

@@ -2,26 +2,31 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, InputError, Ints, Note, is_note
-from windash.scada.record import Record, Source
+from windash.base import Bools, Floats, Ints, Note, is_note
+from windash.operation.modes import Mode
+from windash.operation.set_points import SetPoints
+from windash.operation.signals import speed_key
+from windash.scada.physics import high_level
+from windash.scada.record import Record
 from windash.settings import EPOCH_FIELDS
-from windash.states.grid import GOOD_SAMPLE_COUNT, USUAL_EPOCH_S, EpochGrid, default_epoch_s
+from windash.states.grid import EpochGrid, default_epoch_s
+from windash.states.make_up import is_standing, mode_shares
 from windash.states.matrices import Moments, epoch_moments, full_matrices
-from windash.states.regimes import epoch_regimes
 from windash.studies.analysis import Analysis, stage
+from windash.studies.operation import operation
+from windash.studies.states.epoch_choices import DEFAULT_VARIABLES as DEFAULT_VARIABLES
+from windash.studies.states.epoch_choices import MIN_SAMPLES, check_epoch, choose_variables
+from windash.studies.states.epoch_table import count_reasons, grid_of, reason_column
 
-DEFAULT_VARIABLES = ("power", "current", "rotor_speed", "generator_speed", "wind_speed")
-_LEVELS = ("wind_speed", "power", "rotor_speed", "generator_speed", "pitch")
-_MIN_SAMPLES = 3  # two samples always correlate perfectly
-_MAX_COEFFICIENTS = 50_000_000
+MIN_EPOCHS = 4  # for states
+_LEVELS = ("wind_speed", "power", "pitch")
+_IDLE_SPEED_SHARE = 0.2  # of the highest speed: standstill, where there is no power to tell by
 
 
 @dataclass(frozen=True)
@@ -35,10 +40,13 @@ class Epochs:
     # start, wind_speed, reason (a category of notes), wind_speed_std, power, filled_share, samples
     table: pd.DataFrame
     correlations: Floats  # upper triangles, row by row; NaN for a dropped epoch
-    means: pd.DataFrame  # of the variables, and of wind, power, speeds and pitch where they exist
+    means: pd.DataFrame  # of the variables, and of wind, power and pitch where they exist
     deviations: pd.DataFrame
     constant: Bools  # per variable
-    regimes: Ints  # a `Regime`, from the levels alone
+    mode_shares: Floats  # [epoch, mode]
+    set_points: SetPoints
+    fault: Note | None  # why the modes are not known, though there is a power signal
+    standstill: Literal["apart", "cluster"]  # as it was applied
     notes: tuple[str, ...]
 
     @property
@@ -64,56 +72,17 @@ class Epochs:
         return count_reasons(self.table)
 
 
-class SortedEpochs:
-    """A result whose `rows`, one for each epoch, have a `state` and a `reason` for having none."""
-
-    rows: pd.DataFrame
-    epoch_s: float
-
-    @cached_property
-    def epochs(self) -> pd.DataFrame:
-        """The rows of epochs.csv, with each reason as text."""
-        return self.rows.astype({"reason": "str"})
-
-    @property
-    def grid(self) -> EpochGrid:
-        return grid_of(self.rows, self.epoch_s)
-
-    @property
-    def labels(self) -> NDArray[np.int8]:
-        """Each epoch's state, and 0 for a dropped one."""
-        return self.rows["state"].to_numpy(np.int8, na_value=0)
-
-    def sample_labels(self, record: Record) -> NDArray[np.int8]:
-        """Each sample's state, and 0 for none. The record may have any step."""
-        return self.grid.sample_labels(self.labels, record)
-
-
-def reason_column(rules: dict[Note, Bools]) -> pd.Categorical:
-    """The first reason that holds for each epoch, else empty. A category stays a `Note`."""
-    codes = np.select(list(rules.values()), range(1, len(rules) + 1), 0)
-    return pd.Categorical.from_codes(codes, pd.Index(["", *rules], dtype=object))
-
-
-def count_reasons(table: pd.DataFrame) -> dict[str, int]:
-    """The number of epochs without a state, by reason, commonest first."""
-    counts = table["reason"].value_counts()
-    return {reason: int(count) for reason, count in counts.items() if reason and count}
-
-
-def grid_of(table: pd.DataFrame, epoch_s: float) -> EpochGrid:
-    """The grid behind a table with one row per epoch."""
-    return EpochGrid(table["start"].to_numpy(), epoch_s)
-
-
 @stage("Correlating the variables in each epoch", uses=EPOCH_FIELDS)
-def epochs(analysis: Analysis) -> Epochs:
-    """Each epoch's correlation matrix, or the reason why it has none."""
+def epochs(analysis: Analysis, for_clustering: bool = True) -> Epochs:
+    """Each epoch's correlation matrix, or the reason why it has none.
+
+    `for_clustering` keeps the epochs of standstill after all, if too few others are left.
+    """
     source, settings, record = analysis.source, analysis.settings, analysis.record
-    variables, notes = _choose_variables(source, settings.variables, record)
+    variables, notes = choose_variables(source, settings.variables, record)
     labels = tuple(source.channels[key].label for key in variables)
     epoch_s = settings.epoch_s or default_epoch_s(record.step_s)
-    notes += _check_epoch(epoch_s, record, len(variables), chosen=settings.epoch_s is not None)
+    notes += check_epoch(epoch_s, record, len(variables), chosen=settings.epoch_s is not None)
 
     grid = EpochGrid.covering(record, epoch_s)
     edges = grid.edges(record)
@@ -125,12 +94,20 @@ def epochs(analysis: Analysis) -> Epochs:
     moments = epoch_moments(
         [record[key] for key in variables],
         edges,
-        min_samples=max(_MIN_SAMPLES, half_an_epoch(epoch_s, record)),
+        min_samples=max(MIN_SAMPLES, half_an_epoch(epoch_s, record)),
         others=[record[key] for key in others],
         angles=[i for i, key in enumerate(variables) if source.channels[key].is_angle],
     )
     constant = moments.constant[:, : len(variables)] & ~np.isnan(moments.correlations[:, :1])
-    reasons = _reasons(moments, constant & (settings.constant == "drop"), labels)
+    modes, levels, fault = _modes(analysis)
+    shares = mode_shares(modes, edges, moments.samples)
+    dropping, standstill = constant & (settings.constant == "drop"), settings.standstill
+    reasons = _reasons(moments, is_standing(shares) & (standstill == "apart"), dropping, labels)
+    if for_clustering and (reasons == "").sum() < MIN_EPOCHS:
+        with_standstill = _reasons(moments, np.zeros(len(shares), bool), dropping, labels)
+        if (with_standstill != "").sum() < (reasons != "").sum():
+            reasons, standstill = with_standstill, "cluster"
+            notes.append(Note("epochs.standstill_kept"))
     moments.correlations[reasons != ""] = np.nan
     if settings.constant == "uncorrelated":
         notes += _constant_notes(constant[reasons == ""], labels)
@@ -158,9 +135,24 @@ def epochs(analysis: Analysis) -> Epochs:
         means=means,
         deviations=deviations,
         constant=constant,
-        regimes=epoch_regimes(means, deviations),
+        mode_shares=shares,
+        set_points=levels,
+        fault=fault,
+        standstill=standstill,
         notes=tuple(notes),
     )
+
+
+def _modes(analysis: Analysis) -> tuple[Ints, SetPoints, Note | None]:
+    """Each sample's mode, as far as it can be told."""
+    record, channels = analysis.record, analysis.source.channels
+    unknown = np.full(record.length, Mode.NO_DATA, np.int8)
+    if "power" in channels:
+        found = operation(analysis)
+        return unknown if found.fault else found.modes, found.set_points, found.fault
+    if shaft := speed_key(channels):
+        unknown[record[shaft] < _IDLE_SPEED_SHARE * high_level(record[shaft])] = Mode.STANDSTILL
+    return unknown, SetPoints(), None
 
 
 def half_an_epoch(epoch_s: float, record: Record) -> int:
@@ -168,59 +160,13 @@ def half_an_epoch(epoch_s: float, record: Record) -> int:
     return math.ceil(epoch_s / record.step_s / 2 - 1e-9)
 
 
-def _choose_variables(
-    source: Source, names: tuple[str, ...], record: Record
-) -> tuple[tuple[str, ...], list[str]]:
-    if names:
-        keys = tuple(source.key_of(name) for name in names)
-        if len(set(keys)) < len(keys):
-            raise InputError(Note("epochs.variable_twice", names=names), "variables")
-        return keys, []
-
-    def present(key: str) -> int:
-        return int(np.count_nonzero(np.isfinite(record[key]))) if key in source.channels else 0
-
-    # A sample needs every variable, so one sparse channel would cost most of the epochs.
-    counts = {key: present(key) for key in DEFAULT_VARIABLES if key in source.channels}
-    enough = max(counts.values(), default=0) / 2
-    keys = tuple(key for key, count in counts.items() if count >= enough)
-    notes: list[str] = [
-        Note("epochs.sparse", label=source.channels[key].label, share=count / enough / 2)
-        for key, count in counts.items()
-        if key not in keys
-    ]
-    if len(keys) < 3 and present("pitch") >= max(enough, 1):
-        keys += ("pitch",)
-    if len(keys) < 2:
-        columns = tuple(c.column for c in source.channels.values() if c.column)
-        facts = {"count": len(keys), "has_power": "power" in counts, "sparse": tuple(notes)}
-        raise InputError(Note("epochs.too_few_variables", columns=columns, **facts))
-    return keys, notes
-
-
-def _check_epoch(epoch_s: float, record: Record, variable_count: int, chosen: bool) -> list[Note]:
-    """Refuse an epoch length that cannot work, and return notes on one that is unusual."""
-    samples = epoch_s / record.step_s
-    facts = {"epoch_s": epoch_s, "step_s": record.step_s, "good_s": default_epoch_s(record.step_s)}
-    if samples < _MIN_SAMPLES:
-        raise InputError(Note("epochs.too_short", fewest=_MIN_SAMPLES, **facts), "epoch")
-    if record.length / samples * variable_count**2 / 2 > _MAX_COEFFICIENTS:
-        sizes = {"count": round(record.length / samples), "variables": variable_count}
-        raise InputError(Note("epochs.too_many", **sizes, **facts), "epoch")
-    notes = []
-    if not chosen and epoch_s != USUAL_EPOCH_S:
-        notes.append(Note("epochs.lengthened", samples=GOOD_SAMPLE_COUNT, **facts))
-    if samples < GOOD_SAMPLE_COUNT:
-        notes.append(Note("epochs.noisy", samples=math.floor(samples), **facts))
-    if abs(samples - round(samples)) > 1e-6:
-        notes.append(Note("epochs.no_multiple", **facts))
-    return notes
-
-
-def _reasons(moments: Moments, dropping: Bools, labels: tuple[str, ...]) -> pd.Categorical:
+def _reasons(
+    moments: Moments, standing: Bools, dropping: Bools, labels: tuple[str, ...]
+) -> pd.Categorical:
     rules: dict[Note, Any] = {
         Note("epochs.no_data"): np.isnan(moments.means[:, : len(labels)]).all(axis=1),
         Note("epochs.too_few_samples"): np.isnan(moments.correlations[:, 0]),
+        Note("epochs.standstill"): standing,
     }
     for pattern in np.unique(dropping[dropping.any(axis=1)], axis=0):
         constant = Note("epochs.constant", labels=tuple(compress(labels, pattern)))

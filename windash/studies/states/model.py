@@ -11,7 +11,7 @@ from windash.states.model import Model, ModelBoundaries, ModelState
 from windash.studies.analysis import Analysis
 from windash.studies.states.boundaries import boundaries
 from windash.studies.states.classification import Classification, classify
-from windash.studies.states.study import Clustering, clustering, states
+from windash.studies.states.study import Clustering, clustering, epochs, states
 
 __all__ = ["Classification", "Model", "build_model", "classify"]
 
@@ -41,6 +41,7 @@ def build_model(
         epoch_s=found.epoch_s,
         variables=found.variables,
         constant=analysis.settings.constant,
+        standstill=epochs(analysis).standstill,
         fill_s={
             key: limit_s
             for name, limit_s in analysis.settings.fill

@@ -1,30 +1,42 @@
 """The operational states: one solution of the tree, with a name for each state."""
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from windash.base import Bools, Floats, Note
+from windash.base import Bools, Floats, Note, worded
+from windash.operation.modes import Mode
 from windash.settings import STATE_FIELDS
+from windash.states.make_up import explained_share, is_standing
 from windash.states.matrices import distances_to, upper_triangles
 from windash.states.names import NOTABLE_SHARE
-from windash.states.regimes import STANDSTILL
 from windash.studies.analysis import Analysis, stage
 from windash.studies.states.clustering import Clustering, Solution, clustering
-from windash.studies.states.epochs import Epochs, SortedEpochs, epochs
+from windash.studies.states.epoch_table import SortedEpochs, state_column
+from windash.studies.states.epochs import Epochs, epochs
+from windash.studies.writing import csv_files, write_files
 
 __all__ = ["Clustering", "Epochs", "Solution", "States", "clustering", "epochs", "states"]
 
+_SLOWEST_STEP_S = 120  # slower data need epochs of hours, in which the wind visits several modes
+_FEWEST_EPOCHS = 24
+_LEAST_EXPLAINED = 1 / 3
+_NEVER_RAN = 0.9  # of the epochs with a state
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class States(SortedEpochs):
     """States 1 to `count`, by rising mean wind speed. Entry `i` of a tuple is about state `i + 1`.
 
     `epochs` has one row per epoch: start, state, silhouette, wind_speed, reason, wind_speed_std,
     power, filled_share, samples and distance (to its own centroid). A dropped epoch has a reason
     and no state; the reason of a kept one is empty.
+
+    The method is that of Bette, Jungblut and Guhr, "Nonstationarity in correlation matrices for
+    wind turbine SCADA-data", Wind Energy 26 (2023), doi:10.1002/we.2843.
     """
 
     count: int
@@ -37,11 +49,38 @@ class States(SortedEpochs):
     counts: tuple[int, ...]
     rows: pd.DataFrame
     distances: Floats  # (epochs, states): Frobenius distance to each centroid; NaN if dropped
-    # A power of zero is as constant as rated power, so epochs without power can fall into a state
-    # in which the turbine otherwise runs. These are marked, so as not to be called by its name.
+    # Zero power is as constant as rated power. So unless standstill is set aside, it can fall into
+    # a state in which the turbine otherwise runs. Such epochs are not to be called by its name.
     stray_standstill: Bools
     dropped: dict[str, int]  # by reason
     notes: tuple[str, ...]
+    mode_shares: Floats  # [state, mode]: of the state's time
+    doubt: Note | None  # why these states say little about the turbine; also the first note
+    simulated: bool
+
+    @property
+    def informative(self) -> bool:
+        """Whether the states are ways of running, on which a finding may rest."""
+        return self.doubt is None and self.count > 1
+
+    def mode_table(self) -> pd.DataFrame:
+        """The rows of state_modes.csv: state, mode, and its share of the state's time."""
+        rows, modes = np.nonzero(self.mode_shares)
+        names = [Mode(mode).name.lower() for mode in modes]
+        shares = self.mode_shares[rows, modes]
+        return pd.DataFrame({"state": rows + 1, "mode": names, "share": shares})
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write epochs.csv, centroids.csv and state_modes.csv into `folder`."""
+        tables = {"epochs": self.epochs, "centroids": self.centroid_table()}
+        tables["state_modes"] = self.mode_table()
+        write_files(Path(folder), csv_files(tables, self.simulated))
+
+    def __repr__(self) -> str:
+        return worded("states.states_summary", self)
+
+    def _repr_html_(self) -> str:
+        return worded("states.as_html", self)
 
     def centroid_table(self) -> pd.DataFrame:
         """The rows of centroids.csv: state, row, column, correlation."""
@@ -65,7 +104,8 @@ def states(analysis: Analysis) -> States:
     table.insert(2, "silhouette", solution.silhouettes)
     table["distance"] = distances[np.arange(len(table)), solution.labels - 1]
 
-    notes = [*found.notes, *tree.notes]
+    doubt = _doubt(found, solution)
+    notes = [*filter(None, [doubt]), *found.notes, *tree.notes]
     if solution.count < wanted:
         notes.append(Note("states.identical", count=solution.count, wanted=wanted))
     notes += [
@@ -73,7 +113,7 @@ def states(analysis: Analysis) -> States:
         for state, count in enumerate(solution.counts, 1)
         if solution.outliers[state - 1]
     ]
-    stray = np.isin(found.regimes, STANDSTILL) & found.kept
+    stray = is_standing(found.mode_shares) & found.kept
     for state, count in enumerate(solution.counts, 1):
         standing = int(stray[solution.labels == state].sum())
         if standing >= count / 2:
@@ -96,9 +136,29 @@ def states(analysis: Analysis) -> States:
         stray_standstill=stray,
         dropped=found.dropped,
         notes=tuple(notes),
+        mode_shares=np.array(
+            [
+                found.mode_shares[solution.labels == s].mean(axis=0)
+                for s in range(1, solution.count + 1)
+            ]
+        ),
+        doubt=doubt,
+        simulated=analysis.source.simulated,
     )
 
 
-def state_column(labels: NDArray[np.integer]) -> pd.arrays.IntegerArray:
-    """Labels for a table, with 0 as a missing value."""
-    return pd.arrays.IntegerArray(labels.astype(np.int64), labels == 0)
+def _doubt(found: Epochs, solution: Solution) -> Note | None:
+    """Clustering always gives states, whether or not the data hold any."""
+    shares, labels = found.mode_shares[found.kept], solution.labels[found.kept]
+    if found.fault:
+        return Note("states.faulty_power", fault=found.fault)
+    if is_standing(shares).mean() >= _NEVER_RAN:
+        return Note("states.never_ran")
+    if found.step_s > _SLOWEST_STEP_S:
+        return Note("states.too_slow", step_s=found.step_s, epoch_s=found.epoch_s)
+    if len(labels) < _FEWEST_EPOCHS:
+        return Note("states.too_few_to_trust", count=len(labels))
+    explained, has_modes = explained_share(shares, labels), shares[:, Mode.NO_DATA].mean() < 0.5
+    if solution.count > 1 and has_modes and explained < _LEAST_EXPLAINED:
+        return Note("states.alike", share=explained)
+    return None

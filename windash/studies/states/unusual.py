@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from windash.operation.modes import IDLE_MODES, Mode
 from windash.settings import STATE_FIELDS
-from windash.states.regimes import Regime
+from windash.states.make_up import share_of
 from windash.studies.analysis import Analysis, stage
 from windash.studies.compare.unusual import departures
 from windash.studies.compare.unusual import unusual_epochs as ranked
@@ -13,7 +14,6 @@ from windash.studies.states.study import epochs, states
 
 _LEAST_DEPARTURE = 1.0  # one correlation that is off by 0.7
 _FENCE = 3  # interquartile ranges above the third quartile: Tukey's "far out"
-_NOT_STEADY = (Regime.IDLING, Regime.STOPPED, Regime.STARTING)
 
 
 @stage("Looking for unusual epochs", uses=STATE_FIELDS)
@@ -23,7 +23,7 @@ def unusual_epochs(analysis: Analysis) -> pd.DataFrame:
     Starts and stops are left out: they always look odd, and are counted as stops.
     """
     found, matrices, model = states(analysis), epochs(analysis), build_model(analysis)
-    steady = ~np.isin(matrices.regimes, _NOT_STEADY)
+    steady = share_of(matrices.mode_shares, *IDLE_MODES, Mode.STARTING) == 0
     table = found.epochs[steady & (found.labels > 0)]
     offsets = departures(table, matrices, model)
     table = table.assign(departure=np.sqrt(2 * (offsets**2).sum(axis=1)))

@@ -9,7 +9,7 @@ from windash.base import InputError
 from windash.figures.blocks import Link
 from windash.figures.data.signals import signals_chart
 from windash.scada.record import ROLES
-from windash.studies.data.signals import Signals, signals
+from windash.studies.data.signals import Signals, mode_spells, signals
 from windash.web import controls as ui
 from windash.web.cards import message
 from windash.web.page import Content, Section
@@ -36,8 +36,9 @@ def _signals(view: View) -> Content:
         if not (view.text("from") or view.text("to")):
             raise
         return [message("Nothing to show", error, Link(params=_WHOLE, label="Show all"))]
+    spells = mode_spells(analysis, found) if view.text("from") or view.text("to") else None
     in_utc = view.dataset.export().layout.timezone is not None
-    return [ui.toolbar(choice, _moves(found)), signals_chart(found, in_utc)]
+    return [ui.toolbar(choice, _moves(found)), signals_chart(found, in_utc, spells)]
 
 
 def _moves(found: Signals) -> Component:

@@ -11,6 +11,7 @@ from windash.figures.blocks import Link, Width, remarks
 from windash.figures.dynamics import maps, slices
 from windash.figures.dynamics import switches as switching
 from windash.figures.dynamics.maps import Viewpoint
+from windash.figures.states.modes import doubt_remark
 from windash.settings import format_duration
 from windash.studies.analysis import Analysis
 from windash.studies.dynamics.study import (
@@ -38,6 +39,7 @@ def _against_wind(view: View) -> Content:
         return
     dynamics = state_dynamics(_analysis(view, "wind_speed"))
     state, choice = _reference(view)
+    yield from doubt_remark(states(view.analysis))
     yield ui.toolbar(choice, _drift_choice(view))
     yield from _maps_and_slices(view, _wind_viewpoint(view, dynamics, state), "half")
     yield from remarks("dynamics-notes", "Notes", dynamics.notes)
@@ -54,6 +56,7 @@ def _transitions(view: View) -> Content:
     if not points:
         yield from (ui.toolbar(choice), _unsupported())
         return
+    yield from doubt_remark(states(analysis))
     speeds, window, node = results[0].condition_nodes, points[0].window, points[0].node
     yield ui.toolbar(
         choice, ui.slider("Around", "at", speeds[window].tolist(), speeds[node], "m/s")
@@ -69,6 +72,7 @@ def _against_time(view: View) -> Content:
     dynamics = state_dynamics(_analysis(view, "time"))
     state, choice = _reference(view)
     epochs, window_controls = _time_window(view, found)
+    yield from doubt_remark(found)
     yield ui.toolbar(choice, _drift_choice(view), *window_controls)
     if epochs.stop - epochs.start < len(found.epochs):
         yield maps.record_chart(found, palette, state, epochs)

@@ -11,12 +11,12 @@ from dash.development.base_component import Component
 from windash.figures.blocks import Chart, Link, Tile, Tiles, remarks, show
 from windash.figures.data.signals import signals_chart
 from windash.figures.power_curve.scatter import scatter_chart
-from windash.figures.states import centroids, epochs, silhouettes
+from windash.figures.states import centroids, epochs, modes, silhouettes
 from windash.figures.states.boundaries import METHODS, boundary_blocks
 from windash.figures.states.tree import tree_chart
 from windash.figures.style import INK
 from windash.store import Workspace
-from windash.studies.data.signals import signals
+from windash.studies.data.signals import mode_spells, signals
 from windash.studies.power_curve.scatter import outlines, scatter
 from windash.studies.states import study
 from windash.studies.states.boundaries import boundaries
@@ -31,14 +31,16 @@ _MOST_SIGNALS = 8
 
 def _states(view: View) -> Content:
     found, palette = study.states(view.analysis), view.palette
+    yield from modes.doubt_remark(found)
     yield centroids.state_tiles(found, palette)
+    yield from modes.make_up_chart(found, palette)
     yield centroids.centroid_chart(found, study.epochs(view.analysis).labels, palette)
     if {"power", "wind_speed"} <= view.source.channels.keys():
         on_wind = view.analysis.using(signal="power", condition="wind_speed")
         yield scatter_chart(scatter(on_wind), palette, outlines=outlines(on_wind))
     yield epochs.dropped_table(found)
     yield _names_form(view, found)
-    yield from remarks("state-notes", "Notes", palette.named(found.notes))
+    yield from remarks("state-notes", "Notes", palette.named(modes.other_notes(found)))
 
 
 def _when(view: View) -> Content:
@@ -73,6 +75,7 @@ def _silhouettes(view: View) -> Content:
 def _boundaries(view: View) -> Content:
     found, labels = boundaries(view.analysis), study.epochs(view.analysis).labels
     options = {method: METHODS[method] for method in METHODS if method in found.methods}
+    yield from modes.doubt_remark(study.states(view.analysis))
     method = view.choice("method", list(options) or [""])
     for block in boundary_blocks(found, labels, view.palette, method):
         if block.id == "reassigned-centroids":
@@ -102,7 +105,7 @@ def _epoch(view: View) -> Content:
         [
             Tile("State", palette.name(state), colour=palette.colour(state))
             if state
-            else Tile("State", "None", f"Dropped: {row.reason}"),
+            else Tile("State", "None", epochs.without_state(found.rows["reason"].iloc[index])),
             Tile("Mean wind speed", f"{show(row.wind_speed, '.1f')} m/s"),
             Tile("Mean power", f"{show(row.power, ',.0f')} kW"),
             Tile("Silhouette", show(row.silhouette, ".2f")),
@@ -122,19 +125,27 @@ def _epoch(view: View) -> Content:
         )
     span = row.start, row.start + pd.Timedelta(seconds=found.epoch_s)
     series = signals(view.analysis, found.variables[:_MOST_SIGNALS], *span)
-    chart = signals_chart(series, view.dataset.export().layout.timezone is not None)
-    yield replace(chart, title="Its signals", caption="The readings behind the matrix.", zoom=None)
+    in_utc = view.dataset.export().layout.timezone is not None
+    chart = signals_chart(series, in_utc, mode_spells(view.analysis, series))
+    caption = "The readings behind the matrix."
+    yield replace(chart, title="Its signals", caption=caption, zoom=None, hint="")
 
 
 def _names_form(view: View, found: study.States) -> Component:
-    palette = view.palette
+    palette, stored = view.palette, view.dataset.state_names
+    keys = [state_key(view.analysis, state) for state in range(1, found.count + 1)]
     rows = [
         html.Label(
             [
                 html.Span(className="dot", style={"--colour": palette.colour(state)}),
                 dcc.Input(
                     palette.name(state),
-                    id={"state-name": state_key(view.analysis, state), "of": view.dataset.id},
+                    id={
+                        "state-name": key,
+                        "of": view.dataset.id,
+                        "was": stored.get(key, ""),
+                        "shown": palette.name(state),
+                    },
                     placeholder=found.names[state - 1],
                     debounce=True,
                     maxLength=40,
@@ -142,7 +153,7 @@ def _names_form(view: View, found: study.States) -> Component:
             ],
             **ui.attributes(aria_label=f"Name of state {state}"),
         )
-        for state in range(1, found.count + 1)
+        for state, key in enumerate(keys, 1)
     ]
     caption = "Use your team's words. An empty box brings back the name derived from the data."
     body = [
@@ -154,14 +165,15 @@ def _names_form(view: View, found: study.States) -> Component:
 
 
 def _register(app: Dash, workspace: Workspace) -> None:
-    @app.callback(Input({"state-name": ALL, "of": ALL}, "value"), prevent_initial_call=True)
+    boxes = dict.fromkeys(("state-name", "of", "was", "shown"), ALL)
+
+    @app.callback(Input(boxes, "value"), prevent_initial_call=True)
     def rename(_: Any) -> None:
-        if len(ctx.triggered) != 1 or not (box := ctx.triggered_id):
+        box, name = ctx.triggered_id, str(ctx.triggered[0]["value"] or "").strip()[:40]
+        if len(ctx.triggered) != 1 or not box or name == box["shown"]:
             return  # the form has just been drawn
         with editing():
-            names = workspace.dataset(box["of"]).state_names
-            name = str(ctx.triggered[0]["value"] or "").strip()[:40]
-            workspace.update(box["of"], state_names={**names, str(box["state-name"]): name})
+            workspace.name_state(box["of"], str(box["state-name"]), name, was=str(box["was"]))
 
 
 PAGE = Page(

@@ -26,6 +26,8 @@ def _too_few_variables(has_power: bool, sparse: Sequence[str], columns: object, 
 NOTES: Templates = {
     "no_data": "no data",
     "too_few_samples": "too few samples",
+    "standstill": "standstill",
+    "standstill_kept": "The turbine hardly ran, so its epochs of standstill are not set aside.",
     "constant": lambda labels: (
         "constant " + ", ".join(f"{{labels[{i}]:lower}}" for i in range(len(labels)))
     ),

@@ -14,6 +14,6 @@ NOTES: Templates = {
     "thinned": "For this long record the dynamics are given every {every_h:g} h. A shorter period "
     "gives them every {finest_h:g} h.",
     "test_needs_wind": "The test for hysteresis needs a wind speed, and the data have none.",
-    "left_out": "The test leaves out {count:,} of {total:,} switches: stops and restarts in winds "
-    "above {wind_m_s:g} m/s, and any switch without a wind speed.",
+    "left_out": "The test leaves out {count:,} of {total:,} switches: those at a stop in usable "
+    "wind, those between states that occur in the same winds, and any without a wind speed.",
 }

@@ -1,28 +1,25 @@
 """What a state is called, and the sentence that describes it."""
 
-from typing import Any
+import math
+from collections.abc import Sequence
 
 from windash.wording.notes import Templates
 
-# The name, the sentence, and the words for a minority of another state's epochs.
-_WAYS = {
-    "idling": ("Idling", "The wind is too light and the turbine makes no power", "idles"),
-    "stopped": ("Stopped", "The turbine makes no power although there is wind", "is stopped"),
-    "no_power": (
-        "Idling or stopped",
-        "The turbine makes no power, with or without wind",
-        "makes no power",
-    ),
-    "starting": ("Starting and stopping", "The rotor runs up or down", "starts or stops"),
-    "rated": ("Rated power", "Power is held at its highest level", "holds rated power"),
-    "limited": ("Limited power", "Power is held at a reduced level", "holds a reduced power"),
-    "fixed": ("Fixed rotor speed", "The controller holds the speed", "holds a fixed speed"),
-    "variable": ("Variable speed", "The rotor's speed follows the wind", "varies its speed"),
-    "partial": ("Partial load", "Power rises and falls with the wind"),
-    "together": ("Strongly coupled", "The variables rise and fall together"),
-    "apart": ("Weakly coupled", "The variables move largely independently of each other"),
-    "mixed": ("Mixed operation", "No single way of operating prevails"),
-    "all": ("All operation",),
+_NAMES = {
+    "idling": "idling",
+    "stopped": "stopped",
+    "no_power": "idling or stopped",
+    "starting": "starting or stopping",
+    "variable": "variable speed",
+    "fixed": "fixed rotor speed",
+    "partial": "partial load",
+    "rated": "rated power",
+    "derated": "derated",
+    "storm": "storm control",
+    "together": "strongly coupled",
+    "apart": "weakly coupled",
+    "mixed": "mixed operation",
+    "all": "all operation",
 }
 _SUFFIXES = {
     "pitching": ", pitching",
@@ -30,21 +27,49 @@ _SUFFIXES = {
     "loose": ", loosely coupled",
     "letter": " ({letter})",
 }
+_IT_IS = {
+    "CALM": "waiting for wind",
+    "STOPPED": "stopped in usable wind",
+    "STANDSTILL": "at a standstill",
+    "STARTING": "starting or stopping",
+    "MINIMUM_SPEED": "at minimum speed",
+    "VARIABLE_SPEED": "at variable speed",
+    "RATED_SPEED": "at rated speed",
+    "PARTIAL_LOAD": "at partial load",
+    "RATED_POWER": "at rated power",
+    "DERATED": "derated",
+    "STORM_CONTROL": "in storm control",
+}
 
 
-def _description(way: str, held_rpm: Any, winds: Any = (), minority: Any = ()) -> str:
-    text = _WAYS[way][1]
-    if way == "fixed" and held_rpm:
-        text += f" at {' or '.join(f'{rpm:,.{int(rpm < 100)}f}' for rpm in held_rpm)} rpm"
-    if winds:
-        text += f", mostly at {' to '.join(dict.fromkeys(f'{end:.1f}' for end in winds))} m/s"
-    if minority:
-        text += f"; in {minority[1]:.0%} of these epochs the turbine {_WAYS[minority[0]][2]}"
-    return f"{text}."
+def _name(way: str, other: str = "", mostly: bool = False, **more: object) -> str:
+    words = "mostly " * mostly + " or ".join(_NAMES[each] for each in (way, other) if each)
+    return words.capitalize() + "".join(_SUFFIXES[fact] for fact in more)
+
+
+def _description(parts: Sequence[tuple[str, float, float]], winds: Sequence[float]) -> str:
+    clauses = [
+        _IT_IS[mode]
+        + ("" if math.isnan(rpm) else f" ({rpm:,.{int(rpm < 100)}f} rpm)")
+        + f" for {share:.0%}"
+        for mode, share, rpm in parts
+    ]
+    clauses[0] += " of the time"
+    listed = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+    return f"The turbine is {listed}.{_wind(winds)}"
+
+
+def _wind(winds: Sequence[float]) -> str:
+    span = " to ".join(dict.fromkeys(f"{end:.1f}" for end in winds))
+    return f" The wind is mostly {span} m/s." if winds else ""
 
 
 NOTES: Templates = {
-    "name": lambda way, **more: _WAYS[way][0] + "".join(_SUFFIXES[fact] for fact in more),
+    "name": _name,
     "description": _description,
+    "coupling": lambda winds, **_: (
+        "Its correlations have a mean size of {size:.2f}. What the "
+        "turbine does cannot be told without a sound power signal." + _wind(winds)
+    ),
     "all": "Every epoch that has a correlation matrix.",
 }

@@ -24,6 +24,14 @@ NOTES: Templates = {
     "too_short": "{need} This record is too short: it holds {have_s:span} with every variable "
     "present. Use a longer record or a shorter epoch.",
     "too_few_usable": _too_few_usable,
+    "faulty_power": "{fault} So these states say little about how the turbine runs.",
+    "never_ran": "The turbine stood still nearly all the time, so these states say nothing about "
+    "how it runs.",
+    "too_slow": "With one sample every {step_s:duration}, the correlations over {epoch_s:duration} "
+    "show how the weather changed more than what the controller did. Go by the modes instead.",
+    "too_few_to_trust": "{count} epochs are too few to show how the turbine runs.",
+    "alike": "These states hold much the same mix of modes: they account for only {share:.0%} of "
+    "how the epochs differ in that. Other variables or more states may tell them apart.",
     "few_epochs": "The states rest on only {count} epochs, so take them as tentative. Several "
     "hundred, over a wide range of wind speeds, give reliable ones.",
     "sampled": "With more than {limit:,} epochs, silhouettes are estimated from the distances to a "
@@ -40,8 +48,11 @@ NOTES: Templates = {
     "outliers": "{state:state} holds only {count} of {total:,} epochs: a few outliers, rather than "
     "a way of running.",
     "standing": "{state:state} includes {count:,} epochs ({share:.0%}) in which the turbine makes "
-    "no power, because their correlations look alike. More states, or a filter on power or "
-    "status, can set them apart.",
+    "no power, because their correlations look alike. Use {flag[standstill apart]} to set them "
+    "aside.",
+    "unrelated_to_wind": "There are no boundaries: the states that would meet at them do not occur "
+    "in clearly different winds.",
+    "no_running": "There are no boundaries, as the turbine hardly ran.",
     "boundaries_need_wind": "State boundaries need a wind speed, and the epochs have none.",
     "no_boundaries": "With one state there are no boundaries.",
     "no_rule": "There are too few epochs for {method} boundaries.",
@@ -54,6 +65,8 @@ NOTES: Templates = {
             else "other states prevail at its wind speeds."
         )
     ),
+    "poor_method": "The {method} boundaries put {share:.0%} of the epochs in another state, so go "
+    "by the other method.",
     "not_by_wind": "Sorting by wind speed moves at least {share:.0%} of the epochs to another "
     "state, so wind speed alone does not tell these states apart.",
 }

@@ -1,0 +1,68 @@
+"""What the results about states print in a terminal or a notebook."""
+
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from windash.studies.dynamics.result import StateDynamics
+from windash.studies.dynamics.switches import Switches
+from windash.studies.states.classification import Classification
+from windash.studies.states.study import States
+from windash.wording.formats import counted
+
+
+def states_summary(found: States) -> str:
+    heading = f"{counted(found.count, 'state')} in {_sorted(found)}"
+    return _summary(heading, found.simulated, *_shares(found), *filter(None, [found.doubt]))
+
+
+def classification_summary(found: Classification) -> str:
+    heading = f"{_sorted(found)} sorted by {found.by.replace('_', ' ')}"
+    far = [f"{found.far_share:.1%} are far from every centroid."] * (found.far_share >= 0)
+    return _summary(heading, found.simulated, *_shares(found), *far)
+
+
+def dynamics_summary(found: StateDynamics) -> str:
+    against = found.against.replace("_", " ")
+    heading = f"The {found.drift} drift of {counted(len(found.fields), 'state')} against {against}"
+    points = sum(int(np.isfinite(field.drift).sum()) for field in found.fields)
+    sizes = (
+        f"{counted(points, 'supported point')}, {counted(len(found.bistable), 'bistable range')}"
+    )
+    return _summary(heading, found.simulated, f"{sizes}.")
+
+
+def switches_summary(found: Switches) -> str:
+    count = int(found.counts.sum() - found.counts.trace())
+    heading = f"Switches between {counted(len(found.names), 'state')}: {count:,}"
+    return _summary(heading, found.simulated, *found.findings(found.names))
+
+
+def as_html(found: States | Classification) -> str:
+    """The summary, with a table in place of its lines on each state."""
+    lines = repr(found).splitlines()
+    text = " ".join([f"{lines[0]}.", *lines[1 + found.count :]])
+    return f"<p>{escape(text)}</p>{_html(found.summary_table())}"
+
+
+def table_html(found: object, table: pd.DataFrame) -> str:
+    text = "<br>".join(map(escape, repr(found).splitlines()))
+    return f"<p>{text}</p>{_html(table) if len(table) else ''}"
+
+
+def _html(table: pd.DataFrame) -> str:
+    return table.to_html(index=False, float_format="{:.2f}".format, na_rep="", max_rows=20)
+
+
+def _sorted(found: States | Classification) -> str:
+    return f"{np.count_nonzero(found.labels):,} of {counted(len(found.rows), 'epoch')}"
+
+
+def _shares(found: States | Classification) -> list[str]:
+    rows = found.summary_table().fillna({"share": 0}).itertuples()
+    return [f"{row.state}. {row.name}: {row.share:.0%}" for row in rows]
+
+
+def _summary(heading: str, simulated: bool, *lines: str) -> str:
+    return "\n  ".join([heading + " (simulated data)" * simulated, *lines])
