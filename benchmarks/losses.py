@@ -17,7 +17,9 @@ from windash.operation.modes import Mode
 from windash.studies.losses.study import losses
 from windash.studies.operation import operation
 
-EVENTFUL = demo.Turbine(deratings_per_day=0.2, stops_per_day=0.7)
+# It never cuts out in a storm, which is a stop to windash but no fault to the simulator.
+EVENTFUL = demo.Turbine(deratings_per_day=0.2, stops_per_day=0.7, cut_out_m_s=40)
+LEAST_SHARE = 0.001  # of the energy: the relative error of a smaller loss says nothing
 NAMES = np.array([mode.name.lower() for mode in Mode])
 
 
@@ -28,6 +30,7 @@ def one_run(seed: int, step_s: int, days: int) -> dict[str, float]:
     analysis, truth = windash.load(run.record), run.samples[run.samples["logged"]]
     found = operation(analysis).modes[analysis.record.index_at(truth["time"].to_numpy())]
     true_kwh, lost = run.events.groupby("kind")["lost_kwh"].sum(), losses(analysis)
+    true_kwh = true_kwh[true_kwh > LEAST_SHARE * lost.actual_kwh]
     errors = {kind: lost.total("lost_kwh", kind) / true_kwh[kind] - 1 for kind in true_kwh.index}
     return {"right mode": np.mean(NAMES[found] == truth["mode"].astype(str)), **errors}
 
@@ -36,7 +39,7 @@ def accuracy(runs: int) -> None:
     for step_s, days in ((10, 30), (600, 60)):
         table = 100 * pd.DataFrame([one_run(seed, step_s, days) for seed in range(runs)])
         print(f"{runs} simulated runs of {days} days at {step_s} s, in percent:")
-        print(table.agg(["min", "median", "max"]).round(1), end="\n\n")
+        print(table.agg(["count", "min", "median", "max"]).round(1), end="\n\n")
 
 
 def speed() -> None:

@@ -16,9 +16,10 @@ __version__ = "0.1.0"
 __all__ = [
     *("load", "inspect", "findings", "losses", "compare", "fleet", "analyze", "controller"),
     *("dynamics", "switches", "jumps", "checks", "suggest_bandwidths", "classify", "simulate"),
-    *("plot", "report", "InputError", "Settings", "Analysis", "Model", "Finding", "Findings"),
+    *("lasting_steps", "plot", "report"),
+    *("InputError", "Settings", "Analysis", "Model", "Finding", "Findings"),
     *("FarmLosses", "Comparison", "Fleet", "Results", "States", "Controller", "StateDynamics"),
-    *("Switches", "Jumps", "ModelChecks", "Suggestion", "Classification"),
+    *("Switches", "Jumps", "ModelChecks", "Suggestion", "Classification", "History"),
 ]
 _HOMES = {"plot": "windash.web.plot"}  # it draws the pages' own charts
 

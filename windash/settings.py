@@ -133,7 +133,9 @@ class Settings(BaseModel):
     )
 
     variables: Annotated[Names, Field(max_length=30)] = _setting(
-        (), "The channels whose correlations define the states, separated by commas."
+        (),
+        "The channels whose correlations define the states, separated by commas. Default: power, "
+        "current, both speeds and wind, as far as present.",
     )
     epoch_s: Seconds | None = _setting(
         None, "The time behind each correlation matrix. Default: 30min.", alias="epoch"
@@ -168,7 +170,9 @@ class Settings(BaseModel):
     )
     lags: int = _setting(3, "The time lags that the published estimator averages.", ge=1, le=10)
     bandwidths: Annotated[tuple[tuple[Name, Bandwidth], ...], *_PAIRS] = _setting(
-        (), "The kernel's width along a channel, in its unit: power=100.", alias="bandwidth"
+        (),
+        "The kernel's width along a channel, in its unit: power=100. Default: from the data.",
+        alias="bandwidth",
     )
     wind_window_s: Annotated[float, BeforeValidator(parse_duration)] = _setting(
         300.0,
@@ -187,10 +191,10 @@ class Settings(BaseModel):
         "mean", "Take the mean step between epochs, or the most likely one."
     )
     distance_bandwidth: Bandwidth | None = _setting(
-        None, "The kernel's width along the matrix distance."
+        None, "The kernel's width along the matrix distance. Default: from the data."
     )
     against_bandwidth: Bandwidth | None = _setting(
-        None, "The kernel's width along wind speed (m/s) or time (hours)."
+        None, "The kernel's width along wind speed (m/s) or time (hours). Default: from the data."
     )
     min_epochs: float = _setting(
         5.0, "State dynamics are left blank where fewer epochs support them.", ge=1, le=1000

@@ -1,7 +1,7 @@
 """What `import windash` offers: the studies as functions, and the types of their results."""
 # ruff: noqa: F401
 
-from windash.api.comparing import compare, fleet
+from windash.api.comparing import compare, fleet, lasting_steps
 from windash.api.losses import losses
 from windash.api.models import classify, simulate
 from windash.api.reporting import report
@@ -22,6 +22,7 @@ from windash.settings import Settings
 from windash.states.model import Model
 from windash.studies.analysis import Analysis
 from windash.studies.compare import Comparison
+from windash.studies.compare.steps import History
 from windash.studies.controller.study import Controller
 from windash.studies.dynamics.study import StateDynamics
 from windash.studies.dynamics.switches import Switches

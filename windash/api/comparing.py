@@ -5,10 +5,11 @@ from typing import Unpack
 
 from windash.api.options import Options, explains_options
 from windash.api.turbine import load
-from windash.settings import LANGEVIN_FIELDS
+from windash.settings import LANGEVIN_FIELDS, LOSS_FIELDS
 from windash.studies import compare as comparing
 from windash.studies import fleet as ranking
 from windash.studies.analysis import Analysis
+from windash.studies.compare import steps
 from windash.studies.loading import Data, split_options
 
 
@@ -34,7 +35,7 @@ def compare(
     Examples
     --------
     >>> comparison = windash.compare("turbine.csv", split="2025-03-10")
-    >>> changed, percent = comparison.changed, comparison.energy_change_percent
+    >>> verdict, percent = comparison.verdict, comparison.energy_change_percent
     """
     before = load(reference, **options)
     after = before if test is None else load(test, **options)
@@ -43,6 +44,24 @@ def compare(
     if split is not None:
         before, after = before.using(end=split), after.using(start=split)
     return comparing.compare(before, after)
+
+
+@explains_options(("turbine", *LOSS_FIELDS))
+def lasting_steps(data: Data | Analysis, **options: Unpack[Options]) -> steps.History:
+    """Search a turbine's whole record for lasting steps in its energy for the same wind.
+
+    The result has the `steps`, each with its date, size in percent and cause, and the `months`.
+
+    Parameters
+    ----------
+    data
+        A SCADA export: a path, several paths, a DataFrame, or an `Analysis` from `load`.
+
+    Examples
+    --------
+    >>> found = windash.lasting_steps("farm.csv", turbine="WT02").steps
+    """
+    return steps.lasting_steps(load(data, **options))
 
 
 @explains_options(LANGEVIN_FIELDS)

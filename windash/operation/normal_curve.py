@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from windash.base import Bools, Floats
 from windash.operation.wind_bins import BIN_M_S, FEWEST_RECORDS, wind_bin
@@ -26,24 +25,21 @@ class NormalCurve:
     @classmethod
     def of(cls, wind: Floats, power: Floats, normal: Bools, robust: bool = False) -> "NormalCurve":
         """From the `normal` ten-minute records. A `robust` curve shrugs off faults among them."""
-        table = pd.DataFrame({"wind": wind, "power": power})[normal].dropna()
-        table["bin"] = wind_bin(table["wind"].to_numpy())
-        table = table[table.groupby("bin")["wind"].transform("size") >= FEWEST_RECORDS]
-        if table.empty:
+        known = normal & np.isfinite(wind) & np.isfinite(power)
+        wind, power, bins = wind[known], power[known], wind_bin(wind[known])
+        numbers, sizes = np.unique(bins, return_counts=True)
+        groups = np.split(np.argsort(bins.astype(np.int16), kind="stable"), np.cumsum(sizes)[:-1])
+        groups = [group for group in groups if len(group) >= FEWEST_RECORDS]
+        if not groups:
             return cls(np.empty(0), np.empty(0), np.empty(0))
-        storm_m_s = _storm_wind(table.groupby("bin")["power"].quantile(0.9))
-        points = table.groupby("bin").agg("median" if robust else "mean")
-        winds, levels = points["wind"].to_numpy(), points["power"].to_numpy()
+        centre = np.median if robust else np.mean
+        winds, levels = (np.array([centre(v[group]) for group in groups]) for v in (wind, power))
+        best = np.array([_quantile(power[group], 0.9) for group in groups])
+        storm_m_s = _storm_wind(numbers[sizes >= FEWEST_RECORDS] * BIN_M_S, best)
         if robust:  # only in a storm does a healthy turbine make less of more wind
             levels = np.where(winds < storm_m_s, np.maximum.accumulate(levels), levels)
-        # Faults lie below the curve, so the upper half tells the scatter.
-        excess = (table["power"] - np.interp(table["wind"], winds, levels)).groupby(table["bin"])
-        scatter = (excess.quantile(0.75) - excess.median()) / _UPPER_QUARTILE
-        scatter = np.maximum(scatter, scatter.rolling(3, center=True, min_periods=1).mean())
-        if (sloping := (levels > 0.15 * levels.max()) & (levels < 0.85 * levels.max())).any():
-            scatter = scatter.clip(upper=2 * scatter[sloping].median())  # a bin full of faults
-        scatter = np.maximum(scatter.to_numpy(), _LEAST_SCATTER * levels.max())
-        return cls(winds, levels, scatter, storm_m_s)
+        excess = power - np.interp(wind, winds, levels)
+        return cls(winds, levels, _scatter([excess[group] for group in groups], levels), storm_m_s)
 
     def __len__(self) -> int:
         return len(self.wind_m_s)
@@ -71,10 +67,24 @@ class NormalCurve:
         return float(np.interp(share * rising[-1], rising, self.wind_m_s))
 
 
-def _storm_wind(best_by_bin: pd.Series) -> float:
+def _quantile(values: Floats, share: float) -> float:
+    rank = round(share * (len(values) - 1))
+    return float(np.partition(values, rank)[rank])
+
+
+def _scatter(excess_by_bin: list[Floats], levels: Floats) -> Floats:
+    """Faults lie below the curve, so the upper half of each bin tells it."""
+    scatter = np.array([_quantile(e, 0.75) - _quantile(e, 0.5) for e in excess_by_bin])
+    beside = np.convolve(np.pad(scatter, 1, "edge"), np.full(3, 1 / 3), "valid")
+    scatter = np.maximum(scatter, beside) / _UPPER_QUARTILE
+    if (sloping := (levels > 0.15 * levels.max()) & (levels < 0.85 * levels.max())).any():
+        scatter = np.minimum(scatter, 2 * np.median(scatter[sloping]))  # a bin full of faults
+    return np.maximum(scatter, max(_LEAST_SCATTER * levels.max(), 1e-9))
+
+
+def _storm_wind(winds: Floats, best_kw: Floats) -> float:
     """Where even the best records begin to fall, bin after bin. A limit would leave them flat."""
-    below = best_by_bin[::-1].cummax()[::-1] < 0.985 * best_by_bin.max()
-    falling = best_by_bin[below]
-    if len(falling) < 4 or (falling.diff() < -0.01 * best_by_bin.max()).mean() < 0.6:
+    below = np.maximum.accumulate(best_kw[::-1])[::-1] < 0.985 * best_kw.max()
+    if below.sum() < 4 or np.mean(np.diff(best_kw[below]) < -0.01 * best_kw.max()) < 0.6:
         return STORM_M_S
-    return float(np.clip((falling.index[0] - 1.5) * BIN_M_S, _LOWEST_STORM_M_S, STORM_M_S))
+    return float(np.clip(winds[below][0] - 1.5 * BIN_M_S, _LOWEST_STORM_M_S, STORM_M_S))

@@ -34,10 +34,14 @@ TERMS = {
     "lag": "The number of time steps over which a change is measured.",
     "Langevin": "A description of a signal as a steady pull towards a level (drift) plus random "
     "pushes (diffusion).",
+    "lasting step": "A change in the energy for the same wind that comes within days, and stays.",
     "likely": "A 95% interval: the range in which the true value most likely lies.",
     "Markov": "Without memory: the next change depends on the present value, not on earlier ones.",
     "matrix distance": "How different two patterns of correlation are. Zero means the same.",
     "mode": "What the turbine is doing at one moment, such as waiting, stopped or at rated power.",
+    "neighbours": "Other turbines of the dataset that share this one's weather.",
+    "placebo": "The same comparison, made on other days or other turbines, to see how large a "
+    "difference the weather makes by itself.",
     "possible icing": "A stop or a shortfall near or below freezing. Cold does not prove ice.",
     "potential": "Drift drawn as a landscape. The signal rolls downhill and rests in the valleys.",
     "production-based availability": "The energy made, as a share of what was possible.",
@@ -54,6 +58,8 @@ TERMS = {
     "silhouette": "How clearly an epoch belongs to its state: near 1 clearly, near 0 on the "
     "border, below 0 closer to another state.",
     "stable point": "A level that the signal returns to after a disturbance.",
+    "standstill": "Time without power, in a calm or in a stop. It is set aside before the states "
+    "are found.",
     "state": "A way of running, such as variable speed or rated power, recognised by which "
     "signals move together.",
     "time-based availability": "The share of the time with data in which the turbine was not "

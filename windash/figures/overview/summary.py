@@ -14,7 +14,6 @@ from windash.settings import format_duration
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.data.quality import Quality, quality
 from windash.studies.losses.study import TurbineLosses, losses
-from windash.studies.overview.change import plain_analysis
 from windash.studies.overview.modes import Production, mode_scatter, mode_timeline, production
 from windash.studies.overview.ramps import mean_ramps
 from windash.studies.power_curve.binned import binned_curve
@@ -22,7 +21,7 @@ from windash.wording.finding import Finding
 from windash.wording.formats import day_text, format_span
 from windash.wording.modes import MODE_ORDER, mode_meaning, mode_name
 from windash.wording.overview.losses import new_days_text
-from windash.wording.overview.summary import findings
+from windash.wording.overview.summary import findings, plain_analysis
 
 Window = tuple[pd.Timestamp | None, pd.Timestamp | None]
 

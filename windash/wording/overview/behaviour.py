@@ -1,8 +1,9 @@
-"""How the turbine switches, ramps and jumps, as the Overview's findings."""
+"""The controller, switches, ramps and jumps, as the Overview's findings."""
 
 from collections.abc import Iterator, Sequence
 
 from windash.studies.analysis import Analysis
+from windash.studies.controller.changes import lasting_changes_of
 from windash.studies.data.quality import quality
 from windash.studies.dynamics.switches import switches
 from windash.studies.jumps.study import is_vague, jumps
@@ -10,10 +11,20 @@ from windash.studies.overview.ramps import mean_ramps
 from windash.studies.states.boundaries import POOR_REASSIGNED_SHARE, boundaries
 from windash.studies.states.study import states
 from windash.studies.states.unusual import unusual_epochs
+from windash.wording.controller import change_sentence
 from windash.wording.finding import Finding
 from windash.wording.formats import day_text, format_span, likely, rounded
 
 _MOST_SWITCHES = 2  # in one sentence
+
+
+def controller_findings(analysis: Analysis) -> Iterator[Finding]:
+    for change in lasting_changes_of(analysis):
+        if change.changed and not change.follows_output:
+            text = f"Its {change_sentence(change)}."
+            yield Finding(
+                "The turbine's controller has changed.", text, "warning", ("controller", "")
+            )
 
 
 def switch_findings(analysis: Analysis, names: Sequence[str], period: str) -> Iterator[Finding]:

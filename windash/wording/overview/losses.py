@@ -35,7 +35,12 @@ def loss_findings(lost: TurbineLosses, price: float | None) -> Iterator[Finding]
             )
             said = True
             yield Finding(
-                heading, text, tone, ("losses", ""), lost_mwh=np.nan_to_num(lost_kwh) / 1e3
+                heading,
+                text,
+                tone,
+                ("losses", "events"),
+                {"kind": kind},
+                lost_mwh=np.nan_to_num(lost_kwh) / 1e3,
             )
     if not said and lost.actual_kwh > 0:
         text = (
