@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -92,3 +93,8 @@ def test_a_read_only_cache_is_still_read(toy, monkeypatch):
         compiled, "_is_writable", lambda path: toy.cache not in path.parents and writable(path)
     )
     assert toy.run() == (20, True)
+
+
+def test_every_kernel_uses_the_decorator():
+    sources = Path(compiled.__file__).parent.rglob("*.py")
+    assert [path.name for path in sources if "njit" in path.read_text()] == ["compiled.py"]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from tests.langevin.jump_series import WITHOUT_JUMPS, Truth
 from windash.base import InputError
@@ -88,6 +89,21 @@ def test_a_pure_diffusion_shows_no_jumps(case):
     assert found.nodes["significant"].mean() < 0.01
     assert found.medians["jump_rate"].isna().all()
     assert found.medians["diffusion"].equals(found.medians["total_diffusion"])
+
+
+def test_dips_from_a_held_level_are_no_jumps():
+    power, wind = Truth(days=60, step_s=10, relaxation_s=10, diffusion=2000).series()
+    held = np.minimum(power, 1000) + np.random.default_rng(0).normal(0, 2, len(power))
+    found = estimate_jumps(Samples.of(held, wind), GRID, 10).medians
+    assert (found["excess_kurtosis_low"] > 2).any() and not found["significant"].any()
+
+
+def test_brief_bursts_of_turbulence_are_no_jumps():
+    (power, wind), random = Truth(days=5).series(), np.random.default_rng(0)
+    strength = lfilter([25.0, 45, 60, 60, 45, 25], 1, random.random(len(power)) < 0.003)
+    bursts = lfilter([1], [1, -0.95], strength * random.standard_normal(len(power)))
+    found = estimate_jumps(Samples.of(power + bursts, wind), GRID, 1).medians
+    assert (found["excess_kurtosis_low"] > 0.4).all() and not found["significant"].any()
 
 
 def test_diffusion_allows_for_relaxation_within_the_step():

@@ -1,4 +1,7 @@
-"""Split a signal's noise into diffusion and jumps (Lin, Wächter, Tabar and Peinke).
+"""Split a signal's noise into diffusion and jumps.
+
+After Lin, Wächter, Tabar and Peinke, "Discontinuous Jump Behavior of the Energy Conversion in Wind
+Energy Systems", arXiv:2301.05553.
 
 dx = drift · dt + √(2 · diffusion) · dW + ξ · dJ, where J counts jumps at the rate λ and their
 sizes ξ are normal with variance σ². Then K⁽⁴⁾ = 3λσ⁴ and K⁽⁶⁾ = 15λσ⁶. docs/jumps.md has the rest.
@@ -14,6 +17,7 @@ from numpy.typing import NDArray
 from windash.base import Bools, Floats, InputError, Note
 from windash.langevin.field import BLOCK_S, MIN_SAMPLES, Estimator
 from windash.langevin.grid import Axis
+from windash.langevin.jumps_criteria import JumpCriteria
 from windash.langevin.jumps_drift import MeanStep, step_share
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother, Term
@@ -26,12 +30,8 @@ QUANTITIES = (
 )
 _OF_JUMPS = ("jump_rate", "jump_variance", "jump_contribution", "diffusion_to_jump_ratio")
 
-# What `refined` asks of jumps. Weaker tails come from diffusion that changes within a step.
-MIN_KURTOSIS = 0.4
-MIN_CONTRAST = 3.0  # a jump's variance over that of one step of diffusion
-MIN_JUMPS = 10
+_NORMAL_NEIGHBOUR_SHARE = 3 / 8  # ⟨|a⁴b|⟩ / ⟨|a⁵|⟩ for normal a and b of one variance
 _CALM_FROM, _CALM_ONLY = 0.3, 0.6  # shares of the variance in jumps
-_NORMAL_KURTOSIS_VARIANCE = 30  # times the number of samples, for overlapping triples
 
 Quantities = dict[str, Floats]  # each as [replicate, node], with the estimate itself first
 Columns = dict[str, NDArray]
@@ -113,10 +113,12 @@ def estimate_jumps(
             typical = {name: medians(of, weights, firsts) for name, of in at_nodes.items()}
             triples = counts * sums[2, 0] / weights
             line_triples = medians(triples[None], weights, firsts)[0]
+            criteria = JumpCriteria.of(sums[:, 0], state, row, x_nodes, step_s)
             node_columns = {"total_diffusion": at_nodes["total_diffusion"][0]}
             if jump_maps:
-                node_columns = _judged(at_nodes, trusted, triples, step_s)
-            line_columns = _judged(typical, line_trusted, line_triples, step_s)
+                node_columns = _judged(at_nodes, trusted, criteria, triples, x_nodes[row])
+            levels = lines["signal"].to_numpy()
+            line_columns = _judged(typical, line_trusted, criteria, line_triples, levels)
         else:
             at_nodes = _from_moments(sums, step_s)
             equal = np.ones(len(nodes))
@@ -194,6 +196,7 @@ def _from_cumulants(sums: Floats, memory: Floats, step_s: float) -> Quantities:
         "excess_kurtosis": kurtosis,
         "jump_variance": variance,
         "jump_share": share,
+        "isolation": (_NORMAL_NEIGHBOUR_SHARE * sums[7] / sums[8]) ** 2,
     }
 
 
@@ -211,7 +214,9 @@ def _share_from_calm_steps(bipower: Floats, contrast: Floats) -> Floats:
     return 1 - calm
 
 
-def _judged(found: Quantities, trusted: Bools, triples: Floats, step_s: float) -> Columns:
+def _judged(
+    found: Quantities, trusted: Bools, criteria: JumpCriteria, triples: Floats, levels: Floats
+) -> Columns:
     """The columns of `refined`: jumps only where they are beyond chance and large enough."""
     share, total = found["jump_share"], found["total_diffusion"]
     derived = {
@@ -221,14 +226,7 @@ def _judged(found: Quantities, trusted: Bools, triples: Floats, step_s: float) -
         "diffusion_to_jump_ratio": (1 - share) / np.maximum(share, 1e-9),
     }
     table = _columns(found | derived, trusted)
-    by_chance = 3 * np.sqrt(_NORMAL_KURTOSIS_VARIANCE / triples)
-    significant = (
-        (table["excess_kurtosis_low"] > MIN_KURTOSIS)
-        & (table["excess_kurtosis"] > MIN_KURTOSIS + by_chance)
-        & (table["jump_variance"] >= MIN_CONTRAST * 2 * table["diffusion"] * step_s)
-        & (table["jump_rate_low"] > 0)
-        & (table["jump_rate"] * step_s * triples >= MIN_JUMPS)
-    )
+    significant = criteria.are_met(table, found["isolation"][0], triples, levels)
     for end in ("", "_low", "_high", "_se"):
         for name in _OF_JUMPS:
             table[name + end][~significant] = np.nan

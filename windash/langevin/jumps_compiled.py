@@ -10,7 +10,7 @@ from windash.compiled import kernel
 # Partners are two steps apart, because averaging spreads one jump over two increments.
 PARTNER_GAP = 2
 PARTNER_REACH = 16  # steps; beyond this the turbulence may have changed
-TAIL_COLUMNS = 7
+TAIL_COLUMNS = 9
 _THIRD = 1 / 3
 
 
@@ -53,8 +53,8 @@ def add_tail_sums(
     planes: Floats,
     table: Floats,
 ) -> None:
-    """Sum, at each sample's nearest node, 1 and a² for its residual a; then 1, κ₂, κ₄, κ₆ and
-    |a·b| from a and two later partners b and c.
+    """Sum, at each sample's nearest node, 1 and a² for its residual a; then 1, κ₂, κ₄, κ₆,
+    |a·b|, |a⁵| and |a⁴b| from a and two later partners b and c.
 
     Products of different residuals stand in for powers of a moment (a²b² for m₂²). Their mean is
     the cumulant at the diffusion of that very time, however this differs between times.
@@ -102,6 +102,8 @@ def add_tail_sums(
         sums[cell, 4] += fourths * _THIRD - (aa * (bb + cc) + bb * cc)
         sums[cell, 5] += (sixths - 10 * cubes) * _THIRD - 2.5 * mixed + 30 * aa * bb * cc
         sums[cell, 6] += (abs(a * b) + abs(b * c) + abs(a * c)) * _THIRD
+        sums[cell, 7] += aa * aa * abs(a) + bb * bb * abs(b)
+        sums[cell, 8] += aa * aa * abs(b) + bb * bb * abs(a)
 
 
 @kernel()
