@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from tests.langevin.jump_series import Truth
 from windash.base import InputError, is_note
@@ -154,3 +155,26 @@ def test_a_condition_named_like_a_column_of_the_largest_jumps_is_refused():
     data = export(Truth(days=1, step_s=10, jump_rate=0.01, jump_variance=6400))
     with pytest.raises(InputError, match="a column 'size' of their own"):
         jumps(analysed(data.assign(size=data["wind_speed"]), condition="size"))
+
+
+@pytest.mark.parametrize("name", ["nrel-5mw", "iea-15mw"])
+def test_a_reference_turbines_ramps_and_dips_are_no_jumps(shared_data, name):
+    analysis = analysed(shared_data / "reference" / f"{name}.parquet")
+    for result in jumps(analysis), jumps(analysis.using(step=10)):
+        assert not result.medians["significant"].any()
+        assert result.nodes["significant"].mean() < 0.01
+
+
+def test_jumps_that_are_added_to_a_reference_turbine_are_found(shared_data):
+    record = analysed(shared_data / "reference" / "nrel-5mw.parquet", step=2).record
+    random = np.random.default_rng(0)
+    kicks = (random.random(record.length) < 0.01) * random.normal(0, 400, record.length)
+    power = record["power"] + lfilter([1], [1, -0.9], kicks)
+    time = record.time_at(np.arange(record.length))
+    data = pd.DataFrame({"time": time, "power": power, "wind_speed": record["wind_speed"]})
+    rows = jumps(analysed(data)).profile()
+    for winds in (5, 9), (14, 17):
+        found = rows[rows["wind_speed"].between(*winds)]
+        assert found["significant"].all()
+        assert found["jump_rate"].median() == pytest.approx(0.005, rel=0.25)
+        assert found["jump_variance"].median() == pytest.approx(400**2, rel=0.25)

@@ -1,5 +1,7 @@
 """The power curve and the studies around it, on the real record and on simulations."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,10 +10,15 @@ from benchmarks import processes
 from windash.base import InputError, is_note
 from windash.demo import simulate_turbine
 from windash.figures.power_curve.checks import checks_blocks
+from windash.figures.power_curve.curves import reference_lines
+from windash.figures.power_curve.maps import map_chart
+from windash.figures.power_curve.scatter import scatter_chart
+from windash.figures.power_curve.slices import slice_charts
 from windash.figures.style import Palette
 from windash.scada import read_export
 from windash.store.codec import decode, encode
 from windash.studies.analysis import Analysis
+from windash.studies.jumps.study import jumps
 from windash.studies.power_curve.bandwidths import suggest_bandwidths
 from windash.studies.power_curve.binned import binned_curve
 from windash.studies.power_curve.checks import model_checks
@@ -60,8 +67,9 @@ def test_the_real_record_has_one_producing_point_near_the_binned_curve(real):
     points = stable(power_curve(real))
     points = points[points["wind_speed"].isin(winds) & (points["power"] > 20)]
     assert points["wind_speed"].tolist() == winds.tolist()
-    binned = binned_curve(real).set_index("wind_speed")["power"][winds]
-    np.testing.assert_allclose(points["power"], binned, atol=60)
+    binned = binned_curve(real)
+    expected = np.interp(winds, binned["mean_wind_speed"], binned["power"])
+    np.testing.assert_allclose(points["power"], expected, atol=60)
 
 
 def test_the_real_record_shows_its_held_and_interpolated_samples(real):
@@ -103,7 +111,7 @@ def test_torque_falls_back_to_rotor_speed(real):
 
 
 def test_the_window_applies_to_wind_and_to_refined_alone(demo):
-    assert series(demo).window_s == 60
+    assert series(demo).window_s == demo.settings.wind_window_s == 300
     for change in {"estimator": "published"}, {"condition": "pitch"}, {"wind_window": 0}:
         data = series(demo.using(**change))
         np.testing.assert_array_equal(data.condition_values, demo.record[data.condition.key])
@@ -172,7 +180,7 @@ def test_density_normalisation_restores_the_standard_curve():
         power_curve(made_of(**thin_air, temperature=30 * sparse).using(normalise_density=True))
 
 
-def test_the_outlines_are_gaussian_sums_and_the_scatter_shows_every_state(demo):
+def test_the_outlines_are_gaussian_sums(demo):
     result, record = decode(encode(outlines(demo))), demo.record
     power, wind, labels = record["power"], record["wind_speed"], states(demo).sample_labels(record)
     own = (labels == 2) & np.isfinite(power + wind)
@@ -180,9 +188,81 @@ def test_the_outlines_are_gaussian_sums_and_the_scatter_shows_every_state(demo):
     zx = (power[own] - result.signal_nodes[x]) / np.diff(result.signal_nodes)[0]
     zc = (wind[own] - result.condition_nodes[c]) / np.diff(result.condition_nodes)[0]
     assert result.density[2, c, x] == pytest.approx(np.exp(-(zx**2 + zc**2) / 2).sum(), rel=1e-6)
-    points = scatter(demo).points
-    assert len(points) < 1200 and {"1", "2", "3"} == set(points["state"])
-    assert set(points.query("state == '2'")["power"]) <= set(power[own])
+
+
+def test_the_scatter_shows_every_reading_however_rare():
+    power, wind, _ = processes.turbine(30)
+    power[1000], wind[1000] = 400, 13  # far below the curve
+    power[2000], wind[3000] = 1e5, np.nan
+    analysis = made_of(power=power, wind_speed=wind)
+    found = decode(encode(scatter(analysis)))
+    measured = np.isfinite(analysis.record["power"] + analysis.record["wind_speed"])
+    assert found.counts.sum() + found.left_out == measured.sum() and found.counts.sum() > 259_000
+    assert found.table().query("wind_speed > 12 and power < 1000")["samples"].tolist() == [1]
+    drawn = [t for t in scatter_chart(found, Palette(["A"])).figure["data"] if "z" in t][-1]
+    assert drawn["z"][np.abs(drawn["y"] - 400).argmin(), np.abs(drawn["x"] - 13).argmin()] == 0
+
+
+def test_the_drawn_binned_curve_leaves_out_stops():
+    power, wind, _ = processes.turbine(6)
+    stopping = np.where(np.arange(len(power)) % 8640 < 1440, 0, power)
+    whole, stopped = (binned_curve(made_of(power=of, wind_speed=wind)) for of in (power, stopping))
+    rows = whole["wind_speed"].between(7, 9)
+    assert (stopped["power"][rows] / whole["power"][rows]).mean() < 0.9
+    drawn = reference_lines(stopped, None)[0]
+    expected = np.interp(drawn["x"][rows], whole["mean_wind_speed"], whole["power"])
+    np.testing.assert_allclose(drawn["y"][rows], expected, rtol=0.01)
+
+
+def test_a_relative_map_has_the_curve_at_zero(demo):
+    curve, palette = power_curve(demo), Palette(states(demo).names)
+    chart = map_chart(curve, "drift", palette, False, only="all", relative=True)
+    drawn = chart.figure["data"][0]
+    assert [trace["type"] for trace in chart.figure["data"]].count("heatmap") == 1
+    for wind in 6, 7, 10:
+        level = stable(curve).query("wind_speed == @wind")["power"].max()
+        rows = curve.coefficients().query("state == 'all' and wind_speed == @wind")
+        near = np.abs(drawn["y"]) <= 100
+        expected = np.interp(level + drawn["y"][near], rows["power"], rows["drift"])
+        np.testing.assert_allclose(drawn["z"][near, drawn["x"] == wind], expected, atol=1e-9)
+    assert drawn["y"].max() < 1500  # the stops, 3,000 kW below, do not set the axis
+
+
+def test_a_wide_interval_does_not_set_the_axis_of_a_slice(demo):
+    curve, palette = power_curve(demo), Palette(states(demo).names)
+    vague = replace(curve, field=replace(curve.field, drift_margin=1e6 * curve.field.drift_margin))
+    low, high = slice_charts(vague, 8, palette, False)[0].figure["layout"]["yaxis"]["range"]
+    drift = curve.coefficients().query("wind_speed == 8")["drift"]
+    assert 1.5 * drift.min() < low < drift.quantile(0.1) < drift.quantile(0.9) < high
+    assert high < 1.5 * drift.abs().max()
+
+
+def test_results_print_briefly_and_write_themselves(tmp_path):
+    analysis = analysis_of(simulate_turbine(2, seed=1))
+    for study in power_curve, model_checks, suggest_bandwidths, jumps:
+        result = study(analysis)
+        assert 60 < len(repr(result)) < 1000
+        result.write(tmp_path)
+    for name in "fixed_points", "checks", "check_memory", "bandwidths", "jumps":
+        assert pd.read_csv(tmp_path / f"{name}.csv")["simulated"].eq(1).sum() > 3
+
+
+def test_data_in_short_bursts_get_a_shorter_window():
+    power, wind, _ = processes.turbine(2)
+    bursts = np.where(np.arange(len(wind)) % 30 < 12, wind, np.nan)
+    data = series(made_of(power=power, wind_speed=bursts).using(epoch="2min"))
+    assert data.window_s == 60 and np.isfinite(data.condition_values).mean() > 0.35
+
+
+@pytest.mark.parametrize("name", ["nrel-5mw", "iea-15mw"])
+def test_the_reference_turbines_stable_points_are_near_the_truth(shared_data, name):
+    truth = pd.read_csv(shared_data / "reference" / f"{name}-truth.csv")
+    rated_kw = truth["power"].max()
+    truth = truth[truth["power"] < 0.8 * rated_kw]
+    points = stable(power_curve(analysis_of(shared_data / "reference" / f"{name}.parquet")))
+    points = points[points["wind_speed"].isin(truth["wind_speed"])]
+    assert points["wind_speed"].tolist() == truth["wind_speed"].tolist()
+    np.testing.assert_allclose(points["power"], truth["power"], atol=0.03 * rated_kw)
 
 
 def test_suggested_bandwidths_follow_the_detail_in_the_drift():

@@ -1,5 +1,6 @@
-"""Drift as the likeliest increment, not the mean one (Bette et al., state dynamics, sect. 4.4).
+"""Drift as the likeliest increment, not the mean one.
 
+After Bette et al., "Dynamics of wind turbine operational states", arXiv:2310.06098, section 4.4.
 Where two behaviours mix at one point, their mean belongs to neither. The peak of the density
 follows the commoner one. All kernels are Gaussian, and the lag is one step.
 """

@@ -1,4 +1,7 @@
-"""The estimator of Wiedemann et al.: kernel-weighted moments of the increments, over the lag."""
+"""The estimator of Wiedemann et al.: kernel-weighted moments of the increments, over the lag.
+
+Section 4 of "Extension of the Langevin power curve analysis by separation per operational state".
+"""
 
 from collections.abc import Sequence
 

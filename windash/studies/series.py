@@ -26,7 +26,7 @@ from windash.scada.physics import high_level
 from windash.scada.record import Channel
 from windash.settings import NO_CONDITION
 from windash.studies.analysis import Analysis
-from windash.studies.density import normalised_wind
+from windash.studies.density import channel_values
 from windash.studies.states.study import states
 
 # Signal and condition of the curves that the papers study.
@@ -36,6 +36,8 @@ PRESETS = {
     "Rotor speed alone": ("rotor_speed", NO_CONDITION),
 }
 SLOWEST_STEP_S = 60
+# Single steps are binned by, and simulated from, a wind that still has its gusts.
+GUST_WINDOW_S = 60.0
 _COARSE_STEP_S = 20
 _WIND_BANDWIDTH = 1.0  # m/s, as in Wiedemann et al.
 _WIND_SPACING = 0.25
@@ -84,11 +86,13 @@ class Series:
         return Smoother(_axis(self.signal, self.signal_values, bandwidths, most), condition, kernel)
 
 
-def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
+def series(
+    analysis: Analysis, smooth_wind: bool | None = None, longest_window_s: float = math.inf
+) -> Series:
     """Depends on `SERIES_FIELDS`, on the bandwidths and, by default, on the estimator.
 
     Wind speed as the condition is averaged over the wind window if `smooth_wind`, which by
-    default holds for `refined` alone.
+    default holds for `refined` alone. The window is cut to `longest_window_s`.
     """
     settings, record = analysis.settings, analysis.record
     signal, condition = channels_of(analysis)
@@ -106,11 +110,10 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
     smooth_wind = settings.estimator == "refined" if smooth_wind is None else smooth_wind
     on_wind = condition is not None and condition.key == "wind_speed"
     driver = values["wind_speed"] if on_wind else None
-    if smooth_wind and on_wind and settings.wind_window_s > record.step_s:
-        window_s = settings.wind_window_s
-        values["wind_speed"] = centred_mean(values["wind_speed"], window_s / record.step_s)
-        if not np.isfinite(values["wind_speed"]).any():
-            raise InputError(Note("series.sparse_wind", window_s=window_s), "step")
+    asked_s = min(settings.wind_window_s, longest_window_s)
+    if smooth_wind and driver is not None and asked_s > record.step_s:
+        values["wind_speed"], window_s = _mean_wind(driver, asked_s, record.step_s)
+    if window_s:
         notes.append(Note("series.wind_window", window_s=window_s))
     if record.step_s > _COARSE_STEP_S and signal.key in _FAST_ROLES:
         notes.append(Note("series.coarse_step", step_s=record.step_s))
@@ -131,6 +134,17 @@ def series(analysis: Analysis, smooth_wind: bool | None = None) -> Series:
     )
 
 
+def _mean_wind(wind: Floats, window_s: float, step_s: float) -> tuple[Floats, float]:
+    """And its window. That is shorter for data in bursts, most of which a long one would drop."""
+    mean = centred_mean(wind, window_s / step_s)
+    kept = np.count_nonzero(np.isfinite(mean))
+    if window_s > GUST_WINDOW_S and 2 * kept < np.count_nonzero(np.isfinite(wind)):
+        return _mean_wind(wind, GUST_WINDOW_S, step_s)
+    if not kept:
+        raise InputError(Note("series.sparse_wind", window_s=window_s), "step")
+    return mean, window_s * (window_s > step_s)
+
+
 def channels_of(analysis: Analysis) -> tuple[Channel, Channel | None]:
     """The signal and the condition, if any. Reads no data.
 
@@ -147,13 +161,6 @@ def channels_of(analysis: Analysis) -> tuple[Channel, Channel | None]:
     if condition == signal:
         raise InputError(Note("series.same_channel"), "condition")
     return signal, condition
-
-
-def channel_values(analysis: Analysis, key: str) -> Floats:
-    """A channel on the grid, with wind speed normalised for air density if that is asked for."""
-    if key == "wind_speed" and analysis.settings.normalise_density:
-        return normalised_wind(analysis)
-    return analysis.record[key]
 
 
 def default_bandwidth(key: str, values: Floats) -> float:

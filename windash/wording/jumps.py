@@ -4,10 +4,18 @@ import pandas as pd
 
 from windash.studies.jumps.study import Jumps, is_vague
 from windash.wording.finding import Finding
-from windash.wording.formats import rounded
+from windash.wording.formats import format_span, rounded
 
 _MOST_RANGES = 4
 _EVIDENCE = ("jumps", "summary")
+
+
+def summary(result: Jumps) -> str:
+    """What a result prints."""
+    where = f" on {result.condition.key}" if result.condition else ""
+    title = f"Jumps of {result.signal.key}{where}, at steps of {format_span(result.step_s)}."
+    said = result.too_slow or (result.notes[-1] if result.medians.empty else verdict(result))
+    return f"{title}\n{said}"
 
 
 def verdict(result: Jumps) -> Finding:

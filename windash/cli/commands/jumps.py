@@ -1,4 +1,5 @@
-from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, OutFolder, shared_flags
+from windash.cli.progress import print_notes, print_outcome
 from windash.settings import LANGEVIN_FIELDS
 
 
@@ -9,9 +10,8 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
     Writes jumps.csv, jump_maps.csv and largest_jumps.csv.
     """
     from windash.studies.jumps.study import jumps
-    from windash.studies.writing import csv_files, write_files
 
-    analysis = flags.open(files)
-    found = jumps(analysis)
-    write_files(out, csv_files(found.tables(), analysis.source.simulated))
+    found = jumps(flags.open(files))
+    found.write(out)
     print_notes(found.notes)
+    print_outcome(found, f"jumps.csv, jump_maps.csv and largest_jumps.csv to {out}")

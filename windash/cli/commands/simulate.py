@@ -3,7 +3,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from windash.cli.flags import Files, Flags, OutFile, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, OutFile, shared_flags
+from windash.cli.progress import print_notes, print_outcome
 
 
 @shared_flags(("start", "end"))
@@ -31,3 +32,4 @@ def command(
     series = simulate(saved, flags.open(files, variables=variables), seed, by)
     write_series(series, out)
     print_notes(series.attrs["notes"])
+    print_outcome(None, f"{len(series):,} rows of simulated power to {out}")

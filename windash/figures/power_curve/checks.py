@@ -8,23 +8,17 @@ from windash.figures.style import FAINT, MUTED, Palette, axis, figure, line, rul
 from windash.langevin.checks import MEMORY_LIMIT
 from windash.settings import format_duration
 from windash.studies.power_curve.checks import ModelChecks
+from windash.wording.power_curve import CHECK_NAMES, OUTCOMES
 
 _TONES: dict[str, Tone] = {"passed": "good", "failed": "warning", "unknown": "plain"}
-_WORDS = {"passed": "passed", "failed": "take care", "unknown": "no verdict"}
 
 
 def checks_blocks(result: ModelChecks, state: str, palette: Palette) -> list[Block]:
     """The four verdicts for `all` or a state's number, and a chart for each that has one."""
     found, colour = result.states[state], palette.colour(state)
-    checks = {
-        "Noise and sampling": found.moments,
-        "Memory": found.memory,
-        "Normality": found.normality,
-        "Held samples": found.held,
-    }
     notes = [
-        Remark(check.verdict, _TONES[check.outcome], heading=f"{topic}: {_WORDS[check.outcome]}.")
-        for topic, check in checks.items()
+        Remark(of.verdict, _TONES[of.outcome], None, f"{CHECK_NAMES[n]}: {OUTCOMES[of.outcome]}.")
+        for n, of in vars(found).items()
     ]
     blocks: list[Block] = [
         Remarks("checks-verdicts", f"Does the model fit? {palette.name(state)}", notes)

@@ -5,15 +5,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windash.figures.blocks import Chart, Click, Link, Width
-from windash.figures.style import INK, MUTED, WARNING, Palette, axis, band, figure, line, log_ticks
+from windash.figures.blocks import Chart, Click, Link
+from windash.figures.controller.curves import steady_traces
+from windash.figures.style import (
+    FAINT,
+    INK,
+    MUTED,
+    WARNING,
+    Palette,
+    axis,
+    band,
+    figure,
+    line,
+)
 from windash.scada.record import ROLES, Channel
+from windash.studies.controller.steady import SteadyCurve
 from windash.studies.power_curve.study import PowerCurve
 
 Trace = dict[str, Any]
 _BRANCH_REACH = 0.2  # of the signal's range
 _OFF_THE_CHART = 1000  # times the estimate: where the band of an open interval is drawn to
-_SEE_SLICE = Click({"at": "x"}, Link("power-curve", {"section": "maps"}))
+SEE_SLICE = Click({"at": "x"}, Link("power-curve", {"section": "maps"}))
 
 
 def rate_unit(signal: Channel, squared: bool = False) -> str:
@@ -42,16 +54,21 @@ def curve_chart(
     other: PowerCurve | None = None,
     binned: pd.DataFrame | None = None,
     warranted: pd.DataFrame | None = None,
+    steady: SteadyCurve | None = None,
 ) -> Chart:
     """`other` is the same curve by the other estimator. Needs a curve with a condition."""
     assert curve.condition is not None
     points, y = shown_points(curve, doubtful), curve.signal.key
-    by_state = _stable_branches(curve, points[points["significant"]], palette)
-    traces = _stable_lines(curve, by_state, y, palette)
+    by_state = stable_branches(curve, points[points["significant"]], palette)
+    traces = stable_lines(curve, by_state, y, palette)
     traces += _marks(curve, points, palette)
     if other is not None:
         traces += _overlay(other, doubtful, palette)
     traces += reference_lines(binned, warranted)
+    beside = " The binned curve is the ten-minute mean of normal running." * (binned is not None)
+    if steady is not None and len(steady.table):
+        traces += steady_traces(steady)
+        beside += " Steady wind is the closest estimate of the power without gusts."
     signal = curve.signal.label.lower()
     return Chart(
         "curve",
@@ -60,23 +77,25 @@ def curve_chart(
         "intervals as bands. Open circles are unstable points"
         + (", and crosses are not significant" if doubtful else "")
         + (". Points along zero are standstill" if curve.signal.key == "power" else "")
-        + ".",
+        + f".{beside}",
         figure(traces, axis(curve.condition.title), axis(curve.signal.title)),
         points,
         height=500,
         hint="Click a point to see the drift behind it, or a name to hide its line.",
-        click=_SEE_SLICE,
+        click=SEE_SLICE,
     )
 
 
 def binned_chart(binned: pd.DataFrame, warranted: pd.DataFrame | None) -> Chart:
     """The standard power curve alone, for data that are too slow for more."""
     x, y = axis(ROLES["wind_speed"].title), axis(ROLES["power"].title)
+    everything = line(binned["mean_wind_speed"], binned["power"], "With stops and deratings", FAINT)
     return Chart(
         "binned-curve",
         "The binned curve",
-        "The mean power in each step of 0.5 m/s of wind. Stops count unless they are filtered out.",
-        figure(reference_lines(binned, warranted), x, y, showlegend=True),
+        "The mean power of the ten-minute records in each step of 0.5 m/s of wind, from normal "
+        "running. The pale line takes in every record, so the space between the two is lost power.",
+        figure([everything, *reference_lines(binned, warranted)], x, y, showlegend=True),
         binned,
         height=460,
     )
@@ -90,66 +109,12 @@ def reference_lines(binned: pd.DataFrame | None, warranted: pd.DataFrame | None)
         squares = {"symbol": "square", "size": 5, "color": MUTED}
         style: Trace = {"mode": "lines+markers", "hovertemplate": hover, "marker": squares}
         name = "Binned curve (10 min)"
-        traces.append(line(binned["wind_speed"], binned["power"], name, MUTED, "dot", **style))
+        x, y = binned["normal_wind_speed"], binned["normal_power"]
+        traces.append(line(x, y, name, MUTED, "dot", **style))
     if warranted is not None:
         x, y = warranted["wind_speed"], warranted["power"]
         traces.append(line(x, y, "Warranted curve", WARNING, "dash", hovertemplate=hover))
     return traces
-
-
-def settling_charts(curve: PowerCurve, palette: Palette, doubtful: bool = False) -> list[Chart]:
-    """Relaxation time, slope and diffusion at the stable points."""
-    assert curve.condition is not None
-    points = shown_points(curve, doubtful)
-    stable = points[points["stable"]]
-    timed = stable[stable["relaxation_time_s"].notna()]
-    timed = timed.assign(
-        slope_low=-1 / timed["relaxation_time_s_low"],
-        slope_high=-1 / timed["relaxation_time_s_high"].fillna(np.inf),
-    )
-    left_out = (
-        f" {len(stable) - len(timed)} of {len(stable)} points are left out: there it "
-        "settles faster than the sampling, or too unclearly to time."
-        if len(timed) < len(stable)
-        else ""
-    )
-    signal, x_axis = curve.signal.label.lower(), axis(curve.condition.title)
-    by_state = _stable_branches(curve, timed, palette)
-
-    def chart(column: str, title: str, text: str, y_axis: dict[str, Any], width: Width) -> Chart:
-        return Chart(
-            column.replace("_", "-"),
-            title,
-            f"{text} Bands are 95% intervals.{left_out}",
-            figure(_stable_lines(curve, by_state, column, palette), x_axis, y_axis),
-            stable,
-            width,
-            click=_SEE_SLICE,
-        )
-
-    return [
-        chart(
-            "relaxation_time_s",
-            "Relaxation time at the stable points",
-            f"The lower the line, the sooner the {signal} recovers from a disturbance.",
-            _log_axis("Relaxation time (s)", timed["relaxation_time_s"]),
-            "full",
-        ),
-        chart(
-            "slope",
-            "Slope of the drift",
-            "The further below zero, the harder the pull back to the stable point.",
-            axis("Slope (1/s)", range=[1.5 * np.nanmin([*timed["slope"], -1e-6]), 0]),
-            "half",
-        ),
-        chart(
-            "diffusion",
-            "Diffusion at the stable points",
-            f"The higher the line, the more the {signal} fluctuates around its level.",
-            _log_axis(f"Diffusion ({rate_unit(curve.signal, True)})", timed["diffusion"]),
-            "half",
-        ),
-    ]
 
 
 def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
@@ -174,7 +139,7 @@ def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
     return points.select_dtypes("number").reset_index(drop=True).reindex(order)
 
 
-def _stable_branches(
+def stable_branches(
     curve: PowerCurve, points: pd.DataFrame, palette: Palette
 ) -> dict[str, pd.DataFrame]:
     """By state, with all data last, so that its thin line lies on top."""
@@ -182,7 +147,7 @@ def _stable_branches(
     return {s: branches(curve, stable[s]) for s in (*palette.states[1:], "all") if s in stable}
 
 
-def _stable_lines(
+def stable_lines(
     curve: PowerCurve, by_state: dict[str, pd.DataFrame], column: str, palette: Palette
 ) -> list[Trace]:
     assert curve.condition is not None
@@ -237,12 +202,3 @@ def _markers(curve: PowerCurve, points: pd.DataFrame, name: str, symbol: str, co
     hover = "%{y:,.4~r} at %{x}<extra>%{fullData.name}</extra>"
     x, y = points[curve.condition.key], points[curve.signal.key]
     return line(x, y, name, colour, mode="markers", marker=marker, hovertemplate=hover)
-
-
-def _log_axis(title: str, values: pd.Series) -> dict[str, Any]:
-    """Scaled to the estimates: the band of one poorly known point must not flatten the rest."""
-    positive = np.log10(values[values > 0])
-    if positive.empty:
-        return axis(title, type="log")
-    low, high = positive.min() - 0.25, positive.max() + 0.25
-    return axis(title, type="log", range=[low, high], **log_ticks(low, high))

@@ -1,6 +1,7 @@
-"""Drift, diffusion and potential: as maps per state, and as slices at one condition."""
+"""Drift, diffusion and potential as maps, for all data and for each state."""
 
 import math
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -17,16 +18,16 @@ from windash.figures.style import (
     SEQUENTIAL,
     Palette,
     axis,
-    band,
     colourbar,
-    figure,
     line,
     log_colourbar,
 )
+from windash.langevin import Field
 from windash.studies.power_curve.study import PowerCurve
 
 Quantity = Literal["drift", "diffusion", "potential"]
 _MOST_CELLS = 120_000  # on all maps together, so that a page stays small
+_BAND_SHARE = 0.95  # of the nodes around the curve, which a relative map shows
 _READING = {
     "drift": "Red means that the {signal} tends to rise, blue that it tends to fall.",
     "diffusion": "The darker, the more the {signal} fluctuates. The scale is logarithmic.",
@@ -34,104 +35,94 @@ _READING = {
 }
 
 
-def map_chart(curve: PowerCurve, quantity: Quantity, palette: Palette, doubtful: bool) -> Chart:
-    """All data and each state side by side, on one colour scale. Needs a condition."""
+def map_chart(
+    curve: PowerCurve,
+    quantity: Quantity,
+    palette: Palette,
+    doubtful: bool,
+    *,
+    only: str = "",
+    relative: bool = False,
+) -> Chart:
+    """All data and each state side by side, or `only` one of them, on one colour scale.
+
+    A `relative` map measures the signal from the curve. Needs a curve with a condition.
+    """
     assert curve.condition is not None
     field, unit = curve.field, rate_unit(curve.signal, squared=quantity != "drift")
-    values, scale = _colour_scale(getattr(field, quantity), quantity, unit)
-    stride = math.ceil(math.sqrt(_drawn_cells(values) / _MOST_CELLS)) or 1
+    levels, exact, y_title = field.signal_nodes, getattr(field, quantity), curve.signal.title
+    centre = curve.centre_line() if relative else np.zeros(len(field.condition_nodes))
+    if relative:
+        levels = _offsets(field, centre)
+        exact = _at_levels(exact, field.signal_nodes, centre[:, None] + levels)
+        y_title = replace(curve.signal, label=f"{curve.signal.label} above the curve").title
+    values, scale = _colour_scale(exact, quantity, unit)
+    shown = [i for i, state in enumerate(palette.states) if only in ("", state)]
+    stride = math.ceil(math.sqrt(_drawn_cells(values[shown]) / _MOST_CELLS)) or 1
     points, plots = shown_points(curve, doubtful), []
     reading = "%{customdata:,.3~r}" if quantity == "diffusion" else "%{z:,.3~r}"
-    for index, state in enumerate(palette.states):
-        columns, rows = _extent(values[index], stride)
+    for index in shown:
+        state, (columns, rows) = palette.states[index], _extent(values[index], stride)
         heatmap = {
             "type": "heatmap",
             "name": palette.name(state),
             "x": field.condition_nodes[columns],
-            "y": field.signal_nodes[rows],
+            "y": levels[rows],
             "z": values[index, columns, rows].T,
             "coloraxis": "coloraxis",
             "hoverongaps": False,
             "hovertemplate": f"{reading} {unit}<br>at %{{x}} and %{{y}}<extra></extra>",
         }
         if quantity == "diffusion":
-            heatmap["customdata"] = field.diffusion[index, columns, rows].T
+            heatmap["customdata"] = exact[index, columns, rows].T
         own = points[points["state"] == state]
-        traces = [heatmap, *_dots(own[curve.condition.key], own[curve.signal.key], own, INK, 5)]
+        at = own[curve.condition.key]
+        heights = own[curve.signal.key] - np.interp(at, field.condition_nodes, centre)
+        traces = [heatmap, *fixed_point_dots(at, heights, own, INK, 8 if only else 5)]
         plots.append(Panel(palette.name(state), traces, palette.colour(state)))
-    columns, rows = _extent(values[0], 1)
+    columns, rows = _extent(values[shown[0]], 1)
     x = axis(curve.condition.title, range=_ends(field.condition_nodes[columns]), zeroline=False)
-    y = axis(curve.signal.title, range=_ends(field.signal_nodes[rows]), zeroline=False)
+    y = axis(y_title, range=_ends(levels[rows]), zeroline=False)
     most_columns = 4 if len(plots) == 4 else 3
+    whose = f": {palette.name(only)}" if only else " for all data and for each state"
     return Chart(
         f"{quantity}-map",
-        f"{quantity.capitalize()} for all data and for each state",
+        f"{quantity.capitalize()}{whose}",
         _READING[quantity].format(signal=curve.signal.label.lower())
-        + " Dots are stable points and circles unstable points; white has too little data.",
+        + " Dots are stable points and circles unstable points; white has too little data."
+        + " Zero is the curve of all data; what lies far from it is cut off." * relative,
         panels(plots, x, y, most_columns=most_columns, coloraxis=scale),
         curve.coefficients,
-        height=80 + 265 * grid_shape(len(plots), most_columns)[0],
+        height=560 if only else 80 + 265 * grid_shape(len(plots), most_columns)[0],
         click=Click({"at": "x"}),
         hint="Click a map to see the slice there.",
     )
 
 
+def _offsets(field: Field, centre: Floats) -> Floats:
+    """Nodes around zero that reach over the band of the data, though not down to a stop."""
+    spacing = field.signal_nodes[1] - field.signal_nodes[0]
+    distances = np.abs(field.signal_nodes - centre[:, None])
+    row = distances.argmin(axis=1)[:, None]
+    stretch = np.isnan(field.drift[0]).cumsum(axis=1)
+    in_band = np.isfinite(field.drift[0]) & (stretch == np.take_along_axis(stretch, row, axis=1))
+    reach = np.quantile(distances[in_band], _BAND_SHARE) if in_band.any() else distances.max()
+    steps = math.ceil(reach / spacing) + 2
+    return spacing * np.arange(-steps, steps + 1)
+
+
+def _at_levels(maps: Floats, nodes: Floats, levels: Floats) -> Floats:
+    """[state, condition, node] interpolated to `levels`, which are [condition, level]."""
+    result = np.empty((len(maps), *levels.shape))
+    for state, column in np.ndindex(maps.shape[:2]):
+        row = maps[state, column]
+        result[state, column] = np.interp(levels[column], nodes, row, left=np.nan, right=np.nan)
+    return result
+
+
 def supported_conditions(curve: PowerCurve) -> Floats:
     """The condition's nodes from the first with data to the last."""
     return curve.field.condition_nodes[_extent(curve.field.drift[0], 1)[0]]
-
-
-def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool) -> list[Chart]:
-    """Drift and potential at the node nearest to `at`, with the states overlaid."""
-    field, signal = curve.field, curve.signal.label.lower()
-    column = int(np.abs(field.condition_nodes - at).argmin())
-    points, where = shown_points(curve, doubtful), ""
-    if curve.condition:
-        points = points[points[curve.condition.key] == field.condition_nodes[column]]
-        where = f" at {field.condition_nodes[column]:g} {curve.condition.unit}"
-    drifts, potentials = [], []
-    for index, state in enumerate(palette.states):
-        known = np.flatnonzero(np.isfinite(field.drift[index, column]))
-        if not len(known):
-            continue
-        rows = slice(known[0], known[-1] + 1)
-        x, name, colour = field.signal_nodes[rows], palette.name(state), palette.colour(state)
-        drift, potential = field.drift[index, column, rows], field.potential[index, column, rows]
-        margin = field.drift_margin[index, column, rows]
-        own = points[points["state"] == state]
-        levels = own[curve.signal.key]
-        stroke = {"line": {"color": colour, "width": 1.25 if state == "all" else 2.5}}
-        drifts += [
-            band(x, drift - margin, drift + margin, name, colour),
-            line(x, drift, name, colour, **stroke),  # type: ignore[arg-type]
-            *_dots(levels, np.zeros(len(own)), own, colour, 10, legendgroup=name),
-        ]
-        potentials += [
-            line(x, potential, name, colour, **stroke),  # type: ignore[arg-type]
-            *_dots(levels, np.interp(levels, x, potential), own, colour, 10, legendgroup=name),
-        ]
-    drift_axis = axis(f"Drift ({rate_unit(curve.signal)})", zerolinecolor=INK)
-    potential_axis = axis(f"Potential ({rate_unit(curve.signal, squared=True)})")
-    return [
-        Chart(
-            "drift-slice",
-            f"Drift{where}",
-            f"Above zero the {signal} rises, below zero it falls. It settles where a line crosses "
-            "zero downwards. Bands are 95% intervals.",
-            figure(drifts, axis(curve.signal.title), drift_axis),
-            width="half",
-            height=330,
-        ),
-        Chart(
-            "potential-slice",
-            f"Potential{where}",
-            f"The {signal} behaves like a ball on this landscape: the steeper the valley, the more "
-            "firmly it is held.",
-            figure(potentials, axis(curve.signal.title), potential_axis),
-            width="half",
-            height=330,
-        ),
-    ]
 
 
 def _colour_scale(values: Floats, quantity: Quantity, unit: str) -> tuple[Floats, dict[str, Any]]:
@@ -169,7 +160,7 @@ def _ends(nodes: Floats) -> list[float]:
     return [float(nodes[0]), float(nodes[-1])]
 
 
-def _dots(
+def fixed_point_dots(
     x: ArrayLike, y: ArrayLike, points: pd.DataFrame, colour: str, size: float, **options: Any
 ) -> list[dict[str, Any]]:
     """A trace for each kind of fixed point that there is."""

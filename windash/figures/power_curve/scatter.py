@@ -1,54 +1,60 @@
 """The samples themselves: power against wind speed, coloured by state."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from windash.figures.blocks import Chart, Width
-from windash.figures.style import Palette, axis, figure, line, translucent
+from windash.figures.style import MUTED, Palette, axis, figure, line, translucent
 from windash.scada.record import Channel
 from windash.studies.power_curve.scatter import OUTLINE_LEVEL, Outlines, Scatter
+from windash.wording.formats import counted
+
+_NO_STATE = ("No state", MUTED)
+_FAINTEST = 0.3  # the opacity of a cell with one reading
 
 
 def scatter_chart(
-    samples: Scatter,
-    palette: Palette,
-    *,
-    outlines: Outlines | None = None,
-    overlays: Sequence[dict[str, Any]] = (),
-    width: Width = "full",
+    samples: Scatter, palette: Palette, *, outlines: Outlines | None = None, width: Width = "full"
 ) -> Chart:
-    """Needs samples with a condition. `overlays` are drawn on top."""
+    """Every sample, by density. Needs samples with a condition."""
     assert samples.condition is not None
-    points, traces = samples.points, []
-    for index, state in enumerate(palette.states[1:], start=1):
-        own, colour = points[points["state"] == state], palette.colour(state)
-        x, y = own[samples.condition.key], own[samples.signal.key]
-        marker = {"color": translucent(colour, 0.6), "size": 5}
-        name = palette.name(state)
-        traces.append(line(x, y, name, colour, mode="markers", marker=marker, hoverinfo="name"))
-        traces[-1]["showlegend"] = False  # its dots are too small and pale for a key
-        traces.append(line([np.nan], [np.nan], name, colour, mode="markers"))
-        if outlines and outlines.density[index].max() > OUTLINE_LEVEL:
+    total, commonest, traces = samples.counts.sum(axis=0), samples.counts.argmax(axis=0), []
+    darkest = np.log10(np.quantile(total[total > 0], 0.95) + 1) if total.any() else 1
+    for index in np.flatnonzero(samples.counts.any(axis=(1, 2))).tolist():
+        name, colour = (palette.name(index), palette.colour(index)) if index else _NO_STATE
+        key = line([np.nan], [np.nan], name, colour, mode="markers", legendrank=index or 99)
+        traces.append(key)
+        if (own := (commonest == index) & (total > 0)).any():
+            columns, rows = (slice(max(at.min() - 1, 0), at.max() + 2) for at in own.nonzero())
+            shades = [[0, translucent(colour, _FAINTEST)], [1, translucent(colour, 0.95)]]
+            density = {
+                "type": "heatmap",
+                "x": samples.condition_nodes[columns],
+                "y": samples.signal_nodes[rows],
+                "z": np.log10(np.where(own, total, np.nan)[columns, rows]).T,
+                "hovertemplate": "%{x}, %{y:,}<extra>%{fullData.name}</extra>",
+            }
+            density |= {"colorscale": shades, "zmin": 0, "zmax": darkest, "showscale": False}
+            traces.append(density | {"name": name, "legendgroup": name, "hoverongaps": False})
+        if index and outlines and outlines.density[index].max() > OUTLINE_LEVEL:
             traces.append(_outline(outlines, index, name, colour))
-    reading = "Each dot is one reading, from a random selection, in the colour of its state."
+    reading = (
+        "Every reading is counted in a small cell, which takes the colour of its commonest state. "
+        "The deeper the colour, the more readings; a single one still shows."
+    )
     if outlines:
         reading += " An outline encloses where that state's readings lie densely."
-    if overlays:
-        reading += " The dotted line is the binned curve."
+    if samples.left_out:
+        reading += f" Not drawn: {counted(samples.left_out, 'reading')} far outside these axes."
     return Chart(
         "scatter",
         f"{samples.signal.label} against {samples.condition.label.lower()}",
         reading,
-        figure(
-            [*traces, *overlays],
-            axis(samples.condition.title),
-            axis(samples.signal.title),
-        ),
-        points,
+        figure(traces, axis(samples.condition.title), axis(samples.signal.title), showlegend=True),
+        samples.table,
         width,
-        height=420,
+        height=460,
     )
 
 

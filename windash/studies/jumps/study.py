@@ -1,11 +1,13 @@
 """Sudden jumps of a signal beside its diffusion, per state and against its condition."""
 
+import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats, Note
+from windash.base import Floats, Note, worded
 from windash.langevin.field import MIN_SAMPLES, Estimator
 from windash.langevin.grid import Axis, thinned
 from windash.langevin.jumps import JumpField, estimate_jumps
@@ -15,9 +17,10 @@ from windash.langevin.sums import Smoother
 from windash.scada.record import Channel, Record, is_coarser
 from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis, stage
+from windash.studies.density import channel_values
 from windash.studies.series import (
+    GUST_WINDOW_S,
     Series,
-    channel_values,
     keyed,
     named,
     series,
@@ -25,6 +28,7 @@ from windash.studies.series import (
     too_slow,
 )
 from windash.studies.states.study import states
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 JUMP_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name != "lags")
 LARGEST = 20  # per state
@@ -34,7 +38,7 @@ _MANY_HELD = 0.05
 _FOR_SIMULATION = ["drift", "relaxation_rate"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Jumps:
     """Tables name the signal and the condition by their channel keys, and `state` is `all` or 1….
 
@@ -57,6 +61,7 @@ class Jumps:
     largest: pd.DataFrame
     too_slow: str | None
     notes: tuple[str, ...]
+    simulated: bool = False
 
     def table(self) -> pd.DataFrame:
         """One row per state and bin of the condition: the rows of jumps.csv."""
@@ -68,6 +73,16 @@ class Jumps:
     def tables(self) -> dict[str, pd.DataFrame]:
         """By the stem of their file's name."""
         return {"jumps": self.table(), "jump_maps": self.nodes, "largest_jumps": self.largest}
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write jumps.csv, jump_maps.csv and largest_jumps.csv into `folder`."""
+        write_files(Path(folder), csv_files(self.tables(), self.simulated))
+
+    def __repr__(self) -> str:
+        return worded("jumps.summary", self)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(repr(self).splitlines()[0], self.table().query("state == 'all'"))
 
     @property
     def along(self) -> Channel:
@@ -138,6 +153,7 @@ def jumps(analysis: Analysis) -> Jumps:
         largest.iloc[:0] if slow else largest,
         slow,
         (slow,) if slow else (*data.notes, *_remarks(analysis, data, field)),
+        analysis.source.simulated,
     )
 
 
@@ -158,7 +174,8 @@ def _halved(axis: Axis) -> Axis:
 
 def _at_finest_step(analysis: Analysis) -> tuple[Series, Record]:
     """At the file's step, unless the user chose one or the signal is logged less often."""
-    data, settings, coarse = series(analysis), analysis.settings, analysis.record
+    data = series(analysis, longest_window_s=GUST_WINDOW_S)
+    settings, coarse = analysis.settings, analysis.record
     if settings.step_s or not is_coarser(data.step_s, analysis.source.step_s):
         return data, coarse
     fine = analysis.using(step_s=analysis.source.step_s)
@@ -172,8 +189,7 @@ def _at_finest_step(analysis: Analysis) -> tuple[Series, Record]:
         )
         # A condition that is logged less often than the signal is taken from the longer step.
         missing = np.flatnonzero(np.isnan(condition) & np.isfinite(signal))
-        seconds = (record.time_at(missing) - coarse.start) / np.timedelta64(1, "s")
-        rows = np.clip(seconds // coarse.step_s, 0, coarse.length - 1).astype(int)
+        rows = np.clip(coarse.index_at(record.time_at(missing)), 0, coarse.length - 1)
         condition = np.array(condition)
         condition[missing] = data.condition_values[rows]
     labels = states(analysis).sample_labels(record)

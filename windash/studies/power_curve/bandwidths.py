@@ -1,24 +1,27 @@
 """Bandwidths suggested by cross-validation over blocks of time."""
 
 import math
+import os
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError, Note
+from windash.base import InputError, Note, worded
 from windash.langevin.cross_validation import FOLDS, Folds, thin_out
 from windash.langevin.field import BLOCK_S
 from windash.settings import SERIES_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.series import series, too_slow
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 FACTORS = (0.25, 0.5, 1, 2, 4)  # on each default bandwidth
 _LABEL = "Trying bandwidths"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Suggestion:
     """`bandwidths` and `defaults` are by channel key, ready for `analysis.using(bandwidths=…)`.
 
@@ -31,6 +34,17 @@ class Suggestion:
     defaults: dict[str, float]
     scores: pd.DataFrame
     notes: tuple[str, ...]
+    simulated: bool = False
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write `scores` as bandwidths.csv into `folder`."""
+        write_files(Path(folder), csv_files({"bandwidths": self.scores}, self.simulated))
+
+    def __repr__(self) -> str:
+        return worded("power_curve.suggestion_summary", self)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(repr(self).splitlines()[0], self.scores)
 
 
 @stage(_LABEL, uses=(*SERIES_FIELDS, "estimator", "kernel"))
@@ -74,4 +88,4 @@ def suggest_bandwidths(analysis: Analysis) -> Suggestion:
         notes.append(Note("power_curve.edge_bandwidths"))
     if len(samples) < len(data.signal_values):
         notes.append(Note("power_curve.thinned_search", samples=len(samples)))
-    return Suggestion(chosen, data.bandwidths, scores, tuple(notes))
+    return Suggestion(chosen, data.bandwidths, scores, tuple(notes), analysis.source.simulated)

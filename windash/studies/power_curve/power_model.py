@@ -13,7 +13,7 @@ from windash.settings import Seconds
 from windash.states.model import ModelPart, read_versioned
 from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import jump_smoother
-from windash.studies.series import PRESETS, Series, channels_of, series, too_slow
+from windash.studies.series import GUST_WINDOW_S, PRESETS, Series, channels_of, series, too_slow
 
 VERSION = 1
 _DIGITS = 5
@@ -120,10 +120,15 @@ def power_model(analysis: Analysis) -> dict[str, Any] | None:
     if why_no_power_model(analysis):
         return None
     try:
-        fitted = fit_power_model(analysis, series(analysis, smooth_wind=True))
+        fitted = fit_power_model(analysis, model_series(analysis))
     except InputError:  # such as wind too sparse for its window, which `published` does not use
         return None
     return fitted.model_dump(mode="json") if fitted else None
+
+
+def model_series(analysis: Analysis) -> Series:
+    """The mean wind is all that drives a simulation, so its window is short."""
+    return series(analysis, smooth_wind=True, longest_window_s=GUST_WINDOW_S)
 
 
 def why_no_power_model(analysis: Analysis) -> str | None:

@@ -1,5 +1,6 @@
 """Where the samples of each state lie, in a size that does not grow with the record."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,21 +13,34 @@ from windash.langevin.sums import Smoother, Term
 from windash.scada.record import Channel
 from windash.settings import SERIES_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.series import Series, series, state_names
+from windash.studies.series import Series, keyed, series, state_names
 
 OUTLINE_LEVEL = 20  # Wiedemann et al., appendix A
-_POINTS = 1000
-_POINTS_PER_STATE = 40  # at least, so that a rare state can be seen
+_CELLS = 150  # along each axis of the scatter
 _BINS = 100
 
 
 @dataclass(frozen=True)
 class Scatter:
-    """`points` is a seeded sample with `state` and one column per channel key."""
+    """`counts` is [state, condition, signal]: the samples in the cell around each pair of nodes.
+
+    State 0 holds those of no state. `left_out` counts far-off values, such as error codes.
+    """
 
     signal: Channel
     condition: Channel | None
-    points: pd.DataFrame
+    signal_nodes: Floats
+    condition_nodes: Floats
+    counts: NDArray[np.int32]
+    left_out: int
+
+    def table(self) -> pd.DataFrame:
+        """A row for each cell and `state` (empty for none) that has `samples`."""
+        cells = state, column, row = np.nonzero(self.counts)
+        places = {"condition": self.condition_nodes[column], "signal": self.signal_nodes[row]}
+        names = np.where(state > 0, state_names(state), "")
+        table = pd.DataFrame({"state": names, **places, "samples": self.counts[cells]})
+        return keyed(table, self.signal, self.condition)
 
 
 @dataclass(frozen=True)
@@ -41,17 +55,19 @@ class Outlines:
     density: NDArray[np.float32]
 
 
-@stage("Drawing the samples", uses=SERIES_FIELDS)
+@stage("Counting the samples", uses=SERIES_FIELDS)
 def scatter(analysis: Analysis) -> Scatter:
     """The signal against its condition as measured, without the wind window."""
     data = _as_measured(analysis)
-    values = {data.signal.key: data.signal_values}
-    if data.condition and data.condition_values is not None:
-        values = {data.condition.key: data.condition_values, **values}
-    chosen = _some_of_each_state(data.labels, list(values.values()))
-    points = {key: channel[chosen] for key, channel in values.items()}
-    table = pd.DataFrame({"state": state_names(data.labels[chosen]), **points})
-    return Scatter(data.signal, data.condition, table)
+    signal, condition = data.signal_values, data.condition_values
+    condition = np.zeros(len(signal)) if condition is None else condition
+    (c_nodes, column), (x_nodes, row) = _cells(condition), _cells(signal)
+    shape = data.state_count + 1, len(c_nodes), len(x_nodes)
+    flat = (data.labels.astype(np.int32) * shape[1] + column) * shape[2] + row
+    counts = np.bincount(flat[(column >= 0) & (row >= 0)], minlength=math.prod(shape))
+    left_out = int(np.count_nonzero(np.isfinite(signal) & np.isfinite(condition)) - counts.sum())
+    counts = counts.reshape(shape).astype(np.int32)
+    return Scatter(data.signal, data.condition, x_nodes, c_nodes, counts, left_out)
 
 
 @stage("Outlining the states", uses=SERIES_FIELDS)
@@ -74,13 +90,12 @@ def _axis(values: Floats) -> Axis:
     return Axis(np.arange(np.floor(low / width) - 5, np.ceil(high / width) + 6) * width, width)
 
 
-def _some_of_each_state(labels: NDArray[np.int8], channels: list[Floats]) -> NDArray[np.int64]:
-    """Indices of measured samples that have a state."""
-    random = np.random.default_rng(0)
-    measured = np.logical_and.reduce([np.isfinite(values) for values in channels])
-    total, chosen = max(int(measured.sum()), 1), []
-    for state in range(1, int(labels.max(initial=1)) + 1):
-        members = np.flatnonzero(measured & (labels == state))
-        share = max(_POINTS * len(members) // total, _POINTS_PER_STATE)
-        chosen.append(random.choice(members, min(share, len(members)), replace=False))
-    return np.concatenate(chosen)
+def _cells(values: Floats) -> tuple[Floats, NDArray[np.int32]]:
+    """Round nodes, and each value's nearest: −1 if it is missing or far from all the rest."""
+    low, high = robust_range(values)
+    inside = (values >= 2 * low - high) & (values <= 2 * high - low)
+    low, high = values.min(where=inside, initial=low), values.max(where=inside, initial=high)
+    width = round_step((high - low or abs(high) or 1) / _CELLS)
+    first = math.floor(low / width) - 1
+    cells = np.where(inside, values / width + (0.5 - first), -1).astype(np.int32)
+    return np.arange(first, math.ceil(high / width) + 2) * width, cells

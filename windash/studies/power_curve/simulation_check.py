@@ -7,13 +7,18 @@ import pandas as pd
 
 from windash.base import Floats, InputError, Note
 from windash.langevin.simulate import run
+from windash.operation.modes import Mode
 from windash.operation.stops import KWS_PER_MWH
 from windash.operation.wind_bins import BIN_M_S, wind_bin
 from windash.scada.record import Record
 from windash.settings import SERIES_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.power_curve.power_model import fit_power_model, why_no_power_model
-from windash.studies.series import series
+from windash.studies.operation import sample_modes
+from windash.studies.power_curve.power_model import (
+    fit_power_model,
+    model_series,
+    why_no_power_model,
+)
 
 SIDES = ("measured", "simulated")
 # The largest differences that still count as agreement.
@@ -58,12 +63,15 @@ class SimulationCheck:
 
 @stage("Simulating the power", uses=(*SERIES_FIELDS, "kernel", "bandwidths"))
 def simulation_check(analysis: Analysis, seed: int = 0) -> SimulationCheck:
-    """Fit the power model, and run it on this record's own wind and states."""
+    """Fit the power model, and run it on this record's own wind and states, between its stops."""
     if reason := why_no_power_model(analysis):
         raise InputError(reason)
-    data = series(analysis, smooth_wind=True)
+    data = model_series(analysis)
     fitted, wind = fit_power_model(analysis, data), data.condition_values
     assert wind is not None
+    # The model has no state for a stop, and no way to know of one.
+    stopped = (data.labels == 0) & (sample_modes(analysis) == Mode.STOPPED)
+    wind = np.where(stopped, np.nan, wind)
     both = np.isfinite(data.signal_values) & np.isfinite(wind)
     if fitted is None or (both[1:] & both[:-1]).sum() < _FEWEST_SAMPLES:
         raise InputError(Note("simulation.few_samples", fewest=_FEWEST_SAMPLES))

@@ -7,13 +7,17 @@ from typing import cast
 import numpy as np
 from dash.development.base_component import Component
 
-from windash.figures.blocks import Link, remarks
+from windash.figures.blocks import Link, Remark, Remarks, remarks
 from windash.figures.power_curve import curves, maps
 from windash.figures.power_curve.bandwidths import scores_chart
 from windash.figures.power_curve.checks import checks_blocks
 from windash.figures.power_curve.scatter import levels_chart
+from windash.figures.power_curve.settling import settling_charts
 from windash.figures.power_curve.simulation import simulation_blocks
+from windash.figures.power_curve.slices import slice_charts
 from windash.figures.power_curve.tables import gaps_table, points_table
+from windash.studies.controller.response import response_times
+from windash.studies.controller.steady import steady_curve
 from windash.studies.power_curve.bandwidths import suggest_bandwidths
 from windash.studies.power_curve.binned import binned_curve
 from windash.studies.power_curve.checks import model_checks
@@ -27,6 +31,7 @@ from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.pages.warranted import register_warranted, warranted_control
 from windash.web.view import View
+from windash.wording.power_curve import suggested_widths, two_times
 
 _QUANTITIES = {"drift": "Drift", "diffusion": "Diffusion", "potential": "Potential"}
 
@@ -59,7 +64,7 @@ def _curve(view: View) -> Content:
     doubtful, choice = _doubtful(view)
     if curve.condition is None:
         yield ui.toolbar(choice)
-        yield from maps.slice_charts(curve, 0, palette, doubtful)
+        yield from slice_charts(curve, 0, palette, doubtful)
         yield levels_chart(outlines(view.analysis), curve.signal, palette)
         yield points_table(curve, palette, doubtful)
     else:
@@ -75,6 +80,7 @@ def _curve(view: View) -> Content:
             other=power_curve(view.analysis.using(estimator=other)) if overlaid else None,
             binned=binned,
             warranted=warranted,
+            steady=steady_curve(view.analysis) if on_wind else None,
         )
         if len(curve.state_gaps):
             yield gaps_table(curve, palette)
@@ -89,18 +95,29 @@ def _maps(view: View, curve: PowerCurve) -> Content:
     doubtful, choice = _doubtful(view)
     if curve.condition is None:
         yield ui.toolbar(choice)
-        yield from maps.slice_charts(curve, 0, view.palette, doubtful)
+        yield from slice_charts(curve, 0, view.palette, doubtful)
         return
     quantity = view.choice("map", list(_QUANTITIES))
     nodes, asked = maps.supported_conditions(curve), view.number("at")
     if asked is None:  # start where the record has most of its samples
         asked = curve.field.condition_nodes[np.nansum(curve.field.samples[0], axis=1).argmax()]
     at = float(nodes[np.abs(nodes - asked).argmin()])
-    yield ui.toolbar(ui.segments("Map", "map", _QUANTITIES, quantity), choice)
-    yield maps.map_chart(curve, cast(maps.Quantity, quantity), view.palette, doubtful)
+    signal, palette = curve.signal.label, view.palette
+    shown = {"": "Side by side"} | {s: f"{palette.name(s)}, large" for s in palette.states}
+    axes = {"": signal, "relative": "Above the curve"}
+    only, y_axis = view.choice("only", list(shown)), view.choice("axis", list(axes))
+    yield ui.toolbar(
+        ui.segments("Map", "map", _QUANTITIES, quantity),
+        ui.segments("Vertical axis", "axis", axes, y_axis),
+        ui.select("States", "only", shown, only),
+        choice,
+    )
+    yield maps.map_chart(
+        curve, cast(maps.Quantity, quantity), palette, doubtful, only=only, relative=bool(y_axis)
+    )
     label = f"Slice at {curve.condition.label.lower()}"
     yield ui.toolbar(ui.slider(label, "at", nodes.tolist(), at, curve.condition.unit))
-    yield from maps.slice_charts(curve, at, view.palette, doubtful)
+    yield from slice_charts(curve, at, view.palette, doubtful)
 
 
 @_with_dynamics
@@ -110,7 +127,12 @@ def _settling(view: View, curve: PowerCurve) -> Content:
     if curve.condition is None:
         yield points_table(curve, view.palette, doubtful)
     else:
-        yield from curves.settling_charts(curve, view.palette, doubtful)
+        response = response_times(view.analysis) if curves.is_power_on_wind(curve) else None
+        if response and (found := two_times(curve, response)):
+            more = Link("controller", {"section": "response"}, "See the response")
+            said = Remark(found.text, found.tone, more, found.heading)
+            yield Remarks("settling-times", "Two different times", [said])
+        yield from settling_charts(curve, view.palette, doubtful, response)
     yield from remarks("curve-notes", "Notes", view.palette.named(curve.notes))
 
 
@@ -131,11 +153,7 @@ def _simulation(view: View, curve: PowerCurve) -> Content:
 @_with_dynamics
 def _bandwidths(view: View, curve: PowerCurve) -> Content:
     found, channels = suggest_bandwidths(view.analysis), view.source.channels
-    widths = " and ".join(
-        f"{width:g} {channels[key].unit} for {channels[key].label.lower()}"
-        for key, width in found.bandwidths.items()
-    )
-    text = " ".join([f"Cross-validation suggests {widths}.", *found.notes])
+    text = suggested_widths(found, channels)
     if found.bandwidths == curve.bandwidths:
         yield message("The suggested bandwidths are in use", text)
     else:

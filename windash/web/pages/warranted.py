@@ -28,7 +28,7 @@ def register_warranted(app: Dash, workspace: Workspace) -> None:
             with editing():
                 curve = read_warranted_curve(base64.b64decode(content.partition(",")[2]))
                 points = curve.to_numpy().tolist()
-                workspace.update(ctx.triggered_id["warranted"], warranted_curve=points)
+                workspace.update(ctx.triggered_id["warranted"], was=(), warranted_curve=points)
 
     @app.callback(Input({"remove-warranted": ALL}, "n_clicks"), prevent_initial_call=True)
     def remove(_: Any) -> None:

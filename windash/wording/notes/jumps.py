@@ -16,9 +16,9 @@ NOTES: Templates = {
     ),
     "smeared": "Averaging to {step_s:duration} smears jumps, so they read smaller and rarer. Clear "
     "the step to use the file's own, {file_step_s:duration}.",
-    "meaning": "A jump is a step far larger than the steps around it, so slowly changing "
-    "turbulence does not count. A gust or a control action within {step_s:duration} does, as do a "
-    "faulty reading and a brief dip from a level that the controller holds.",
+    "meaning": "A jump is a change within {step_s:duration} that is far larger than the steps just "
+    "before and after it, and than the usual steps where it lands. So changing turbulence, quick "
+    "ramps and ordinary dips from rated power do not count. A switch or a faulty reading does.",
     "averages": "These values describe single steps of {step_s:duration}. If the logger stores "
     "averages, jump variance and diffusion read about a third too low.",
     "published": "The published formulas call any noise jumps at a finite step: a pure diffusion "

@@ -8,9 +8,8 @@ NOTES: Templates = {
     "sparse_wind": "Wind speed is missing in over half of every {window_s:duration}. Choose a step "
     "that is no shorter than the wind's own, or fill that channel forward.",
     "wind_window": "Wind speed is averaged over {window_s:duration} around each sample, as one "
-    "anemometer reading says little about the wind over the rotor. Relaxation times depend on this "
-    "window and on the step: compare them only at the same settings. Wind that the anemometer "
-    "misses lengthens them.",
+    "anemometer reading says little about the wind over the rotor. Compare results only at the "
+    "same window and step.",
     "coarse_step": "A step of {step_s:duration} is about as long as a turbine takes to settle. "
     "Stable points hold, but relaxation times and diffusion may describe slower changes in the "
     "wind rather than the turbine.",

@@ -33,7 +33,8 @@ NOTES: Templates = {
     "few_samples": "A simulation needs at least {fewest:,} consecutive pairs of samples with power "
     "and wind. Choose a longer period or wider bandwidths.",
     "in_sample": "The model was fitted to this same record, and is given its wind and its states. "
-    "So agreement shows that the equation can describe the turbine, not that it predicts.",
+    "So agreement shows that the equation can describe the turbine, not that it predicts. Stops "
+    "that belong to no state are left out on both sides.",
     "limits": "The model is fitted to single steps of {step_s:duration} by the refined estimator. "
     "It has one level of noise for each wind, power and state, and does not know calm hours from "
     "gusty ones, or when the turbine was told to stop. So it misses the rarest large changes: do "
