@@ -17,16 +17,22 @@ def farm(tab, tmp_path):
     return tab.open().upload(tmp_path / "farm.parquet").click("Losses", "#nav")
 
 
+def add_log(tab, path):
+    with tab.page.expect_file_chooser() as chooser:
+        tab.page.get_by_role("button", name="Add an event log").click()
+    chooser.value.set_files(path)
+
+
 def test_a_log_gives_the_causes_and_a_bad_one_changes_nothing(farm, tmp_path):
     tab, path = farm.enter("Price per MWh", "80"), tmp_path / "log.csv"
     assert tab.traces("waterfall")[0]["y"][1] == pytest.approx(COSTS_KWH[:4].sum() / 1000, rel=0.03)
     LOG.assign(turbine="Z9").to_csv(path, index=False)
-    tab.click("Causes").page.set_input_files("#cards input[type=file]", path)
+    add_log(tab.click("Causes"), path)
     assert "It names Z9, and the data hold A1, A2" in tab.text(".toast")
     assert "no event log" in tab.text()
 
     LOG.to_csv(path, index=False)
-    tab.page.set_input_files("#cards input[type=file]", path)
+    add_log(tab, path)
     tab.page.wait_for_selector("#cause-table")
     assert "1 h ahead" in tab.settle().text("#log-notes")
     assert NASTY in tab.text("#cause-table") and NASTY in tab.page.text_content("#causes .plot")
@@ -39,10 +45,13 @@ def test_a_log_gives_the_causes_and_a_bad_one_changes_nothing(farm, tmp_path):
     assert tab.params["from"] < ["2024-01-31T20:00"] < ["2024-02-01T04:00"] < tab.params["to"]
     assert 0 in tab.traces("signals")[0]["y"]
 
+    tab.click("Losses", "#nav").click("Causes").page.once("dialog", lambda asked: asked.accept())
+    tab.page.get_by_role("button", name="Remove the log").click()
+    tab.page.wait_for_selector("text=This dataset has no event log")
+
 
 def test_the_top_bar_changes_the_turbine_and_shows_a_period_from_a_zoom(farm):
     tab = farm.click("Events")
-    assert "too slow" in tab.page.get_attribute("#nav a.unsupported >> text=Jumps", "data-tip")
     tab.page.select_option(".switcher [data-param=turbine] select", "A2")
     assert "Held at 800 kW" in tab.settle().text("#event-table")
 
@@ -59,8 +68,16 @@ def test_the_top_bar_changes_the_turbine_and_shows_a_period_from_a_zoom(farm):
     assert tab.settle().params["end"] == ["2024-02-05"]
     assert "start" not in tab.click("Only from 10 Jan 2024 until 5 Feb 2024").params
 
-    tab.click("Jumps", "#nav")
-    assert "not available" in tab.text() and not tab.page.is_visible("#panel")
+
+def test_a_page_that_the_data_cannot_support_says_so_before_it_is_opened(farm, tmp_path):
+    with_power = farm.params["dataset"][0]
+    FARM.drop(columns="power").assign(pitch=FARM["power"] / 99).to_parquet(tmp_path / "p.parquet")
+    tab = farm.open().upload(tmp_path / "p.parquet")
+    assert "power" in tab.page.get_attribute("#nav .unsupported >> text=Losses", "data-tip")
+    assert "not available" in tab.click("Losses", "#nav").text()
+    assert not tab.page.is_visible("#panel")
+    tab.page.select_option(".switcher [data-param=dataset] select", with_power)
+    assert tab.settle().traces("waterfall") and tab.page.is_visible("#panel")
 
 
 def test_a_chart_is_enlarged_and_saved_as_a_drawing(farm):

@@ -44,6 +44,11 @@ def test_an_alarm_under_which_the_turbine_runs_is_a_mere_warning():
     assert explained([(9.8, 60, "Heater defect"), (9.9, 14, "Grid loss")])["cause"] == "Grid loss"
 
 
+def test_a_status_code_for_running_is_not_the_first_alarm():
+    log = [(-70, 9.7, "0"), (9.7, 9.8, "3"), (9.8, 9.9, "0"), (9.9, 14, "7"), (14, 90, "0")]
+    assert explained(log, hours=(10.1, 14))["cause"] == "7"
+
+
 @pytest.mark.parametrize("end", [14, np.nan])
 def test_a_fault_in_a_calm_explains_the_stop_once_the_wind_rises(end):
     assert explained([(2, end, "Yaw fault")], idle=(1, 14))["cause"] == "Yaw fault"

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import windash
 from windash.api.losses import losses
 from windash.base import is_note
 from windash.cli import main
@@ -123,3 +124,10 @@ def test_a_turbine_that_cannot_be_judged_is_named_and_the_others_go_on():
     found = losses(FARM.assign(power=FARM["power"].where(FARM["turbine"] == "A1")))
     assert list(found.turbines["turbine"]) == ["A1"] and list(found.errors) == ["A2"]
     assert not found.has_log and set(found.events["cause"]) == {""}
+
+
+def test_the_report_has_the_causes_as_text(tmp_path):
+    windash.report(FARM, tmp_path / "report.html", turbine="A1", log=LOG)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert 'id="waterfall"' in page and 'id="unexplained-stops"' in page
+    assert "&lt;img src=x&gt;" in page and "<img src=x>" not in page

@@ -47,6 +47,12 @@ Nordpark WTG02;;;1:40:00;;;
 ;;;1:40:00;;;
 Total;;;3:35:00;;;
 """,
+    "groups named in another column": """Device;Date start;Date stop;Description
+;;;WEA 1
+;02.03.2024 10:05;02.03.2024 12:00;Pitch fault
+;;;WEA 2
+;04.03.2024 23:30;05.03.2024 01:10;Störung Umrichter
+""",
     "one date and two clocks": """Anlage\tDatum\tVon\tBis\tMeldung
 T01\t02.03.2024\t10:05\t12:00\tPitch fault
 T02\t04.03.2024\t23:30\t01:10\tStörung Umrichter

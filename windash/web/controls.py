@@ -78,7 +78,7 @@ def date_entry(
 ) -> Component:
     """A date with a picker, and a time too if `value` has one. `placeholder` is the default."""
     moment = pd.to_datetime(value, errors="coerce", format="ISO8601", utc=True)
-    if value and pd.isna(moment):  # a picker would hide what is wrong with the link
+    if value and not 1900 <= moment.year <= 2200:  # a picker would hide what is wrong with it
         return entry(label, name, value, placeholder, tip)
     has_time = bool(value) and moment != moment.normalize()
     text = value and moment.strftime("%Y-%m-%dT%H:%M" if has_time else "%Y-%m-%d")

@@ -65,13 +65,6 @@ def state_choice(view: View, with_all: bool = True, label: str = "State") -> tup
     return chosen, ui.segments(label, "state", options, chosen)
 
 
-def turbine_choice(view: View) -> Component | None:
-    """A list of the dataset's turbines, where it has several."""
-    if len(names := view.turbines) < 2:
-        return None
-    return ui.select("Turbine", "turbine", {n: n for n in names}, view.text("turbine", names[0]))
-
-
 def state_settings(view: View) -> Component:
     found = view.peek(_states_in_use)
     channels = _channels(view)
@@ -125,7 +118,7 @@ def estimator_details(view: View) -> Component:
         "Kernel and wind",
         ui.select("Kernel", "kernel", kernels, view.text("kernel"), tip("kernel")),
         ui.select("Lags (published)", "lags", lags, view.text("lags", "3"), tip("lags")),
-        setting_entry(view, "Wind window (refined)", "wind_window", "60 s"),
+        setting_entry(view, "Wind window (refined)", "wind_window", "5 min"),
         setting_segments(view, "Air density", "normalise_density", density),
         changed=any(name in view.params for name in names),
     )

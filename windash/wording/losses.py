@@ -37,8 +37,8 @@ def share(part: float) -> str:
 
 
 def money(kwh: float, price: float) -> str:
-    """Three digits, and no currency: the price is in whichever the user has in mind."""
-    return "–" if pd.isna(kwh) else f"{float(f'{kwh * price / 1000:.3g}'):,.0f}"
+    """With no currency: the price is in whichever the user has in mind."""
+    return "–" if pd.isna(kwh) else f"{kwh * price / 1000:,.0f}"
 
 
 def period(found: FarmLosses) -> str:

@@ -41,7 +41,8 @@ def event_table(
     columns |= {"wind_speed": "Wind (m/s)"}
     for name, heading in {"marks": "Remarks", **(last_columns or {"cause": "Cause"})}.items():
         columns |= {name: heading} if (table[name] != "").any() else {}
-    formats = {"hours": ",.1f", "lost_mwh": ",.2f", "lost_value": ",.0f", "wind_speed": ".1f"}
+    formats = {"lost_mwh": ",.2f", "lost_value": ",.0f", "wind_speed": ".1f"}
+    formats["hours"] = ",.2f" if (events["hours"] < 0.1).any() else ",.1f"
     links = [Link("data", {**_SIGNALS.params, **words.signals_of(r)}, "Signals") for r in rows]
     return Table(id, title, caption, table, columns, formats, links)
 

@@ -10,7 +10,7 @@ from windash.operation.events import LOSS_KINDS
 from windash.operation.modes import Mode
 from windash.studies.losses.farm import FarmLosses
 from windash.wording import losses as words
-from windash.wording.formats import counted
+from windash.wording.formats import counted, number
 
 KIND_COLOURS = {
     "stop": MODE_COLOURS[Mode.STOPPED],
@@ -29,10 +29,10 @@ def events_link(found: FarmLosses, **choices: str) -> Link:
 
 def tiles(found: FarmLosses) -> Tiles:
     lost, possible = found.lost_kwh, found.possible_kwh
-    of_possible = f"{words.share(lost / possible)} of possible" if possible > 0 else ""
+    of_possible = f"{words.share(lost / possible)} of possible, in " if possible > 0 else ""
     shown = [
         Tile("Produced", words.energy(found.actual_kwh), words.period(found)),
-        Tile("Lost", words.energy(lost), f"{of_possible}, in {counted(len(found.lost), 'event')}"),
+        Tile("Lost", words.energy(lost), of_possible + counted(len(found.lost), "event")),
         Tile(
             "Time-based availability",
             words.share(found.time_availability),
@@ -71,10 +71,7 @@ def waterfall(found: FarmLosses) -> Chart:
         "x": [name.replace("Underp", "Under-<br>p") for name in names],
         "y": kwh / 1000,
         "base": bases / 1000,
-        "text": [
-            f"{'−' * bool(base and size)}{words.energy(size)}"
-            for base, size in zip(bases, kwh, strict=True)
-        ],
+        "text": [_label(value) for value in kwh * [1, -1, -1, -1, 1]],
         "textposition": "outside",
         "constraintext": "none",
         "cliponaxis": False,
@@ -93,6 +90,12 @@ def waterfall(found: FarmLosses) -> Chart:
         "half",
         340,
     )
+
+
+def _label(kwh: float) -> str:
+    """In MWh."""
+    decimals = 0 if abs(kwh) >= 99_950 else 1 if abs(kwh) >= 995 else 2
+    return number(kwh / 1000, f",.{decimals}f") if abs(kwh) > 0 else "none"
 
 
 def by_month(found: FarmLosses) -> Chart:

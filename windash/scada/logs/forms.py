@@ -4,6 +4,7 @@ A row may hold a start and an end; or an alarm's coming or its going; or a statu
 the next. In a grouped report, a row without dates names the turbine of the rows below it.
 """
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -61,6 +62,7 @@ def _described(cells: pd.DataFrame, texts: list[str], edge: str | None) -> pd.Da
     message = nothing
     for name in texts:
         message = message.where(~message.isin(("", "-")), cells[name])
+    message = message.replace("", "?")  # an empty cause would mean that there is no entry
     kinds = [name for name in columns_for("category", cells) if name != texts[0]]
     codes = columns_for("code", cells)
     labels = [*columns_for("level", cells), *columns_for("status", cells), *kinds]
@@ -81,6 +83,10 @@ def _turbines(cells: pd.DataFrame, is_dated: np.ndarray, known: Sequence[str]) -
     columns = columns_for("turbine", cells)
     columns.sort(key=lambda name: not match_names(cells[name].unique()[:2000], known))
     column = cells[columns[0] if columns else cells.columns[0]]
+    for name in cells:  # a group's row may have its name in any column
+        texts = cells[name][~is_dated & (column == "")]
+        titles = match_names((t for t in texts.unique()[:2000] if re.search(r"[^\W\d]", t)), known)
+        column = column.mask(column.index.isin(texts.index[texts.isin(titles)]), cells[name])
     is_name = (column != "") & (column != column.name) & ~column.str.contains(words.SUBTOTAL)
     groups = column.where(is_name & ~is_dated).ffill().fillna("")
     are_turbines = bool(match_names(groups.unique()[:2000], known))
@@ -107,13 +113,13 @@ def _edge_column(cells: pd.DataFrame, texts: list[str]) -> str | None:
 
 
 def _paired(rows: pd.DataFrame, edges: pd.Series) -> pd.DataFrame | None:
-    """Each coming with the next going of its alarm. None if the goings have no comings."""
+    """Each coming with the next going of its alarm. None if 0 and 1 are just statuses."""
     said = edges.map({cell: plain(cell) for cell in edges.unique()})
     rows = rows.assign(comes=said.str.fullmatch(words.COMING))
     rows = rows[rows["comes"] | said.str.fullmatch(words.GOING)]
     alarms = rows.groupby(["turbine", rows["code"].where(rows["code"] != "", rows["message"])])
     is_cleared = rows["comes"] & ~alarms["comes"].shift(-1, fill_value=True)
-    if 2 * is_cleared.sum() < (~rows["comes"]).sum():
+    if said.str.isdigit().all() and 2 * is_cleared.sum() < (~rows["comes"]).sum():
         return None
     ends = np.where(is_cleared, alarms["start"].shift(-1, fill_value=NO_TIME), NO_TIME)
     return rows.assign(end=ends)[rows["comes"]].drop(columns="comes")

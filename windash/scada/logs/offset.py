@@ -48,7 +48,7 @@ def clock_offset(stops: pd.DataFrame, entries: pd.DataFrame) -> ClockOffset:
 def _pairs(stops: pd.DataFrame, alarms: pd.DataFrame) -> pd.DataFrame:
     """Each stop with each alarm of its day: the minutes between their starts, and their ends."""
     reach = (_CANDIDATES_MIN[-1] + _NEAR_MIN) * _MINUTE
-    of_turbine = {name: group for name, group in alarms.groupby("turbine")}  # noqa: C416
+    of_turbine = dict(iter(alarms.groupby("turbine")))
     rows: list[Floats] = [np.empty((0, 4))]
     summers = _is_summer(stops["start"])
     for number, (name, start, end) in enumerate(stops[["turbine", "start", "end"]].to_numpy()):
@@ -67,7 +67,8 @@ def _steady_min(pairs: pd.DataFrame) -> int | None:
         starts = np.abs(start - offset_min) <= _NEAR_MIN
         return starts, starts & (np.abs(end - offset_min) <= _NEAR_MIN)
 
-    edges = np.array([sum(len(set(stop[fit])) for fit in lined_up(m)) for m in _CANDIDATES_MIN])
+    counts = [[len(set(stop[fit])) for fit in lined_up(m)] for m in _CANDIDATES_MIN.tolist()]
+    edges = np.sum(counts, axis=1)
     best = _CANDIDATES_MIN[edges == edges.max()]
     rough = best[np.abs(best).argmin()]
     by_chance = edges[np.abs(_CANDIDATES_MIN - rough) > 90].max()

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from windash.base import InputError, Note
+from windash.base import InputError, Note, is_note
 from windash.scada.clock.times import DAY_MS
 from windash.scada.export import Export
 from windash.scada.formats.opening import Sources, is_frame, open_tables
@@ -63,7 +64,7 @@ class EventLog:
         """Changes whenever the entries may. Cheap: it does not open the files."""
         parts: list[object] = [self.reading, [turbine.fingerprint for turbine in self.turbines]]
         if is_frame(self.files):
-            parts.append(int(pd.util.hash_pandas_object(self.files).sum()))  # type: ignore[arg-type]
+            parts.append(int(pd.util.hash_pandas_object(self.files).sum()))
         for path in self._paths():
             about = path.stat() if path.exists() else None
             parts.append((path, about and (about.st_size, about.st_mtime_ns)))
@@ -95,7 +96,7 @@ class EventLog:
         if is_frame(self.files):
             return []
         several = [self.files] if isinstance(self.files, str | os.PathLike) else self.files
-        return [Path(path) for path in several]  # type: ignore[arg-type]
+        return [Path(path) for path in several]
 
     @cached_property
     def _clock(self) -> Clock:
@@ -112,12 +113,12 @@ class EventLog:
             for name, is_named, table in open_tables(self.files, options, scratch, []):
                 try:
                     if isinstance(table, InputError):
-                        raise InputError(Note("logs.no_table", cause=table.cause))
+                        raise InputError(_why_unreadable(table))
                     yield self._entries(as_log(table), notes)
                     is_empty = False
                 except InputError as error:
                     fault = Note("logs.in_file", file=known_as.get(name, name), cause=error.cause)
-                    faults.append(error.cause if isinstance(table, InputError) else fault)
+                    faults.append(fault)
                     if is_named:
                         raise InputError(faults[-1]) from None
         finally:
@@ -159,3 +160,11 @@ class EventLog:
         if silent := tuple(name for name in ours if name not in matches.values()):
             notes.append(Note("logs.silent", turbines=silent))
         return turbines
+
+
+def _why_unreadable(error: InputError) -> str:
+    """Without the reader's advice on its options, which apply to the SCADA data only."""
+    cause: Any = error.cause
+    cause = cause.facts["cause"] if is_note(cause, "files.in_file") else cause
+    is_no_table = is_note(cause, "files.binary", "files.one_column", "files.no_header")
+    return Note("logs.no_table") if is_no_table else cause

@@ -57,7 +57,7 @@ _COLUMNS = {
         f"{_OF}(?:cause|reason|ursache|causa|category|kategorie|categoria|categorie|group)",
     ),
 }
-_TURBINE = "unit|plant|source|object|park?turbine|ag|windturbine.*|asset.*|station"
+_TURBINE = "turbineident.*|unit|plant|source|object|park?turbine|ag|windturbine.*|asset.*|station"
 
 # Whole cells, less their spaces and signs.
 COMING = re.compile(
@@ -72,7 +72,7 @@ GOING = re.compile(
 )
 ACKNOWLEDGED = re.compile("ack(ed|nowledged?)?|quittiert|q")
 SUBTOTAL = re.compile(r"(?i)\b(?:sub-?|zwischen)?(?:totale?s?|summ?e?|gesamt\w*)\b|合计|小计")
-_WARNING = "warn(ing|ung)?|w|info(rmation(al)?)?|hinweis|notice|aviso|avertissement|警告|提示"
+_WARNING = "warn.*|w|info(rmation(al)?)?|hinweis|notice|aviso|avertissement|警告|提示"
 _NORMAL = (
     "(turbine|system|wtg|anlage)?(is|in|im)?(normal)?(ok|run(ning)?|operati(ng|on|onal)|normal"
     "|produc(ing|tion)|powerproduction|generating|online|ready|available|fullperformance|active"

@@ -56,11 +56,15 @@ def causes(
     is_standing = events["kind"].isin(_STANDING).to_numpy()
     is_alarm = (entries["level"] == Level.ALARM).to_numpy()
     is_limit = _limits(entries, logged, spells[~is_standing])
+    is_harmless = _harmless(entries, logged, running)
     chosen, warned = np.full((2, len(events)), -1)
     for number, (start, end) in enumerate(zip(spells.start, spells.end, strict=True)):
         near = np.flatnonzero((logged.start < end) & (logged.end >= start - _NEAR_S))
         if is_standing[number]:
-            chosen[number] = _first_alarm(near[is_alarm[near]], logged, running, start, end)
+            alarms = near[is_alarm[near]]
+            for rows in (alarms[~is_harmless[alarms]], alarms):
+                if chosen[number] < 0:
+                    chosen[number] = _first_alarm(rows, logged, running, start, end)
         else:
             chosen[number] = _best_cover(near[is_limit[near]], logged, start, end)
         if chosen[number] < 0:
@@ -97,6 +101,13 @@ def _first_alarm(rows: Ints, logged: _Spans, running: _Spans, start: float, end:
             return int(rows[fits.argmax()])
     still_open = is_early & stood_since & (shared_s > 0)
     return int(rows[still_open][-1]) if still_open.any() else -1
+
+
+def _harmless(entries: pd.DataFrame, logged: _Spans, running: _Spans) -> Bools:
+    """Entries whose message the turbine usually runs on under, such as a code for running."""
+    ran_s = running.covered_s(logged.start, np.minimum(logged.end, logged.start + 2 * _RAN_ON_S))
+    usual_s = pd.Series(ran_s).groupby(entries["message"].to_numpy()).transform("mean")
+    return usual_s.to_numpy() > _RAN_ON_S
 
 
 def _limits(entries: pd.DataFrame, logged: _Spans, spells: _Spans) -> Bools:

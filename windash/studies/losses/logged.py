@@ -1,11 +1,12 @@
 """A turbine's events beside the dataset's log."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import pandas as pd
 
 from windash.base import Note
-from windash.scada.logs import Log
+from windash.scada.logs import EventLog, Log
 from windash.scada.logs.offset import clock_offset
 from windash.settings import LOSS_FIELDS
 from windash.studies.analysis import Analysis, if_possible, stage
@@ -45,7 +46,7 @@ def _explained(analysis: Analysis, log_fingerprint: str) -> Explained:
 
 @stage("Reading the log", uses=LOSS_FIELDS)
 def _on_our_clock(analysis: Analysis, log_fingerprint: str) -> Log:
-    log: Log = analysis.log.read()
+    log = cast(EventLog, analysis.log).read()
     busiest = log.entries["turbine"].value_counts().index[:_TURBINES_FOR_OFFSET]
     sources = [source for source in (analysis.source, *analysis.others) if source.name in busiest]
     studied = [found for s in sources if (found := if_possible(losses, analysis.of(s)))]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import pandas as pd
+from dash import html
 from dash.development.base_component import Component
 
 from windash.base import Note
@@ -20,7 +21,7 @@ from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.pages.losses_log import log_control, register_log
 from windash.web.view import View
-from windash.wording.formats import counted, day_text
+from windash.wording.formats import counted, day_text, listed
 from windash.wording.losses import KIND_PLURALS
 from windash.wording.notes import on_page
 
@@ -89,8 +90,11 @@ def _causes(view: View) -> Content:
             message("This dataset has no event log", text),
             ui.toolbar(log_control(view.dataset)),
         ]
-    tools = ui.toolbar(_scope_choice(view), log_control(view.dataset))
-    return [tools, *cause_blocks(_in_scope(view))]
+    found, scope = _in_scope(view), _scope_choice(view)
+    blocks = [*cause_blocks(found)] if len(found.lost) else [totals.findings(found)]
+    name = html.P(f"The log is {listed(view.dataset.log_names, 5)}.", className="intro")
+    log = ui.toolbar(log_control(view.dataset), name)
+    return [*blocks, log] if scope is None else [ui.toolbar(scope), *blocks, log]
 
 
 def _farm(view: View) -> Content:

@@ -19,7 +19,9 @@ def log_control(dataset: Dataset) -> Component:
     if dataset.log_names:
         tip = ui.attributes(data_tip=f"The log is {listed(dataset.log_names, 5)}.")
         remove = {"remove-log": dataset.id, "was": json.dumps(dataset.log_names)}
-        return html.Button("Remove the log", id=remove, className="button quiet", **tip)
+        question = f"Remove the event log from '{dataset.name}' for everyone?"
+        button = html.Button("Remove the log", className="button quiet", **tip)
+        return dcc.ConfirmDialogProvider(button, id=remove, message=question)
     button = html.Button(
         "Add an event log", className="button quiet", **ui.attributes(data_tip=_TIP)
     )
@@ -43,7 +45,9 @@ def register_log(app: Dash, workspace: Workspace) -> None:
             }
             workspace.set_log(ctx.triggered_id["log"], files, was=())
 
-    @app.callback(Input({"remove-log": ALL, "was": ALL}, "n_clicks"), prevent_initial_call=True)
+    @app.callback(
+        Input({"remove-log": ALL, "was": ALL}, "submit_n_clicks"), prevent_initial_call=True
+    )
     def remove(_: Any) -> None:
         if button := pressed():
             with editing():

@@ -7,7 +7,7 @@ def _off(minutes: int | None) -> str:
     if not minutes:
         return "level with"
     hours, rest = divmod(abs(minutes), 60)
-    length = " ".join(filter(None, [hours and f"{hours} h", rest and f"{rest} min"]))
+    length = " ".join(f"{count} {unit}" for count, unit in ((hours, "h"), (rest, "min")) if count)
     return f"{length} {'ahead of' if minutes > 0 else 'behind'}"
 
 
@@ -24,7 +24,8 @@ def _offset(winter_min: int, summer_min: int) -> str:
 NOTES: Templates = {
     "offset": _offset,
     "in_file": "The log {file} cannot be used. {cause}",
-    "no_table": "The log cannot be read. {cause}",
+    "no_table": "It is not a table with a row of column names, such as “turbine,start,end,"
+    "description”.",
     "skipped": "A file was skipped. {cause}",
     "empty": "It has column names but no entries.",
     "too_long": "It has more than {limit:,} rows, which is the limit.",
