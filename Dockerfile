@@ -11,19 +11,21 @@ ENV PYTHONUNBUFFERED=1 \
 
 WORKDIR /app
 COPY requirements.txt ./
-RUN pip install --no-cache-dir --disable-pip-version-check --only-binary :all: -r requirements.txt
+COPY requirements-dask.txt ./
+RUN pip install --no-cache-dir --disable-pip-version-check --only-binary :all: \
+    -r requirements.txt -r requirements-dask.txt
 
 COPY app.py ./
 COPY assets assets
 COPY data data
 COPY windash windash
+# COPY keeps the checkout's modes, and under umask 077 only root could read them.
 RUN python -m compileall -q windash \
-    && python -c "from windash.web.tasks import warm_up; warm_up()"
+    && python -c "from windash.web.tasks import warm_up; warm_up()" \
+    && chmod -R a+rX /app
 
-# numba reads its cache only where it may also write, and compiles anew for another processor.
 RUN useradd --uid 10001 --no-log-init --create-home windash \
-    && install -d -m 0700 -o windash -g windash /data \
-    && chown -R windash:windash /app/kernels
+    && install -d -m 0700 -o windash -g windash /data
 USER 10001
 
 VOLUME /data

@@ -9,6 +9,7 @@ services:
       - "${WINDASH_PUBLISH:-127.0.0.1:8050}:8050"
     environment:
       # Taken from the shell or from .env. With no password, the log shows one at first start.
+      # In .env, put single quotes around a value with a $, or Compose drops what follows it.
       - WINDASH_PASSWORD
       - WINDASH_URL_PREFIX
       - WINDASH_TRUSTED_PROXIES
@@ -19,6 +20,7 @@ services:
       - WINDASH_SIZE_LIMIT
       - WINDASH_JOB_LIMIT
       - WINDASH_JOB_TIMEOUT
+      - WINDASH_JOB_MEMORY
       - WINDASH_LOOK_AHEAD
       - WINDASH_WORKERS
       - WINDASH_THREADS

@@ -92,3 +92,8 @@ def test_every_declared_package_is_pinned_within_its_bounds(file, extras):
     for name, wanted in declared(*extras).items():
         versions = [spec.version for pin in pins if pin.name == name for spec in pin.specifier]
         assert versions and all(version in wanted.specifier for version in versions), name
+
+
+def test_the_images_extra_is_pinned_as_it_is_tested():
+    extra, tested = ((ROOT / f"requirements-{n}.txt").read_text() for n in ("dask", "dev"))
+    assert "distributed==" in extra and {*extra.splitlines()} <= {*tested.splitlines()}

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import stat
 import subprocess
 import sys
 import venv
@@ -72,6 +73,7 @@ class Image:
                 shutil.copytree(ROOT / source, self.workdir / target, ignore=caches)
             else:
                 shutil.copy(ROOT / source, self.workdir / target)
+            self._shell("chmod -R go-rwx .", self.env)  # as from a checkout under umask 077
         elif keyword == "RUN" and argument.startswith("pip "):
             # pip keeps this machine's way to the package index.
             own = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "VIRTUAL"))}
@@ -97,6 +99,8 @@ def test_its_steps_install_a_server_that_its_command_runs(tmp_path):
     compiled = set((image.workdir / "kernels").rglob("*.nbc"))
     write_demo(tmp_path / "turbine.csv", days=3)
     assert compiled and not image.is_healthy()
+    assert not [path for path in image.workdir.rglob("*") if not path.stat().st_mode & stat.S_IROTH]
+    assert list((tmp_path / "python").glob("lib/*/site-packages/distributed"))
 
     options = {"cwd": image.workdir, "env": image.env}
     url = f"http://127.0.0.1:{port}/"
@@ -106,7 +110,7 @@ def test_its_steps_install_a_server_that_its_command_runs(tmp_path):
         (password,) = re.findall(r"made this password for you: (\S+)", server.log.read_text())
         user = User(url, password)
         dataset = user.upload(tmp_path / "turbine.csv")
-        assert "data-figure" in str(user.cards(f"power-curve?dataset={dataset}"))
+        assert "data-figure" in str(user.cards(f"power-curve?dataset={dataset}&v=2"))
         assert len(server.workers()) == 3
         assert "Traceback" not in server.log.read_text()
     assert set((image.workdir / "kernels").rglob("*.nbc")) == compiled, "`warm_up` misses a kernel"
