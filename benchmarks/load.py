@@ -1,4 +1,4 @@
-"""Ten users on three gunicorn workers, on 127.0.0.1: `python -m benchmarks.load`.
+"""Thirty users on three gunicorn workers, on 127.0.0.1: `python -m benchmarks.load`.
 
 Each view is a page under its own settings: drawn, computed in a job if need be, and drawn again.
 What the server sent is then compared, number for number, with the same page computed alone.
@@ -28,7 +28,7 @@ def addresses(dataset: str, count: int) -> list[str]:
     """Seeded. One in five repeats an earlier one, so that jobs and results are shared."""
     pages = ("power-curve?section=curve&", "power-curve?section=maps&", "states?")
     distinct = [
-        f"{page}dataset={dataset}&epoch={epoch}min&states={states}&bandwidth=power={bandwidth}"
+        f"{page}dataset={dataset}&v=2&epoch={epoch}min&states={states}&bandwidth=power={bandwidth}"
         for page, epoch, states, bandwidth in itertools.product(
             pages, range(10, 31, 2), (2, 3, 4), (80, 100, 120)
         )
@@ -94,15 +94,15 @@ def alone_s(user: User, dataset: str) -> float:
     times = []
     for bandwidth in range(101, 116):
         started = time.monotonic()
-        user.cards(f"power-curve?dataset={dataset}&bandwidth=power={bandwidth}")
+        user.cards(f"power-curve?dataset={dataset}&v=2&bandwidth=power={bandwidth}")
         times.append(time.monotonic() - started)
     return round(statistics.median(times), 2)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--users", type=int, default=10, choices=range(1, 21), metavar="1..20")
-    parser.add_argument("--views", type=int, default=200, choices=range(1, 301), metavar="1..300")
+    parser.add_argument("--users", type=int, default=30, choices=range(1, 51), metavar="1..50")
+    parser.add_argument("--views", type=int, default=300, choices=range(1, 301), metavar="1..300")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -11,8 +11,8 @@ from dash import Dash, dcc, html
 from tests.server.callbacks import JobTab, until
 from windash.base import InputError
 from windash.store.files import DiskFull
-from windash.web.jobs import create_manager, register_jobs
-from windash.web.jobs.queue import MAX_QUEUED, Queue, SharedQueue
+from windash.web.jobs import create_manager, memory, register_jobs
+from windash.web.jobs.queue import MAX_QUEUED, NO_MEMORY, Outcome, Queue, SharedQueue
 from windash.web.server import ServerConfig, create_server
 
 
@@ -231,3 +231,84 @@ def test_the_queue_is_bounded_and_forgets_closed_tabs():
         ticket.seen -= 3600
     queue.prune()
     assert [job.request["index"] for job in queue.jobs.values()] == [0, MAX_QUEUED - 1]
+
+
+def test_a_silent_tabs_job_gives_way_and_resumes_when_nobody_waits():
+    queue = Queue()
+    queue.submit("closed", {"action": "add"})
+    (closed,) = queue.start_next(limit=1)
+    queue.submit("also closed", {"index": 1})
+    queue.submit("open", {"index": 2})
+    assert queue.start_next(limit=1) == []
+    for name in ("closed", "also closed"):
+        queue.tickets[name].seen -= 10
+    assert queue.start_next(limit=1) == [queue.tickets["open"].job_id] == queue.in_state("running")
+    queue.end(queue.tickets["open"].job_id, Outcome(status="done"))
+    for ticket in queue.tickets.values():
+        ticket.seen -= 3600
+    queue.prune()  # a change to a dataset is not dropped
+    assert queue.start_next(limit=2) == [closed]
+    assert queue.start_next(limit=1) == [] and queue.in_state("running") == [closed]
+
+
+def test_a_closed_tabs_process_is_ended_for_a_waiting_user(site):
+    stays, _ = site.hold("stays"), site.hold("closed")
+
+    def fall_silent(queue):
+        for ticket in queue.tickets.values():
+            ticket.seen -= 10 * (ticket.request["name"] == "closed")
+
+    assert stays.poll() is None
+    site.managers[0].shared.change(fall_silent)
+    assert site.ask("waiting").outcome()["status"] == "done"
+    until(lambda: is_gone(site.runs("closed")[0][0]), 20)
+    site.release("closed")
+    site.release("stays")
+    assert stays.outcome()["status"] == "done"
+    until(lambda: site.workspace.results.get("closed") == "finished", 20)
+
+
+def test_the_browser_cannot_say_who_asks():
+    queue = Queue()
+    queue.submit("ticket", {"who": "the boss"}, who="ann")
+    assert queue.job_for("ticket").request == {"who": "ann"}
+
+
+def test_a_job_that_outgrows_the_memory_is_stopped_with_a_remedy(tmp_path):
+    with contextlib.closing(Site(tmp_path, job_memory="400MB")) as site:
+        outcome = site.ask("greedy", hold=True, take_bytes=500_000_000).outcome()
+        assert outcome["message"] == NO_MEMORY.message
+        assert site.ask("modest", take_bytes=1_000_000).outcome()["status"] == "done"
+
+
+def test_only_the_largest_job_is_stopped_when_memory_is_short():
+    def choice(free, sizes):
+        with (
+            mock.patch.object(memory, "free_bytes", lambda: free),
+            mock.patch.object(memory, "_family_bytes", sizes.get),
+        ):
+            return memory.MemoryWatch(None).too_large(sizes)
+
+    assert choice(10**8, {1: 10**9, 2: 3 * 10**9, 3: 10**8}) == 2
+    assert choice(10**9, {1: 10**10}) is choice(10**8, {1: 10**8}) is None
+
+
+def test_a_containers_limit_counts_and_its_file_cache_does_not(tmp_path):
+    (tmp_path / "memory.current").write_text("900\n")
+    (tmp_path / "memory.stat").write_text("anon 600\nactive_file 100\ninactive_file 200\n")
+    (tmp_path / "memory.max").write_text("1000\n")
+    assert memory.free_bytes(tmp_path) == 400
+    (tmp_path / "memory.max").write_text("max\n")
+    assert memory.free_bytes(tmp_path) > 10**6
+
+
+def test_an_unusable_jobs_folder_is_named_by_the_page_and_by_health(tmp_path):
+    (tmp_path / "jobs").write_text("a file in its place")
+    with contextlib.closing(Site(tmp_path)) as site:
+        outcome, health = site.ask("stuck", nonce=4).outcome(), site.clients[0].get("/health")
+        assert (outcome["status"], outcome["request"]["nonce"]) == ("failed", 4)
+        assert "'jobs'" in outcome["message"] and "'jobs'" in health.json["status"]
+        assert health.status_code == 503
+        (tmp_path / "jobs").unlink()
+        assert site.ask("mended").outcome()["status"] == "done"
+        assert site.clients[0].get("/health").json == {"status": "ok"}

@@ -27,6 +27,7 @@ def run(config, workspace, request, progress):
         raise InputError("Too few rows.")
     if name == "fail":
         raise KeyError("a-secret")
+    _taken = b"x" * request.get("take_bytes", 0)
     if request.get("hold"):
         with workspace.scratch(f"Holding {name}"):
             progress("Holding", 0.25)

@@ -8,6 +8,7 @@ from unittest import mock
 
 import diskcache
 import numpy as np
+import psutil
 import pytest
 
 from tests.store.samples import mean_power, write_export
@@ -66,6 +67,27 @@ def test_a_damaged_cache_is_a_miss_and_then_works_for_everyone(dataset, workspac
     workspace.results.set("key", 5)
     assert other.results.get("key") == 5
     assert mean_power(other.dataset(dataset.id)) == 395
+
+
+@pytest.mark.parametrize("is_open_elsewhere", [False, True])
+def test_a_damaged_cache_is_emptied_where_open_files_cannot_be_removed(
+    workspace, is_open_elsewhere
+):
+    def unlink_as_on_windows(name, *, dir_fd=None, unlink=os.unlink):
+        if any(file.path.endswith(f"/{name}") for file in psutil.Process().open_files()):
+            refused.append(name)
+            raise PermissionError(name)
+        unlink(name, dir_fd=dir_fd)
+
+    workspace.results.set("key", LARGE)
+    DAMAGES["noise"](workspace)
+    refused = []
+    with cache_files(workspace, "cache.db")[0].open("rb") as elsewhere:
+        if not is_open_elsewhere:
+            elsewhere.close()
+        with mock.patch.object(os, "unlink", unlink_as_on_windows):
+            Workspace(workspace.path).results.set("key", 5)
+    assert (workspace.results.get("key"), bool(refused)) == (5, is_open_elsewhere)
 
 
 def test_a_pickle_in_the_cache_is_never_loaded(workspace):

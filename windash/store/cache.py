@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import shutil
 import time
 from collections.abc import Callable
@@ -41,6 +42,18 @@ class BytesDisk(diskcache.Disk):
         return super().fetch(mode, filename, value, read)
 
 
+class _ClosingCache(diskcache.Cache):
+    """The stock one leaves a database open that it fails on, and Windows removes no open file."""
+
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        try:
+            super().__init__(*arguments, **settings)
+        except Exception:
+            with suppress(AttributeError):  # it failed before it opened anything
+                self.close()
+            raise
+
+
 class MendingCache:
     """No connection outlives an operation. So forking is safe, and no process keeps reading a
     database that was deleted while the others write to its successor.
@@ -70,9 +83,12 @@ class MendingCache:
         """Free all its space. This needs no room on the disk."""
         self._cache = None
         shutil.rmtree(self.folder, ignore_errors=True)
+        for path in self.folder.glob(f"{self.database.name}*"):  # open elsewhere, on Windows
+            with suppress(OSError):
+                os.truncate(path, 0)  # to SQLite, that is a new database
 
     def _open(self) -> diskcache.Cache:
-        self._cache = diskcache.Cache(
+        self._cache = _ClosingCache(
             str(private_folder(self.folder)),
             timeout=_PATIENCE_S,
             disk=BytesDisk,

@@ -46,8 +46,7 @@ class Dataset:
         """The event log, not read yet."""
         if not self.log_files:
             return None
-        turbines = tuple(self.export().readings.values())
-        return EventLog(self.log_files, turbines, self.options, self.log_names)
+        return EventLog.beside(self.export(), self.log_files, self.options, self.log_names)
 
     def export(self) -> Export:
         """The imported readings, mapped from disk."""

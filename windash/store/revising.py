@@ -92,6 +92,7 @@ class Reviser:
                 new = read_addition(export, paths, options, draft / "new", progress)
                 progress("Merging", None)
                 gain = merge(export, [new], options, draft / "readings")[1]
+            del new  # Windows removes no file that is mapped
             if gain is None:
                 return None
             if {*gain.turbines} >= {*export.turbines}:

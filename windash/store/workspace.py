@@ -195,8 +195,7 @@ class Workspace:
                 private_folder(path.parent)
                 path.write_bytes(data)
             if log:
-                turbines = tuple(dataset.export().readings.values())
-                EventLog(paths, turbines, dataset.options, names).read()
+                EventLog.beside(dataset.export(), paths, dataset.options, names).read()
             sync_tree(draft)
             with self._folders.editing(dataset_id) as (folder, manifest):
                 stored = tuple(file.name for file in manifest.log.files) if manifest.log else ()

@@ -21,7 +21,8 @@ from windash.wording.notes import on_page
 
 
 def _report(view: View) -> Callable[[], bytes]:
-    return report(view.analysis, view.title, view.palette, view.warranted_curve).html
+    added = view.warranted_curve, view.dated_notes
+    return report(view.analysis, view.title, view.palette, *added).html
 
 
 def _tables(view: View) -> Callable[[], bytes]:

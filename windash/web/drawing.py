@@ -15,10 +15,11 @@ from dash.development.base_component import Component
 from windash.base import InputError
 from windash.store import Workspace
 from windash.studies.analysis import NotReady
-from windash.web import shell
+from windash.web import header, shell
 from windash.web.answer import Answer, answer, is_of_a_change
 from windash.web.cards import message
 from windash.web.jobs import jobs
+from windash.web.notices_bar import notices_bar
 from windash.web.page import Page, Section, all_pages
 from windash.web.plain import as_json, for_dash
 from windash.web.server import ServerConfig
@@ -29,7 +30,7 @@ T = TypeVar("T")
 _log = logging.getLogger(__name__)
 _CARDS = [f"slot-{index}" for index in range(shell.CARD_SLOTS)]
 _PANEL = [f"panel-{index}" for index in range(shell.PANEL_SLOTS)]
-_SLOTS = ["nav", "context", "heading", "alert", "tour", *_PANEL, *_CARDS]
+_SLOTS = ["nav", "context", "notices-bar", "heading", "alert", "tour", *_PANEL, *_CARDS]
 
 
 def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> None:
@@ -104,8 +105,9 @@ def _view_of(config: ServerConfig, workspace: Workspace, query: str) -> tuple[Vi
 def _slots(view: View, page: Page, section: Section, result: Answer) -> dict[str, Any]:
     """As JSON for Dash. The cards' slots are left out where the earlier ones are to stay."""
     slots = {
-        "nav": shell.navigation(page),
-        "context": _part(shell.context, view, page),
+        "nav": _part(header.navigation, page, view) or header.navigation(page),
+        "context": _part(header.context, view, page),
+        "notices-bar": _part(notices_bar, view) or None,
         "heading": _part(shell.heading, view, page, section),
         "alert": result.alert,
         "tour": _part(tour_card, view),

@@ -56,9 +56,12 @@ class Page:
     controls: Controls | None = None
     is_of_one_turbine: bool = True
     unsupported: Callable[[Source], str | None] | None = None  # a quick look at channels and step
+    unless_set: str = ""  # a parameter that may make the page work after all
 
     def why_not(self, view: View) -> str | None:
         """Why the open turbine's data can never support this page, if so."""
+        if self.unless_set and view.text(self.unless_set):
+            return None
         try:
             return self.unsupported(view.source) if self.unsupported else None
         except (InputError, NotReady):

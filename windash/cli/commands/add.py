@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windash.base import InputError
-from windash.cli.flags import StageLog
+from windash.cli.progress import StageLog, clear_bar
 from windash.wording.formats import listed
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def command(
         )
     except OSError as error:
         raise InputError(f"Cannot use {error.filename}: {error.strerror}.") from None
+    clear_bar()
     said = f"gained {gain_text(gain)}" if gain else "already holds all that is in these files"
     print(f"'{found.name}' {said}.", file=sys.stderr)
 

@@ -34,13 +34,17 @@ def read_addition(
         if role in export.layout.columns and role not in new.layout.columns:
             column = export.layout.columns[role]
             raise InputError(Note("additions.lacks", column=column, columns=new.layout.names))
-    if not new.layout.units.keys() & export.layout.units.keys():
+    if not _keys(new) & _keys(export):
         raise InputError(Note("additions.other_columns", columns=new.layout.names))
     if bool(new.layout.timezone) != bool(export.layout.timezone):
         raise InputError(Note("additions.other_clock", in_utc=bool(export.layout.timezone)))
     if new.simulated != export.simulated:
         raise InputError(Note("additions.simulated", are_simulated=new.simulated))
     return new
+
+
+def _keys(export: Export) -> set[str]:
+    return {key for turbine in export.readings.values() for key in turbine.columns}
 
 
 def _as_before(options: ReadOptions, old: Layout, new: Layout) -> ReadOptions:
@@ -108,7 +112,9 @@ def _number_in(name: str) -> int | None:
 def _check_alike(old: Turbine, new: Turbine) -> None:
     if min(len(old.times_ms), len(new.times_ms)) < _FEWEST_ROWS:
         return
-    if is_coarser(new.step_s, old.step_s) or is_coarser(old.step_s, new.step_s):
+    # Rows that are logged on change have no step to keep to.
+    is_regular = np.isclose(np.diff(new.times_ms), 1000 * new.step_s, rtol=0.1).mean() > 0.5
+    if is_regular and is_coarser(max(new.step_s, old.step_s), min(new.step_s, old.step_s)):
         raise InputError(Note("additions.other_step", new_s=new.step_s, old_s=old.step_s))
     before, now = _partial_load_kw(old), _partial_load_kw(new)
     if before and now and not 1 / _UNIT_FACTOR < now / before < _UNIT_FACTOR:

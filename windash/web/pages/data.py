@@ -14,6 +14,7 @@ from windash.web import controls as ui
 from windash.web import panel
 from windash.web.page import Content, Page, Section, editing, pressed
 from windash.web.pages import data_history, data_import, data_notes, data_quality, data_signals
+from windash.web.pages.losses_log import log_control
 from windash.web.server.proxy import current_user
 from windash.web.tour import tour_link
 from windash.web.view import View, parse_query
@@ -81,6 +82,7 @@ def _row(dataset: Dataset) -> Component:
             html.Span("Not read", className="badge bad") if failed else None,
             dcc.Store({"name-shown": dataset.id}, data=dataset.name),
             None if failed else ui.link("Add files", add, "button quiet"),
+            log_control(dataset) if dataset.status == "ready" else None,
             ui.link("Correct" if failed else "Open", target, "button quiet"),
             delete,
         ]
