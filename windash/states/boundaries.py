@@ -111,7 +111,8 @@ def parts_states(rule: WindRule, wind_speeds: Floats, labels: Ints) -> bool:
         low = ends[i] if above in rule.states[:i] else -np.inf
         high = ends[i + 2] if below in rule.states[i + 2 :] else np.inf
         near = (wind_speeds >= low) & (wind_speeds < high)
-        if lies_above(*(wind_speeds[near & (labels == s)] for s in (below, above)), errors=3):
+        lower, upper = (wind_speeds[near & (labels == state)] for state in (below, above))
+        if lies_above(lower, upper, errors=3):
             return True
     return False
 

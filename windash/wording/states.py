@@ -1,9 +1,6 @@
 """What the results about states print in a terminal or a notebook."""
 
-from html import escape
-
 import numpy as np
-import pandas as pd
 
 from windash.studies.dynamics.result import StateDynamics
 from windash.studies.dynamics.switches import Switches
@@ -12,15 +9,23 @@ from windash.studies.states.study import States
 from windash.wording.formats import counted
 
 
-def states_summary(found: States) -> str:
+def states_headline(found: States) -> str:
     heading = f"{counted(found.count, 'state')} in {_sorted(found)}"
-    return _summary(heading, found.simulated, *_shares(found), *filter(None, [found.doubt]))
+    return _summary(heading, found.simulated, *filter(None, [found.doubt]))
+
+
+def states_summary(found: States) -> str:
+    return "\n  ".join([states_headline(found), *_shares(found)])
+
+
+def sorted_headline(found: Classification) -> str:
+    heading = f"{_sorted(found)} sorted by {found.by.replace('_', ' ')}"
+    far = [f"{found.far_share:.1%} are far from every centroid."] * (found.far_share >= 0)
+    return _summary(heading, found.simulated, *far)
 
 
 def classification_summary(found: Classification) -> str:
-    heading = f"{_sorted(found)} sorted by {found.by.replace('_', ' ')}"
-    far = [f"{found.far_share:.1%} are far from every centroid."] * (found.far_share >= 0)
-    return _summary(heading, found.simulated, *_shares(found), *far)
+    return "\n  ".join([sorted_headline(found), *_shares(found)])
 
 
 def dynamics_summary(found: StateDynamics) -> str:
@@ -39,22 +44,6 @@ def switches_summary(found: Switches) -> str:
     return _summary(heading, found.simulated, *found.findings(found.names))
 
 
-def as_html(found: States | Classification) -> str:
-    """The summary, with a table in place of its lines on each state."""
-    lines = repr(found).splitlines()
-    text = " ".join([f"{lines[0]}.", *lines[1 + found.count :]])
-    return f"<p>{escape(text)}</p>{_html(found.summary_table())}"
-
-
-def table_html(found: object, table: pd.DataFrame) -> str:
-    text = "<br>".join(map(escape, repr(found).splitlines()))
-    return f"<p>{text}</p>{_html(table) if len(table) else ''}"
-
-
-def _html(table: pd.DataFrame) -> str:
-    return table.to_html(index=False, float_format="{:.2f}".format, na_rep="", max_rows=20)
-
-
 def _sorted(found: States | Classification) -> str:
     return f"{np.count_nonzero(found.labels):,} of {counted(len(found.rows), 'epoch')}"
 
@@ -65,4 +54,4 @@ def _shares(found: States | Classification) -> list[str]:
 
 
 def _summary(heading: str, simulated: bool, *lines: str) -> str:
-    return "\n  ".join([heading + " (simulated data)" * simulated, *lines])
+    return "\n  ".join([heading + " (simulated data)" * simulated + ".", *lines])

@@ -3,7 +3,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, OutFolder, shared_flags
+from windash.cli.progress import print_notes, print_outcome
 from windash.settings import RECORD_FIELDS
 
 # The step and the filling come from the model.
@@ -33,3 +34,4 @@ def command(
     result = classify(saved, analysis, by, method)
     result.write(out)
     print_notes(result.notes)
+    print_outcome(result, f"epochs.csv to {out}")

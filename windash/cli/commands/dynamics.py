@@ -1,4 +1,5 @@
-from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, OutFolder, shared_flags
+from windash.cli.progress import print_notes, print_outcome
 from windash.settings import DYNAMICS_FIELDS
 
 
@@ -29,16 +30,19 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
         "variables": found.variables,
         "step_s": found.step_s,
         "epoch_s": found.epoch_s,
+        "standstill": analysis.settings.standstill,
         "against": dynamics.against,
         "drift": dynamics.drift,
         "distance_bandwidths": [field.bandwidth for field in dynamics.fields],
         "against_bandwidth": dynamics.condition_bandwidth,
         "min_epochs": analysis.settings.min_epochs,
         "centroid_distances": dynamics.centroid_distances,
+        "informative": found.informative,
         "hysteresis": switched.hysteresis,
         "findings": findings,
         "notes": [*analysis.source.notes, *notes],
     }
     contents = csv_files(dynamics.tables() | switched.tables(), analysis.source.simulated)
     write_files(out, {**contents, "dynamics.json": json_bytes(summary)})
-    print_notes([*notes, *findings])
+    print_notes([note for note in notes if note not in findings])
+    print_outcome(switched, f"{', '.join(contents)} and dynamics.json to {out}")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from windash.base import is_note
 from windash.figures.blocks import Block, Chart, Click, Link, Table, Tile, Tiles, remarks
 from windash.figures.style import ACCENT, axis, colourbar, figure
 from windash.scada.record import NOT_A_NUMBER, ROLES, SENTINEL, SPIKE
@@ -16,14 +17,18 @@ _COVERAGE = [[0, "#f6dcc3"], [0.5, "#a9cdd3"], [1, ACCENT]]
 
 def quality_blocks(found: Quality) -> list[Block]:
     """Everything, in the order of the page."""
+    resets = [note for note in found.notes if is_note(note, "record.reset_clock")]
     return [
+        *remarks("reset-clock", "Some dates look wrong", resets, "warning"),
         quality_tiles(found),
         coverage_calendar(found),
         channel_table(found),
         *gap_table(found),
         *frozen_table(found),
         *left_out_table(found),
-        *remarks("reading-notes", "What was done in reading", found.notes),
+        *remarks(
+            "reading-notes", "What was done in reading", [n for n in found.notes if n not in resets]
+        ),
     ]
 
 
@@ -84,7 +89,7 @@ def coverage_calendar(found: Quality) -> Chart:
         "coverage",
         "Coverage by day",
         f"The share of each day that has {_needed(found)}. Blank days lie outside the record."
-        + f" {hidden:,} more months have no data, and no row." * (hidden > 0),
+        + f" {hidden:,} more months without data are not shown." * (hidden > 0),
         figure(
             [cells],
             axis("Day of the month", dtick=1, **bare),

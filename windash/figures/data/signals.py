@@ -27,14 +27,15 @@ def signals_chart(found: Signals, in_utc: bool, spells: pd.DataFrame | None = No
     ]
     title = "Time (UTC)" if in_utc else "Time (as in the file)"
     x = {"type": "date", "range": [found.start, found.end], "title": {"text": title}}
-    x |= skipping(found.skipped)
+    x |= skipping(found.skipped, found.times)
     figure = panels(plots, x, {"fixedrange": True, "nticks": 4}, most_columns=1, share_y=False)
     for number in range(1, len(plots)):
         figure["layout"][f"xaxis{number if number > 1 else ''}"]["showticklabels"] = False
     figure["layout"] |= {"hovermode": "x", "dragmode": "zoom"}
     backdrop = [] if spells is None else _backdrop(spells)
     if backdrop:
-        legend = {"y": 1, "yref": "container", "yanchor": "top", "itemclick": False}
+        legend = {"y": 1, "yref": "container", "yanchor": "top", "traceorder": "normal"}
+        legend |= {"itemclick": False, "itemdoubleclick": False}
         figure["layout"] |= {"showlegend": True, "legend": legend, "margin": {"t": 58}}
         figure["layout"]["shapes"] += backdrop
         figure["data"] = [trace | {"showlegend": False} for trace in figure["data"]]
@@ -51,7 +52,7 @@ def signals_chart(found: Signals, in_utc: bool, spells: pd.DataFrame | None = No
         + " The colour behind it says what the turbine was doing." * bool(backdrop),
         figure,
         found.table,
-        height=90 + 125 * len(plots) + 28 * bool(backdrop),
+        height=90 + max(125 * len(plots), 320) + 28 * bool(backdrop),
         zoom=("from", "to"),
         hint="Drag across a stretch to zoom in; double-click to see all.",
     )
@@ -62,7 +63,7 @@ def _backdrop(spells: pd.DataFrame) -> list[dict[str, Any]]:
     shapes = []
     for mode in (mode for mode in MODE_ORDER if mode != Mode.NO_DATA):
         own = spells.loc[spells["mode"] == mode, ["start", "end"]].to_numpy("M8[ms]")
-        ends = np.char.replace(np.datetime_as_string(own), "T", "_") if len(own) else []
+        ends = [[str(time).replace("T", "_") for time in spell] for spell in own]
         if path := "".join(f"M{a},0L{a},1L{b},1L{b},0Z" for a, b in ends):
             shape = {"type": "path", "path": path, "xref": "x", "yref": "paper", "layer": "below"}
             style = {"fillcolor": translucent(MODE_COLOURS[mode], 0.22), "line": {"width": 0}}

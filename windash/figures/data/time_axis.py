@@ -5,12 +5,22 @@ from typing import Any
 import numpy as np
 
 from windash.figures.style import MUTED, rule
+from windash.wording.formats import day_text
+
+_TICKS = 7
 
 
-def skipping(gaps: np.ndarray) -> dict[str, Any]:
-    """An axis's options, from rows of (from, until)."""
+def skipping(gaps: np.ndarray, times: np.ndarray | None = None) -> dict[str, Any]:
+    """An axis's options, from rows of (from, until). Its ticks are spread over the `times`."""
+    if not len(gaps):
+        return {}
     breaks = [{"bounds": np.datetime_as_string(gap, "s").tolist()} for gap in gaps]
-    return {"rangebreaks": breaks} if breaks else {}
+    if times is None:
+        return {"rangebreaks": breaks}
+    # Plotly would space them over the whole calendar, and so give only years.
+    days = np.unique(times[:: 1 + len(times) // _TICKS].astype("M8[D]"))
+    ticks = np.datetime_as_string(times[times.searchsorted(days)], "s").tolist()
+    return {"rangebreaks": breaks, "tickvals": ticks, "ticktext": [*map(day_text, days.tolist())]}
 
 
 def skip_marks(gaps: np.ndarray) -> list[dict[str, Any]]:

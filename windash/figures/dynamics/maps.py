@@ -167,7 +167,7 @@ def distance_chart(found: States, palette: Palette, epochs: slice) -> Chart:
         "distances",
         "The matrix distance to each centroid",
         "The lowest line is the state that the turbine most resembles. Lines cross where it "
-        "switches, and break at a dropped epoch.",
+        "switches, and break at an epoch without a state.",
         figure(
             traces,
             axis("Time", type="date", range=times[[0, -1]]),
@@ -201,7 +201,7 @@ def record_chart(found: States, palette: Palette, state: int, epochs: slice) -> 
         + skip_caption(skipped),
         figure(
             [trace | {"hovertemplate": "%{x}<extra></extra>"}],
-            axis("Time", type="date", fixedrange=True, **skipping(skipped)),
+            axis("Time", type="date", fixedrange=True, **skipping(skipped, times)),
             axis("Distance", rangemode="tozero", fixedrange=True),
             shapes=[window, *skip_marks(skipped)],
             hovermode="x",
@@ -209,7 +209,7 @@ def record_chart(found: States, palette: Palette, state: int, epochs: slice) -> 
         pd.DataFrame({"start": times[firsts], "distance": means}),
         height=140,
         click=Click({"from": "x"}, Link(params={"moment": None, "distance": None})),
-        hint="Click to move it.",
+        hint="Click to show another part.",
     )
 
 

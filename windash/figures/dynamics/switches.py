@@ -118,7 +118,7 @@ def transition_chart(found: Switches, palette: Palette) -> Chart:
     named = {"tickvals": places, "ticktext": names, "showgrid": False, "showline": False}
     named |= {"zeroline": False, "fixedrange": True}
     wrapped = {"ticktext": ["<br>".join(textwrap.wrap(name, 11)) for name in names]}
-    if len(names) > 4:  # the names no longer fit under the columns
+    if len(names) > 4 or max(map(len, names)) > 20:  # the names no longer fit under the columns
         named["ticktext"] = [f"{name} ({state})" for state, name in enumerate(names, 1)]
         wrapped["ticktext"] = [f"({state})" for state in places + 1]
     later = f"State {format_duration(found.epoch_s)} later"
@@ -164,7 +164,8 @@ def dwell_table(found: Switches, palette: Palette) -> Table:
     return Table(
         "dwell",
         "Dwell times",
-        "The median and the mean allow for stays that a gap in the data cuts short.",
+        "Shares are of the time that has a state. The median and the mean allow for stays that an "
+        "epoch without one cuts short, as in a gap.",
         found.dwell.assign(name=list(palette.names)),
         {"name": "State", "share": "Share of time", "stays": "Stays", **hours},
         {"share": ".1%", **dict.fromkeys(hours, ",.1f")},

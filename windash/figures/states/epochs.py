@@ -63,7 +63,7 @@ def timeline_chart(
     ]
     y = named_rows([name for name, _ in rows.values()])
     skipped = EpochGrid(times, found.epoch_s).skipped
-    x = axis("Time", type="date", showgrid=False, **skipping(skipped))
+    x = axis("Time", type="date", showgrid=False, **skipping(skipped, times))
     span = format_duration(per_column * found.epoch_s)
     shade = f"Each column covers {span}" + (
         "; the darker, the larger the state's share" * (per_column > 1)

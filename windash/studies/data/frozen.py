@@ -193,4 +193,4 @@ def _coincide(stretches: Stretches, others: Stretches) -> Bools:
         return np.zeros(len(stretches), bool)
     near = others.firsts.searchsorted(stretches.firsts - 1).clip(max=len(others) - 1)
     apart = np.abs([others.firsts[near] - stretches.firsts, others.ends[near] - stretches.ends])
-    return (apart <= 1).all(axis=0)
+    return apart.max(axis=0) <= 1

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats, worded
-from windash.studies.writing import csv_files, write_files
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class DistanceField:
 
 @dataclass(frozen=True, repr=False)
 class StateDynamics:
-    """`fields[s - 1]` is the view from state `s`.
+    """How the turbine drifts towards and away from each state, by wind speed or over time.
+
+    `fields[s - 1]` is the view from state `s`.
 
     Against wind speed, `wells` has reference_state, wind_speed, distance, state and share (of the
     epochs at that wind), and `bistable` has reference_state, wind_speed_low, wind_speed_high,
@@ -69,7 +71,7 @@ class StateDynamics:
         return worded("states.dynamics_summary", self)
 
     def _repr_html_(self) -> str:
-        return worded("states.table_html", self, self.bistable)
+        return notebook_html(repr(self), self.table())
 
     def table(self, state: int | None = None, nodes: slice = slice(None)) -> pd.DataFrame:
         """The rows of dynamics.csv: supported nodes only, of one reference state or of all."""

@@ -70,7 +70,9 @@ def state_dynamics(analysis: Analysis) -> StateDynamics:
     found, settings = states(analysis), analysis.settings
     condition = conditions_of(found, settings.against)
     if settings.against == "time":
-        condition = np.arange(len(condition)) * (found.epoch_s / 3600)  # long gaps left out
+        condition = np.arange(len(condition), dtype=float) * (
+            found.epoch_s / 3600
+        )  # long gaps left out
     if not np.isfinite(condition).any():
         raise InputError(Note("state_dynamics.no_wind"))
     if not np.nanmax(found.distances) > 1e-6:

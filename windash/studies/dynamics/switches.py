@@ -22,7 +22,7 @@ from windash.states.hysteresis import (
 from windash.states.make_up import share_of
 from windash.studies.analysis import Analysis, stage
 from windash.studies.states.study import States, epochs, states
-from windash.studies.writing import csv_files, write_files
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 _ESTIMATES = ("up", "down", "gap")
 _DISTURBED_SHARE = 0.1  # of an epoch
@@ -30,7 +30,9 @@ _DISTURBED_SHARE = 0.1  # of an epoch
 
 @dataclass(frozen=True, repr=False)
 class Switches:
-    """`tests` has one entry per boundary, by rising wind speed; none without a wind speed.
+    """How often the states follow each other, how long they last, and the test for hysteresis.
+
+    `tests` has one entry per boundary, by rising wind speed; none without a wind speed.
 
     `dwell` has state, stays, share (of the time), mean_h, median_h and longest_h. `events` has
     the switches behind the tests: time, from_state, to_state, wind_speed, test (a position in
@@ -102,7 +104,7 @@ class Switches:
         return worded("states.switches_summary", self)
 
     def _repr_html_(self) -> str:
-        return worded("states.table_html", self, self.table())
+        return notebook_html(repr(self), self.table())
 
     def transition_table(self) -> pd.DataFrame:
         """The rows of transitions.csv."""

@@ -25,7 +25,7 @@ from windash.studies.states.epoch_table import (
     state_column,
 )
 from windash.studies.states.epochs import epochs, half_an_epoch
-from windash.studies.writing import csv_files, write_files
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 By = Literal["matrix", "wind_speed"]
 _RESPONSIBLE = 0.8  # of the leading channel's share
@@ -34,7 +34,9 @@ _MANY_FAR = 0.05
 
 @dataclass(frozen=True, repr=False)
 class Classification(SortedEpochs):
-    """`epochs` has one row per epoch, as in an analysis's epochs.csv, and these columns:
+    """New data, sorted into the states of a saved model.
+
+    `epochs` has one row per epoch, as in an analysis's epochs.csv, and these columns:
 
     `distance` to the centroid of its state, `distance_1` to `distance_N`, `far` (from every
     centroid), and `channels`: for a far epoch, the variables behind its distance, joined by `+`.
@@ -61,7 +63,7 @@ class Classification(SortedEpochs):
         return worded("states.classification_summary", self)
 
     def _repr_html_(self) -> str:
-        return worded("states.as_html", self)
+        return notebook_html(worded("states.sorted_headline", self), self.summary_table())
 
 
 def classify(

@@ -13,6 +13,11 @@ MIN_SAMPLES = 3  # two samples always correlate perfectly
 _MAX_COEFFICIENTS = 50_000_000
 
 
+def why_no_states(source: Source) -> Note | None:
+    """Why no choice of variables can give states, if that is so. Reads no data."""
+    return Note("epochs.one_channel") if len(source.channels) < 2 else None
+
+
 def choose_variables(
     source: Source, names: tuple[str, ...], record: Record
 ) -> tuple[tuple[str, ...], list[str]]:

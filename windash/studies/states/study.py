@@ -17,7 +17,7 @@ from windash.studies.analysis import Analysis, stage
 from windash.studies.states.clustering import Clustering, Solution, clustering
 from windash.studies.states.epoch_table import SortedEpochs, state_column
 from windash.studies.states.epochs import Epochs, epochs
-from windash.studies.writing import csv_files, write_files
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 __all__ = ["Clustering", "Epochs", "Solution", "States", "clustering", "epochs", "states"]
 
@@ -29,8 +29,9 @@ _NEVER_RAN = 0.9  # of the epochs with a state
 
 @dataclass(frozen=True, repr=False)
 class States(SortedEpochs):
-    """States 1 to `count`, by rising mean wind speed. Entry `i` of a tuple is about state `i + 1`.
+    """The turbine's recurring patterns of correlation, and which one each epoch shows.
 
+    States run from 1 to `count`, by rising mean wind. Entry `i` of a tuple is about state `i + 1`.
     `epochs` has one row per epoch: start, state, silhouette, wind_speed, reason, wind_speed_std,
     power, filled_share, samples and distance (to its own centroid). A dropped epoch has a reason
     and no state; the reason of a kept one is empty.
@@ -66,7 +67,7 @@ class States(SortedEpochs):
     def mode_table(self) -> pd.DataFrame:
         """The rows of state_modes.csv: state, mode, and its share of the state's time."""
         rows, modes = np.nonzero(self.mode_shares)
-        names = [Mode(mode).name.lower() for mode in modes]
+        names = [Mode(mode).name.lower() for mode in modes.tolist()]
         shares = self.mode_shares[rows, modes]
         return pd.DataFrame({"state": rows + 1, "mode": names, "share": shares})
 
@@ -80,7 +81,7 @@ class States(SortedEpochs):
         return worded("states.states_summary", self)
 
     def _repr_html_(self) -> str:
-        return worded("states.as_html", self)
+        return notebook_html(worded("states.states_headline", self), self.summary_table())
 
     def centroid_table(self) -> pd.DataFrame:
         """The rows of centroids.csv: state, row, column, correlation."""

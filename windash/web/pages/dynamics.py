@@ -21,6 +21,7 @@ from windash.studies.dynamics.study import (
     state_dynamics,
 )
 from windash.studies.dynamics.switches import switches
+from windash.studies.states.epoch_choices import why_no_states
 from windash.studies.states.study import States, states
 from windash.web import controls as ui
 from windash.web import panel
@@ -168,8 +169,9 @@ def _time_window(view: View, found: States) -> tuple[slice, list[Component]]:
     spans = {str(count): format_duration(count * found.epoch_s) for count in _WINDOW_EPOCHS}
     span = view.choice("span", [str(_WINDOW_EPOCHS[1]), *spans])
     length, asked = min(int(span), len(starts)), view.moment("from")
-    first = int(np.argmax(found.labels > 0))
     borders = np.array([0, *found.grid.jumps, len(starts)])  # no window spans a long gap
+    longest = borders[np.diff(borders).argmax()]
+    first = int(longest + np.argmax(found.labels[longest:] > 0))
     if asked is not None:
         first = int(
             starts.searchsorted(min(max(asked, starts.iloc[0]), starts.iloc[-1]).floor("s"))
@@ -187,7 +189,7 @@ def _time_window(view: View, found: States) -> tuple[slice, list[Component]]:
         )
         for label, other in moves.items()
     ]
-    return slice(first, stop), [ui.segments("Window", "span", spans, span), *buttons]
+    return slice(first, stop), [ui.segments("Window", "span", spans, span), ui.row(*buttons)]
 
 
 def _without_wind(view: View) -> Component | None:
@@ -235,4 +237,5 @@ PAGE = Page(
         Section("switches", "Switches", _switches),
     ],
     _controls,
+    unsupported=why_no_states,
 )

@@ -20,6 +20,7 @@ from windash.studies.data.signals import mode_spells, signals
 from windash.studies.power_curve.scatter import outlines, scatter
 from windash.studies.states import study
 from windash.studies.states.boundaries import boundaries
+from windash.studies.states.epoch_choices import why_no_states
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
@@ -190,4 +191,5 @@ PAGE = Page(
         Section("epoch", "One epoch", _epoch),
     ],
     lambda view: [panel.state_settings(view), *panel.data_settings(view)],
+    unsupported=why_no_states,
 )

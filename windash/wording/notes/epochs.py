@@ -34,6 +34,7 @@ NOTES: Templates = {
     "often_constant": "{label} is constant in {count:,} of {total:,} epochs; its correlations "
     "count as 0 there.",
     "skipped": "The epochs skip {skipped_s:span} without data, in {gaps:#long gap}.",
+    "one_channel": "States come from how signals move together, which takes at least two.",
     "variable_twice": "The variables {names:list} name one channel twice.",
     "sparse": "{label} is left out of the state variables: it has only {share:.0%} as many values "
     "as the fullest channel.",

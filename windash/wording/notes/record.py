@@ -21,9 +21,9 @@ def _no_column(name: str, **_: object) -> str:
 def _reset_clock(is_early: bool, limit: datetime, **_: object) -> str:
     side, setting = ("before", "start") if is_early else ("after", "end")
     return (
-        f"{{rows:#row}} from {{day:day}} on lie {{years:.1f}} years {side} the rest, as happens "
-        "when a logger's clock is reset. They are analysed with these dates. To leave them out, "
-        f"use {{flag[{setting} {limit:%Y-%m-%d}]}}."
+        f"{{rows:#row}}, dated from {{day:day}}, lie {{years:.1f}} years {side} the rest, as "
+        "happens when a logger's clock is reset. They are analysed with these dates. To leave them "
+        f"out, use {{flag[{setting} {limit:%Y-%m-%d}]}}."
     )
 
 
@@ -38,8 +38,8 @@ NOTES: Templates = {
         "No rows lie in the chosen period. The data run from "
         f"{pd.Timestamp(start):%Y-%m-%d %H:%M} to {pd.Timestamp(end):%Y-%m-%d %H:%M}."
     ),
-    "empty_stretch": "This stretch of time holds no data. They run from {start:%Y-%m-%d %H:%M} to "
-    "{end:%Y-%m-%d %H:%M}.",
+    "empty_stretch": "This stretch of time holds no data. The record runs from "
+    "{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}.",
     "outside_period": "outside the chosen period",
     "other_status": "not in the chosen values of {column}",
     "outside_range": "outside the range of {channel}",

@@ -28,7 +28,8 @@ NOTES: Templates = {
     "never_ran": "The turbine stood still nearly all the time, so these states say nothing about "
     "how it runs.",
     "too_slow": "With one sample every {step_s:duration}, the correlations over {epoch_s:duration} "
-    "show how the weather changed more than what the controller did. Go by the modes instead.",
+    "mostly show how the weather changed, not what the controller did. The modes on the Overview "
+    "are a better guide.",
     "too_few_to_trust": "{count} epochs are too few to show how the turbine runs.",
     "alike": "These states hold much the same mix of modes: they account for only {share:.0%} of "
     "how the epochs differ in that. Other variables or more states may tell them apart.",
