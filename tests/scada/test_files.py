@@ -1,11 +1,14 @@
 import gzip
 import json
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import parquet
 
 from tests.scada.exports import assert_same, read, record
 from windash.base import InputError
@@ -110,7 +113,7 @@ def test_typed_parquet(tmp_path):
         (b"power,wind\n1,2\n", "--column time=NAME.*power, wind"),
         (b"2024-01-01 00:00,1,2\n2024-01-01 00:10,1,2\n", "--header-row"),
         (b"time,power\nsoon,1\nlater,2\n", "'soon'.*--date-format"),
-        (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0 old", "workbook is damaged"),
         (bytes(range(256)) * 9, "not a table"),
         (gzip.compress(b"time,power\n" * 99)[:-12], "damaged"),
         (b"time," + b"a," * 2000 + b"b\n2024-01-01," + b"1," * 2000 + b"1\n", "2,000 columns"),
@@ -143,7 +146,8 @@ def test_a_far_cell_in_a_workbook_is_refused(tmp_path):
 
 
 def test_the_grid_limit():
-    years = pd.concat([record(step="1s"), record(step="1s", start="2028-01-01")])
+    days = pd.date_range("2024-01-01", "2028-01-01", freq="2D").repeat(5)
+    years = record(len(days)).assign(time=days + np.resize(np.arange(5, dtype="m8[s]"), len(days)))
     with pytest.raises(InputError, match="100,000,000"):
         read_export(years).turbine().to_record(Settings.of(step="1s"))
 
@@ -216,3 +220,70 @@ def test_options_survive_json():
     options = ReadOptions.of(columns=["pitch=none"], units="power=mw", separator="tab")
     assert ReadOptions.model_validate_json(options.model_dump_json()) == options
     assert (options.columns, options.units) == ({"pitch": None}, {"power": "MW"})
+
+
+def test_blank_names_at_the_end_of_the_header(tmp_path):
+    late = [
+        line + (",,7" if number > 320 else ",,")
+        for number, line in enumerate(record(400).to_csv(index=False).splitlines())
+    ]
+    assert_same(read(tmp_path, "\n".join(late)).turbine(), record(400))
+    export = read(tmp_path, "\n".join([LINES[0] + ",,", *(line + ",1," for line in LINES[1:])]))
+    assert export.layout.unused == ("column 6",)
+
+
+def test_an_old_workbook_and_its_hidden_sheet():
+    path = Path(__file__).parent / "stored" / "record-40.xls"  # the hidden sheet holds it doubled
+    export = read_export(path)
+    assert_same(export.turbine(), record(40))
+    assert [note.kind for note in export.notes] == ["files.hidden_sheets"]
+    hidden = read_export(path, ReadOptions(sheet="Old")).summary()["mean"]["power"]
+    assert hidden == pytest.approx(2 * record(40).power.mean())
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("workbook.", "workbook2."), ("sheet1.", "data."), ("/", "\\")]
+)
+def test_a_workbook_with_unusual_names_inside(tmp_path, old, new):
+    FRAME.to_excel(tmp_path / "a.xlsx", index=False)
+    with (
+        zipfile.ZipFile(tmp_path / "a.xlsx") as usual,
+        zipfile.ZipFile(tmp_path / "b.xlsx", "w") as odd,
+    ):
+        for name in usual.namelist():
+            content = usual.read(name)
+            content = (
+                content
+                if old == "/"
+                else content.replace(old.encode() + b"xml", new.encode() + b"xml")
+            )
+            odd.writestr(name.replace(old, new), content)
+    assert_same(read_export(tmp_path / "b.xlsx").turbine(), FRAME)
+    with zipfile.ZipFile(tmp_path / "c.zip", "w") as archive:
+        archive.write(tmp_path / "b.xlsx", "report.export")
+        archive.writestr("readme.txt", "For the service team.")
+    assert_same(read_export(tmp_path / "c.zip").turbine(), FRAME)
+
+
+def test_string_views_with_a_missing_time(tmp_path):
+    frame = FRAME.assign(time=FRAME.time.astype(str).where(FRAME.index != 3), turbine="A")
+    table = pa.table({n: pa.array(frame[n]) for n in frame})
+    views = [
+        pa.field(f.name, pa.string_view()) if f.name in ("time", "turbine") else f
+        for f in table.schema
+    ]
+    parquet.write_table(table.cast(pa.schema(views)), tmp_path / "a.parquet")
+    assert_same(read_export(tmp_path / "a.parquet").turbine("A"), FRAME.drop(3))
+
+
+def test_arrows_threads_get_no_memory_that_python_owns(tmp_path, monkeypatch):
+    """A thread that frees such memory while Python exits aborts the process."""
+    parse, owners = text.csv.read_csv, []
+
+    def watched(source, *options):
+        owners.append(source.is_mutable)  # a view of Python's bytes is not
+        return parse(source, *options)
+
+    monkeypatch.setattr(text.csv, "read_csv", watched)
+    read(tmp_path, record(9000))
+    assert owners == [True]

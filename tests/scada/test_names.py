@@ -1,6 +1,7 @@
 import pytest
 
-from windash.scada.columns.names import candidates, is_direction, split_turbines
+from windash.scada.columns.labels import split_turbines
+from windash.scada.columns.names import candidates, is_direction
 from windash.scada.columns.units import stated_unit
 from windash.scada.options import MEASURED_ROLES
 
@@ -22,7 +23,7 @@ NAMED = {
     "pressure": "Air pressure|Luftdruck [hPa]|Barometric pressure",
     "wind_direction": "Wa_avg|Wind direction|Amb_WindDir_Abs_Avg|Windrichtung|Dir78mS|风向",
     "nacelle_direction": "Ya_avg|YawAngleMean|nacelle_position|Nac_Direction_Avg|Gondelposition"
-    "|wtc_NacelPos_mean|WNACDirection",
+    "|wtc_NacelPos_mean|WNACDirection|nacelle_direction|cor. nacelle direction",
     "wind_speed_std": "WindSpeedSD|WindSpeedStdDev|Ws_std|Wind speed, Standard deviation (m/s)",
     None: "Power setpoint|P_max|Power, Minimum (kW)|Power, Standard deviation (kW)|Reactive power"
     "|Blindleistung|Sollleistung|Potencia reactiva|Puissance réactive|无功功率|Power factor"
@@ -100,4 +101,4 @@ def test_directions():
     ],
 )
 def test_turbine_prefixes(names, turbines):
-    assert list(split_turbines(names.split("|"))) == turbines
+    assert list(split_turbines(tuple(names.split("|")))) == turbines

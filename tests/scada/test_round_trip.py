@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.scada.exports import ROLES, Form, assert_same, record
+from tests.scada.farms import LABELS, LAYOUTS, TAGS, write_farm
 from windash.base import InputError
 from windash.scada import read_export, scan
 from windash.settings import Settings
@@ -34,6 +35,21 @@ def test_any_combination_of_forms_reads_back_the_same_numbers(tmp_path, seed):
     for name, frame in zip(export.turbines, turbines.values(), strict=True):
         assert_same(export.turbine(name), frame)
     assert len(turbines) == 1 or export.turbines == tuple(turbines)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_any_naming_and_layout_of_a_farm_reads_back_each_turbine(tmp_path, seed):
+    random, layout = np.random.default_rng(seed), LAYOUTS[seed % len(LAYOUTS)]
+    labels, tag = LABELS[random.integers(len(LABELS))], TAGS[random.integers(len(TAGS))]
+    turbines = {label: record(60, seed=seed + n) for n, label in enumerate(labels)}
+    print(layout, labels, tag)
+    export = read_export(
+        write_farm(tmp_path, turbines, random, layout, tag), extra="all" if seed % 2 else ()
+    )
+    assert sorted(export.turbines) == sorted(labels)
+    assert export.layout.columns.keys().isdisjoint({"temperature", "pressure"})
+    for label, frame in turbines.items():
+        assert_same(export.turbine(label), frame)
 
 
 def mangled(data, random):

@@ -178,3 +178,71 @@ def test_files_that_disagree_are_turbines(tmp_path):
     assert_same(export.turbine("wt10"), record(seed=10))
     with pytest.raises(InputError, match="--turbine: WT2, WT10"):
         export.turbine()
+
+
+@pytest.mark.parametrize(
+    ("step", "columns"),
+    [
+        ("10min", {"Year": "%Y", "Month": "%m", "Day": "%d", "Hour": "%H", "Minute": "%M"}),
+        ("10min", {"Jahr": "%y", "Monat": "%m", "Tag": "%d", "Uhrzeit": "%H:%M"}),
+        ("10min", {"YY": "%Y", "MM": "%m", "DD": "%d", "hh": "%H", "mm": "%M"}),
+        ("10min", {"Year": "%Y", "DOY": "%j", "HHMM": "%-H%M"}),
+        ("10min", {"Date": "%Y%m%d", "Time": "%H%M"}),
+        ("10min", {"Fecha": "%d/%m/%Y", "Hora": "%H", "Minuto": "%M"}),
+        ("10min", {"年": "%Y", "月": "%m", "日": "%d", "時": "%H", "分": "%M"}),
+        ("1h", {"Date": "%Y-%m-%d", "Hour": "%H"}),
+        ("1D", {"Year": "%Y", "Month": "%m", "Day": "%d"}),
+        ("10s", {"Date": "%Y-%m-%d", "Time": "%H%M%S"}),
+        ("10s", {"Date": "%Y-%m-%d", "Time": "%H:%M", "Sec": "%S"}),
+        ("10s", {"Timestamp": "%Y-%m-%d %H:%M", "Second": "%S"}),
+        ("10s", {"Timestamp": "%Y-%m-%d %H:%M:%S", "Hour": "%H", "Minute": "%M", "Second": "%S"}),
+        ("10s", {"Time": "%d:%m:%Y %H:%M:%S"}),
+        ("10s", {"일시": "%Y년 %m월 %d일 %H시 %M분 %S초"}),
+    ],
+)
+def test_times_split_over_columns(tmp_path, step, columns):
+    frame = record(start="2024-03-14", step=step)
+    parts = {name: frame.time.map(lambda t, p=p: format(t, p)) for name, p in columns.items()}
+    assert_same(read(tmp_path, frame.drop(columns="time").assign(**parts)).turbine(), frame)
+
+
+@pytest.mark.parametrize("options", [{}, {"duplicates": "mean"}])
+def test_a_file_never_collapses_to_one_row(tmp_path, options):
+    with pytest.raises(InputError, match=r"more than once|the same time"):
+        read(tmp_path, spelled(record(60), "%Y-%m-%d"), **options)
+
+
+def test_nor_does_it_collapse_to_its_two_dates(tmp_path):
+    with pytest.raises(InputError, match="more than once"):
+        read(tmp_path, spelled(record(), "%Y-%m-%d"))
+
+
+@pytest.mark.parametrize("step", ["10min", "10s"])
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.25])
+def test_the_step_of_a_sparse_record(step, share):
+    frame = record(4000, step=step).sample(frac=share, random_state=0).sort_index()
+    turbine = read_export(frame).turbine()
+    assert (turbine.step_s, turbine.notes) == (pd.Timedelta(step).total_seconds(), ())
+    assert_same(turbine, frame)
+
+
+def test_of_two_time_columns_the_full_one_is_taken():
+    frame = record()
+    both = frame.assign(Timestamp=frame.time.where(frame.index > 99)).rename(columns={"time": "x"})
+    assert_same(read_export(both).turbine(), frame)
+
+
+@pytest.mark.parametrize(
+    ("above", "name", "start", "evidence"),
+    [
+        ("", "TimeStamp_EndFormat", "12:00", ["name"]),
+        ("# Time stamps mark the end of each interval\n", "time", "12:00", ["above"]),
+        ("", "time", "00:10", ["days"]),
+        ("# Period end: 2024-03-05\n", "Calendar time", "00:00", []),
+    ],
+)
+def test_stamps_at_the_end_of_their_period_are_said(tmp_path, above, name, start, evidence):
+    frame = record(144, start=f"2024-03-04 {start}")
+    export = read(tmp_path, above + frame.rename(columns={"time": name}).to_csv(index=False))
+    assert [n.facts["evidence"] for n in export.notes if n.kind == "clock.end_stamps"] == evidence
+    assert_same(export.turbine(), frame)

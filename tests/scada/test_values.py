@@ -152,3 +152,34 @@ def test_directions_and_the_winds_deviation_have_roles_and_keep_their_names():
     asked = read_export(frame, extra=["Wa_avg"]).turbine()
     assert asked.key_of("Wa_avg") == "Wa_avg"
     assert "wind_direction" in asked.channels
+
+
+@pytest.mark.parametrize("rows", [1, 20, 170])
+@pytest.mark.parametrize("code", [6553.5, 655.35, -327.68, 3276.7, 21474836.47, 99999.9, -99.999])
+def test_error_codes_at_any_scale_and_share(code, rows):
+    frame = record()
+    frame.loc[: rows - 1, ROLES] = code
+    if rows == 1 and 0 < code < 4000:
+        frame.loc[0, "power"] = np.nan  # once, and among like values, it may be real
+    assert_same(read_export(frame).turbine(), frame.replace(code, np.nan))
+
+
+def test_setpoints_of_nines_are_no_codes():
+    frame = record(2000)
+    frame = frame.assign(
+        power=frame.power.clip(0, 999.9), rotor_speed=frame.rotor_speed.clip(0, 9.999)
+    )
+    assert_same(read_export(frame).turbine(), frame)
+
+
+def test_units_inside_cells(tmp_path):
+    cells = ["950 kW", "1,25 MW", "-", "12,5kW", "7 m/s"]
+    column = powers(tmp_path, cells, wind="18 km/h")
+    np.testing.assert_array_equal(column.values, [950, 1250, np.nan, 12.5, np.nan])
+    assert column.removed == {"not_numbers": 1}
+    frame = record()
+    written = frame.assign(power=(frame.power / 1000).map("{:.4f} MW".format), oil="45.5 °C")
+    assert_same(
+        read(tmp_path, written, extra="all").turbine(), frame.assign(oil=45.5), ["power", "oil"]
+    )
+    assert_same(read(tmp_path, written.melt("time", var_name="tag")).turbine(), frame)

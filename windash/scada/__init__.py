@@ -4,7 +4,8 @@ from windash.scada.export import Export
 from windash.scada.layout import Layout, header_signature
 from windash.scada.options import ReadOptions
 from windash.scada.physics import rated_power_kw
-from windash.scada.reading import Preview, read_export, scan
+from windash.scada.preview import Preview, scan
+from windash.scada.reading import read_export
 from windash.scada.storage import open_export
 from windash.scada.turbine import Turbine
 

@@ -1,5 +1,6 @@
 """The account of a reading: its layout, and notes on what was guessed, converted or left out."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from windash.base import Bools, Note
+from windash.scada.clock.period_end import end_stamp_evidence
+from windash.scada.clock.timeline import DUPLICATE
 from windash.scada.columns.channels import Draft
-from windash.scada.columns.plan import ColumnPlan
+from windash.scada.columns.checks import correction_notes
+from windash.scada.columns.plan import ColumnPlan, PlannedChannel
 from windash.scada.columns.units import UNITS
 from windash.scada.export import Export
-from windash.scada.gather import Gathered
+from windash.scada.gather import MAX_TEXTS, Gathered
 from windash.scada.grid import DEFAULT_STEP_S
 from windash.scada.layout import Layout
 from windash.scada.notes import few
@@ -32,9 +36,20 @@ def layout_of(table_layout: Layout, plans: list[ColumnPlan]) -> Layout:
         encoding=table_layout.encoding if is_text else None,
         separator=table_layout.separator if is_text else None,
         names=tuple(dict.fromkeys(name for plan in plans for name in plan.names)),
-        columns=keys | {role: item.channel.column or role for role, item in roles.items()},
+        columns=keys | {role: _as_written(item) for role, item in roles.items()},
         units={role: item.unit or "" for role, item in roles.items()},
+        unused=tuple(dict.fromkeys(name for plan in plans for name in plan.unused)),
+        proposed=plans[0].proposed,
     )
+
+
+def _as_written(item: PlannedChannel) -> str:
+    """A column less its turbine. A number inside the name leaves a star: `pow_*`."""
+    if item.turbine and item.turbine.isdigit() and not item.name[0].isdigit():
+        places = [*re.finditer(rf"(?<!\d){item.turbine}(?!\d)", item.name)]
+        if len(places) == 1:
+            return item.name[: places[0].start()] + "*" + item.name[places[0].end() :]
+    return item.channel.column or item.channel.key
 
 
 def describe_layout(
@@ -54,6 +69,13 @@ def describe_layout(
         gathered.notes.append(Note("clock.utc"))
     if first.clock.format == "day-number":
         gathered.notes.append(Note("clock.dates_invented"))
+    if parts := first.clock.parts:
+        columns = dict.fromkeys(filter(None, (first.clock.date, *parts.values(), first.clock.time)))
+        gathered.notes.append(Note("clock.parts", columns=tuple(columns)))
+    line = drafts[0].line
+    shown = end_stamp_evidence(first.clock.time, first.table.preamble, line.times, line.step_ms)
+    if shown:
+        gathered.notes.append(Note("clock.end_stamps", evidence=shown, column=first.clock.time))
     return replace(
         layout_of(first.table.layout, plans),
         files=tuple(file.table.name for file in gathered.files),
@@ -76,8 +98,22 @@ def build_export(
     """Each turbine gets the notes that concern it, and the export those of all."""
     general = [note for file in gathered.files for note in file.table.notes]
     general += [note for plan in plans for note in plan.notes] + gathered.notes
-    if crowded := [key for key, texts in gathered.texts.items() if texts.overflowed]:
-        general.append(Note("columns.free_text", columns=few(crowded)))
+    general += correction_notes(gathered.corrections, plans)
+    general += [
+        Note("columns.proposed", role=r, column=name) for r, name in layout.proposed.items()
+    ]
+    crowded = [key for key, texts in gathered.texts.items() if texts.overflowed]
+    general += [Note("columns.too_many_texts", column=key, limit=MAX_TEXTS) for key in crowded]
+    if layout.unused:
+        general.append(Note("columns.unused", count=len(layout.unused), columns=few(layout.unused)))
+    for draft in drafts:
+        draft.line.left_out[DUPLICATE] = draft.surplus
+        reversed_roles = [
+            r for r in draft.probes if (draft.group.name, r) in gathered.corrections.reversed
+        ]
+        draft.line.notes += [
+            Note("columns.reversed", column=draft.role_columns[r]) for r in reversed_roles
+        ]
     for role in layout.units:
         names = list(
             dict.fromkeys(p.roles[role].channel.column or "" for p in plans if role in p.roles)
@@ -118,6 +154,9 @@ def build_export(
 def _losses(drafts: list[Draft], left_out: dict[str, int], gathered: Gathered) -> list[str]:
     """What these turbines lost, with counts."""
     notes: list[str] = [Note("reading.left_out", rows=n, why=why) for why, n in left_out.items()]
+    joined = sum(len(draft.line.repeats) - draft.surplus for draft in drafts)
+    if joined and "tag" not in gathered.files[0].plan.keys:
+        notes.append(Note("clock.joined", rows=joined))
     if conflicts := sum(draft.conflicts for draft in drafts):
         first = gathered.options.duplicates == "first"
         notes.append(Note("clock.conflicts", count=conflicts, first=first))
@@ -137,6 +176,12 @@ def _losses(drafts: list[Draft], left_out: dict[str, int], gathered: Gathered) -
             notes.append(Note("columns.made_missing", column=names[key], words=words, **lost))
         if key in UNITS and key not in filled:
             notes.append(Note("columns.empty", column=names[key]))
+    for role in ("power", "wind_speed"):
+        lacking = [
+            d.group.name for d in drafts if role not in d.columns or not d.columns[role].count
+        ]
+        if lacking and role in filled:
+            notes.append(Note("columns.turbines_without", role=role, turbines=few(lacking)))
     if len(others) > 3:
         total = sum(removed[key].total() for key in others)
         notes.append(Note("columns.made_missing_in_others", columns=len(others), cells=total))

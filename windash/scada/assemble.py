@@ -9,41 +9,38 @@ import numpy as np
 
 from windash.base import Bools, InputError, Note, Progress
 from windash.scada.account import build_export, describe_layout
-from windash.scada.clock.duplicates import merge_repeats
 from windash.scada.clock.stamps import Longs
-from windash.scada.clock.timeline import (
-    DUPLICATE,
-    NO_VALID_TIME,
-    Timeline,
-    build_timeline,
-    settle_step,
-)
+from windash.scada.clock.timeline import NO_VALID_TIME, build_timeline, settle_step
 from windash.scada.clock.times import NO_TIME
-from windash.scada.columns.channels import Draft, fill_long, fill_wide, read_column, wide_fields
-from windash.scada.columns.grouping import Group, group_rows
-from windash.scada.columns.plan import ColumnPlan, Extra, no_such_column, plan_fields
+from windash.scada.columns.channels import Draft, fill_long, fill_wide, wide_fields
+from windash.scada.columns.checks import revise
+from windash.scada.columns.file_names import CLASHING_SHARE
+from windash.scada.columns.grouping import Group, Tags, group_rows
+from windash.scada.columns.keys import no_such_column
+from windash.scada.columns.labels import split_turbines
+from windash.scada.columns.plan import ColumnPlan
 from windash.scada.export import Export
 from windash.scada.gather import MAX_TEXTS, Gathered
 from windash.scada.options import MEASURED_ROLES
 
-_CLASHING_SHARE = 0.2  # of the times: more is not a logger's hiccup, but several records mixed up
 
+def assemble(gathered: Gathered, keep: Callable[[Any], Any], progress: Progress) -> Export | None:
+    """Split by turbine, order, clean. `keep` is handed each finished array.
 
-def assemble(
-    gathered: Gathered, extra: Extra, keep: Callable[[Any], Any], progress: Progress
-) -> Export:
-    """Split by turbine, order, clean. `keep` is handed each finished array."""
+    None if the values overruled a name, so that the files must be read again.
+    """
     if not gathered.rows:
         raise InputError(Note("files.no_rows"))
     left_out = gathered.left_out
     rows_in_files = gathered.rows + left_out.total()
     progress("Ordering the rows", None)
-    tags = _plan_tags(gathered, extra)
+    tags, is_local = _plan_tags(gathered), gathered.is_local()
+    shape, drafts = _drafts(gathered, is_local, tags, left_out)
+    used = {file for draft in drafts for file in draft.group.files}
+    gathered.files = [file for file in gathered.files if file in used]
     plans = [tags[0]] if tags else [file.plan for file in gathered.files]
     _check_chosen_columns(gathered, plans)
-    is_local = gathered.is_local()
     if tags:
-        shape, drafts = _drafts(gathered, gathered.take_times(), is_local, tags, left_out)
         values = gathered.spool.take("value", gathered.rows)
         for done, draft in enumerate(drafts):
             progress("Checking the values", done / len(drafts))
@@ -51,61 +48,43 @@ def assemble(
             settle_step(draft.line, draft.line.times if lead is None else lead)
             _refuse_clash(draft, gathered)
     else:
-        shape, drafts = _wide_drafts(gathered, is_local, left_out)
         for draft in drafts:
             settle_step(draft.line)
-            draft.line.left_out[DUPLICATE] = len(draft.line.repeats)
         fields = wide_fields(gathered)
         for done, item in enumerate(fields):
             progress("Checking the values", done / len(fields))
             fill_wide(drafts, item, gathered, keep)
             for draft in drafts:
                 _refuse_clash(draft, gathered)
+        for draft in drafts:
+            _refuse_one_time(draft, gathered)
+    probes = {draft.group.name: (draft.role_columns, draft.probes) for draft in drafts}
+    if not gathered.is_last and revise(gathered.corrections, probes, plans, gathered.options):
+        return None
     layout = describe_layout(gathered, plans, shape, drafts, is_local)
     return build_export(gathered, plans, drafts, layout, left_out, rows_in_files, keep)
 
 
 def _drafts(
-    gathered: Gathered,
-    times: Longs,
-    is_local: Bools | bool,
-    tags: tuple[ColumnPlan, np.ndarray] | None,
-    left_out: Counter[str],
-    by_file: bool = False,
+    gathered: Gathered, is_local: Bools | bool, tags: Tags | None, left_out: Counter[str]
 ) -> tuple[str, list[Draft]]:
-    by_file = by_file or gathered.options.several_files == "turbines"
-    shape, groups = group_rows(gathered, tags, by_file, left_out)
+    times = gathered.take_times()
+    shape, groups = group_rows(gathered, times, tags, left_out)
     drafts = [_draft(g, times, is_local, gathered, tags[1] if tags else None) for g in groups]
-    if not (drafts := [draft for draft in drafts if len(draft.line.times)]):
-        raise InputError(Note("clock.no_valid_time"))
-    return shape, drafts
+    if lost := [draft.group.name for draft in drafts if not len(draft.line.times)]:
+        if len(lost) == len(drafts):
+            raise InputError(Note("clock.no_valid_time", given=gathered.options.given))
+        gathered.notes.append(Note("clock.turbines_without_times", turbines=tuple(lost)))
+    return shape, [draft for draft in drafts if len(draft.line.times)]
 
 
-def _wide_drafts(
-    gathered: Gathered, is_local: Bools | bool, left_out: Counter[str]
-) -> tuple[str, list[Draft]]:
-    """Files that name no turbine are one record, unless their readings contradict each other."""
-    options, times = gathered.options, gathered.take_times()
-    shape, drafts = _drafts(gathered, times, is_local, None, left_out)
-    is_open = len(gathered.files) > 1 and not options.several_files and not options.duplicates
-    line, fields = drafts[0].line, wide_fields(gathered)
-    if not (is_open and shape == "one turbine" and fields and _is_clash(len(line.repeats), line)):
-        return shape, drafts
-    lead = line.pick(read_column(fields[0], gathered, leave=True).values)
-    if not _is_clash(merge_repeats(lead, line.repeats, first_only=True)[1], line):
-        return shape, drafts
-    del lead, line, drafts
-    gathered.notes.append(Note("columns.file_per_turbine"))
-    return _drafts(gathered, times, is_local, None, left_out, by_file=True)
-
-
-def _plan_tags(gathered: Gathered, extra: Extra) -> tuple[ColumnPlan, np.ndarray] | None:
+def _plan_tags(gathered: Gathered) -> Tags | None:
     is_long = {"tag" in file.plan.keys for file in gathered.files}
     if is_long == {False}:
         return None
     if len(is_long) > 1:
         raise InputError(Note("columns.some_long"))
-    codes, names = gathered.take_codes("tag"), list(gathered.key_texts["tag"].codes)
+    codes, names = gathered.take_codes("tag"), tuple(gathered.key_texts["tag"].codes)
     units: dict[str, str] = {}
     if "unit" in gathered.key_texts:
         pairs = np.unique(codes.astype(float) * MAX_TEXTS + gathered.take_codes("unit"))
@@ -114,9 +93,10 @@ def _plan_tags(gathered: Gathered, extra: Extra) -> tuple[ColumnPlan, np.ndarray
             if units.setdefault(names[tag], spelled[unit]).lower() != spelled[unit].lower():
                 both = {"one": units[names[tag]], "other": spelled[unit]}
                 raise InputError(Note("columns.two_units", tag=names[tag], **both))
-    keys = gathered.files[0].plan.keys
-    plan = plan_fields(names, units, gathered.options, extra, may_split="turbine" not in keys)
-    return replace(plan, keys=keys), codes
+    may_split = gathered.options.columns.get("turbine", "") is not None
+    turbines = split_turbines(names) if may_split else {}
+    plan = gathered.planner.plan({name: name for name in names}, units, turbines)
+    return replace(plan, keys=gathered.files[0].plan.keys), codes
 
 
 def _check_chosen_columns(gathered: Gathered, plans: list[ColumnPlan]) -> None:
@@ -150,10 +130,22 @@ def _draft(
     return Draft(replace(group, rows=None), line)
 
 
-def _is_clash(conflicts: int, line: Timeline) -> bool:
-    return conflicts > max(2, _CLASHING_SHARE * len(line.times))
-
-
 def _refuse_clash(draft: Draft, gathered: Gathered) -> None:
-    if _is_clash(conflicts := draft.conflicts, draft.line) and not gathered.options.duplicates:
-        raise InputError(Note("clock.clash", conflicts=conflicts, times=len(draft.line.times)))
+    times, options = len(draft.line.times), gathered.options
+    is_folded = draft.surplus > 3 * times  # a record's rows, on the few dates that they have
+    if (
+        draft.conflicts > max(0 if is_folded else 2, CLASHING_SHARE * times)
+        and not options.duplicates
+    ):
+        raise InputError(
+            Note("clock.clash", conflicts=draft.conflicts, times=times, given=options.given)
+        )
+
+
+def _refuse_one_time(draft: Draft, gathered: Gathered) -> None:
+    rows = len(draft.line.repeats) + 1
+    if len(draft.line.times) == 1 and rows > 2 * len(draft.group.files):
+        column = draft.group.files[0].plan.keys["time"]
+        raise InputError(
+            Note("clock.one_time", rows=rows, column=column, given=gathered.options.given)
+        )

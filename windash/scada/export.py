@@ -1,5 +1,6 @@
 """An export that has been read: its turbines, and what was understood of it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -43,6 +44,12 @@ class Export:
         loosely = {key.casefold(): turbine for key, turbine in self.readings.items()}
         if found := self.readings.get(name) or loosely.get(name.strip().casefold()):
             return found
+        # A label may be given with the site or the file's name around it.
+        words = [
+            key for key in loosely if re.search(rf"(?i)(?<![^\W_]){re.escape(key)}(?![^\W_])", name)
+        ]
+        if len(words) == 1 and not (words[0].isdigit() and name.casefold().endswith(words[0])):
+            return loosely[words[0]]
         raise InputError(Note("columns.no_such_turbine", turbine=name, turbines=self.turbines))
 
     def summary(self) -> dict[str, Any]:
@@ -62,6 +69,8 @@ class Export:
             "step_s": layout.step_s,
             "columns": dict(layout.columns),
             "units": dict(layout.units),
+            "unused": list(layout.unused),
+            "proposed": dict(layout.proposed),
             "mean": means,
             "turbines": list(self.turbines),
             "simulated": self.simulated,

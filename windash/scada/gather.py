@@ -20,11 +20,13 @@ from windash.scada.clock.times import (
     example_date,
     pooled,
 )
-from windash.scada.columns.plan import ColumnPlan
+from windash.scada.columns.plan import ColumnPlan, Corrections, Planner
+from windash.scada.columns.units import UNITS
 from windash.scada.formats.numbers import (
     Cells,
     NumberReader,
     TextCodes,
+    UnitCodes,
     as_text,
     decimal_mark,
     holds_text,
@@ -41,7 +43,7 @@ _HOPELESS_ROWS = 200_000  # more unreadable rows than readable ones by this many
 _CODED = {"turbine": MAX_COLUMNS, "tag": MAX_TAGS, "unit": MAX_TEXTS}
 
 
-@dataclass
+@dataclass(eq=False)
 class File:
     """A table that has been read into the spool's `rows`."""
 
@@ -56,14 +58,20 @@ class File:
         """The unit of each of its columns in the spool."""
         return {(item.turbine, item.channel.key): item.unit for item in self.plan.fields}
 
+    def scale(self, key: str) -> float:
+        """The factor from its unit of a channel to ours."""
+        unit = self.units.get((None, key))
+        return UNITS[key][unit] if unit else 1
+
 
 @dataclass
 class Gathered:
     """The spool holds `time`, `turbine`, `tag`, `unit`, `value` and each (turbine, channel key)."""
 
-    options: ReadOptions
+    planner: Planner
     spool: Spool
     head_only: bool = False
+    is_last: bool = False  # no further reading may follow
     files: list[File] = field(default_factory=list)
     key_texts: dict[str, TextCodes] = field(default_factory=dict)  # turbine, tag and unit
     texts: dict[str, TextCodes] = field(default_factory=dict)  # by channel
@@ -75,18 +83,26 @@ class Gathered:
     notes: list[str] = field(default_factory=list)
 
     @property
+    def options(self) -> ReadOptions:
+        return self.planner.options
+
+    @property
+    def corrections(self) -> Corrections:
+        return self.planner.corrections
+
+    @property
     def left_out(self) -> Counter[str]:
         """Rows that never reached the spool."""
         return sum((file.table.left_out for file in self.files), Counter())
 
     def add(self, table: RawTable, plan: ColumnPlan, on_progress: Callable[[float], None]) -> None:
         """Read one table."""
-        clock = TimeReader(plan.keys["time"], plan.keys.get("date"), table.sample, self.options)
+        table.left_out, keys = Counter(), plan.keys
+        clock = TimeReader(keys["time"], keys.get("date"), table.sample, self.options, keys)
         readers = self._readers(table, plan)
-        types = {
-            name: pa.string() if isinstance(reader, TextCodes) else pa.float64()
-            for name, reader in readers.values()
-        }
+        types = {name: pa.float64() for name, _ in readers.values()}
+        types |= {name: pa.string() for name, r in readers.values() if isinstance(r, TextCodes)}
+        types |= dict.fromkeys(clock.parts.values(), pa.float64())
         types |= {plan.keys[key]: pa.string() for key in ("date",) if key in plan.keys}
         types[clock.time] = clock.arrow_type
         if simulated := plan.keys.get("simulated"):
@@ -117,7 +133,7 @@ class Gathered:
             table.layout = replace(table.layout, decimal=next(iter(marks), "."))
         is_local = all(map(np.all, local)) or (any(map(np.any, local)) and local)
         self.files.append(File(table, plan, clock, slice(first_row, self.rows), is_local))
-        table.sample = {}
+        table.sample = table.sample if self.head_only else {}
 
     def _readers(
         self, table: RawTable, plan: ColumnPlan
@@ -127,13 +143,16 @@ class Gathered:
             written = [cells for cells in table.sample.values() if not is_numeric_type(cells)]
             mark = decimal_mark(as_text(cells).to_pylist() for cells in written[:100])
 
-        def numbers(name: str) -> NumberReader:
-            return NumberReader(name, mark, self.options.decimal is not None)
+        def numbers(name: str, role: str = "", unit: str | None = None) -> NumberReader:
+            is_forced = self.options.decimal is not None
+            return NumberReader(name, mark, is_forced, (role, unit) if unit else None)
 
         readers: dict[Hashable, tuple[str, NumberReader | TextCodes]] = {}
         for role, limit in _CODED.items():
             if role in plan.keys:
-                readers[role] = (plan.keys[role], self.key_texts.setdefault(role, TextCodes(limit)))
+                in_cells = role == "unit" and plan.keys[role] == plan.keys["value"]
+                codes = (UnitCodes if in_cells else TextCodes)(limit)
+                readers[role] = (plan.keys[role], self.key_texts.setdefault(role, codes))
         if "value" in plan.keys:
             readers["value"] = (plan.keys["value"], numbers(plan.keys["value"]))
         for item in plan.fields:
@@ -143,19 +162,18 @@ class Gathered:
                 self.texts[key] = TextCodes(MAX_TEXTS)
             elif is_new:
                 self.numeric.add(key)
-            readers[item.turbine, key] = (item.name, self.texts.get(key) or numbers(item.name))
+            reader = self.texts.get(key) or numbers(item.name, key, item.unit)
+            readers[item.turbine, key] = (item.name, reader)
         return readers
 
     def _check(self, table: RawTable, clock: TimeReader, rows: int) -> None:
         lost = table.left_out[TOO_WIDE] + table.left_out[NO_VALID_TIME]
-        is_hopeless = lost > (rows + 5 if rows else 0)
+        is_hopeless, given = lost > {0: 0, 1: 2}.get(rows, rows + 5), self.options.given
         if is_hopeless and table.left_out[TOO_WIDE] > table.left_out[NO_VALID_TIME]:
-            raise InputError(Note("files.too_wide"))
+            raise InputError(Note("files.too_wide", given=given))
         if is_hopeless:
-            header = table.layout.header
-            raise InputError(
-                Note("clock.unreadable", column=clock.time, example=clock.example, columns=header)
-            )
+            facts = {"column": clock.time, "example": clock.example, "given": given}
+            raise InputError(Note("clock.unreadable", columns=table.layout.header, **facts))
         for role, codes in self.key_texts.items():
             if role in ("turbine", "tag") and codes.overflowed:
                 raise InputError(Note("columns.too_many_keys", role=role, limit=codes.limit))

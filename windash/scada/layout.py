@@ -25,6 +25,8 @@ class Layout:
     date_format: str | None = None
     timezone: str | None = None  # where the times came from, if they were converted to UTC
     step_s: float | None = None
+    unused: tuple[str, ...] = ()  # columns of numbers that were not read
+    proposed: dict[str, str] = field(default_factory=dict)  # role to name, by values alone
 
     @property
     def header_signature(self) -> str:

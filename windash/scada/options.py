@@ -74,6 +74,12 @@ class ReadOptions(BaseModel):
         except ValidationError as error:
             raise InputError(plain_message(error)) from None
 
+    @property
+    def given(self) -> tuple[str, ...]:
+        """What the user has set, such as `timezone` and `column time`: no advice names these."""
+        plain = self.model_dump(exclude_defaults=True, exclude={"columns", "units"})
+        return (*plain, *(f"column {r}" for r in self.columns), *(f"unit {r}" for r in self.units))
+
     def replace(self, **changes: Any) -> "ReadOptions":
         """A validated copy."""
         return ReadOptions.of(**{**dict(self), **changes})

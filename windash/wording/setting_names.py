@@ -1,5 +1,7 @@
 """What a setting is called: its flag on the command line, and its control on a page."""
 
+from collections.abc import Callable, Sequence
+
 from windash.scada.record import ROLES
 
 READING_LABELS = {
@@ -11,6 +13,7 @@ READING_LABELS = {
     "date_format": "Date format",
     "timezone": "Time zone",
     "duplicates": "Rows at one time",
+    "keep_implausible": "Error codes and spikes",
     "several_files": "The files are",
 }
 
@@ -28,4 +31,15 @@ def setting_name(setting: str, on_page: bool) -> str:
         absent = ": No such column" if choice == "none" else ""
         return f"“{label}: Unit”" if name == "unit" else f"“{label}{absent}” under Columns"
     label = READING_LABELS.get(name, name.replace("_", " ").capitalize())
+    value = {"join": "One record", "mean": "Always average"}.get(value, value)
     return f"“{label}: {value}”" if value else f"“{label}”"
+
+
+def advised(template: str, **advice: str) -> Callable[..., str]:
+    """A note's template, with the advice on each setting that is not in its fact `given`."""
+
+    def worded(given: Sequence[str] = (), **_: object) -> str:
+        taken = {setting.replace(" ", "_") for setting in given}
+        return " ".join([template, *(text for name, text in advice.items() if name not in taken)])
+
+    return worded

@@ -19,25 +19,27 @@ Longs = NDArray[np.int64]
 NO_DATE, YEAR_FIRST, YEAR_LAST, SHORT_YEAR = range(4)  # in the last two, day and month may swap
 
 _MONTHS = (
-    *("jan|ene", "feb|fev", "mar|mrz|mae", "apr|abr|avr", "may|mai", "jun|juin"),
-    *("jul|juil", "aug|ago|aou", "sep|set", "oct|okt", "nov", "dec|dez|dic"),
+    *("jan|ene|gen|oca", "feb|fev|sub", "mar|mrz|mae", "apr|abr|avr|nis", "ma[yijg]"),
+    *("jun|juin|giu|haz", "jul|juil|lug|tem", "aug|ago|aou|agu", "sep|set|eyl"),
+    *("oct|okt|out|ott|eki", "nov|kas", "dec|dez|dic|ara"),
 )
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
 _ZONE_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 _ZONE_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _NAME, _GAP = r"(?P<name>[^\W\d_]{3,10})\.?", r"(?:[-/. ]|\. |, | de )"
 _DATES = (
-    (YEAR_FIRST, r"(?P<y>0000)[-/. _年](?P<a>00?)[-/. _月](?P<b>00?)日?"),
+    (YEAR_FIRST, r"(?P<y>0000)[-/.: _年년] ?(?P<a>00?)[-/.: _月월] ?(?P<b>00?)[日일.]?"),
     (YEAR_FIRST, r"(?P<y>0000)(?P<a>00)(?P<b>00)"),
     (YEAR_LAST, rf"(?P<a>00?){_GAP}(?P<b>00?){_GAP}(?P<y>0000)"),
+    (YEAR_LAST, r"(?P<a>00?):(?P<b>00?):(?P<y>0000)"),
     (SHORT_YEAR, rf"(?P<a>00?){_GAP}(?P<b>00?){_GAP}(?P<y>00)(?!0)"),
     (YEAR_FIRST, rf"(?P<b>00?)(?:st|nd|rd|th)?{_GAP}?{_NAME}{_GAP}?(?P<y>0000|00(?!0))"),
     (YEAR_FIRST, rf"{_NAME}{_GAP}(?P<b>00?)(?:st|nd|rd|th)?{_GAP}(?P<y>0000|00(?!0))"),
     (YEAR_FIRST, rf"(?P<y>0000){_GAP}{_NAME}{_GAP}(?P<b>00?)"),
 )
 _CLOCK = (
-    r"(?P<early>[上下]午)? ?(?P<h>00?){mark}(?P<m>00)分?"
-    r"(?:{mark}?(?P<s>00)秒?(?:[.,:](?P<f>0{{1,4}})0*)?)?"
+    r"(?P<early>[上下]午|午[前後]|오[전후])? ?(?P<h>00?){mark}(?P<m>00)(?:分|분 ?)?"
+    r"(?:{mark}?(?P<s>00)[秒초]?(?:[.,:](?P<f>0{{1,4}})0*)?)?"
     r" ?(?P<half>[ap]\.? ?m\.?)? ?"
     rf"\(?(?P<zone>{'|'.join(_ZONE_HOURS)})?\)? ?"
     r"(?:(?P<sign>[-+])(?P<oh>00?)(?::?(?P<om>00))?)?(?: utc)?"
@@ -63,7 +65,7 @@ class Stamps:
 
 def _grammar() -> list[tuple[int, str]]:
     weekday = r"(?:[^\W\d_]{2,10}\.?,? )??"
-    after_date = rf"(?:[ t_,:-]{{0,3}}{_CLOCK.format(mark='[-:.h时]?')})?"
+    after_date = rf"(?:[ t_,:-]{{0,3}}{_CLOCK.format(mark='(?:[-:.h时時]|시 ?)?')})?"
     forms = [(order, weekday + date + after_date) for order, date in _DATES]
     return [*forms, (NO_DATE, _CLOCK.format(mark=":"))]
 
@@ -79,9 +81,8 @@ def _describe(shape: str) -> tuple[int, ...]:
         month = _month(found["name"]) if "name" in found else 0
         if month is None:
             continue
-        half = {"a": 1, "上": 1, "p": 2, "下": 2}.get(
-            found.get("half", found.get("early", " "))[0], 0
-        )
+        said = found.get("half") or found.get("early", "")
+        half = 2 if re.search("p|下|後|후", said) else int(bool(said))
         has_offset = "zone" in found or "sign" in found
         sign = -1 if found.get("sign") == "-" else 1
         row = [1, order, month, half, has_offset, sign, _ZONE_HOURS.get(found.get("zone", ""), 0)]

@@ -115,6 +115,13 @@ def _usual_gap(gaps: Longs) -> int:
     if (gaps % commonest == 0).mean() >= 0.9:  # a regular beat, however many rows are missing
         return commonest
     middle = np.sort(gaps)[(len(gaps) - 1) // 2]
+    # Jitter keeps the gaps near multiples of the usual one. A sparse record's are any multiples
+    # of its step, which must be coarser than the second to which times are written.
+    off_beat = np.abs(gaps / middle - np.maximum(np.round(gaps / middle), 1))
+    if (off_beat > 0.15).mean() > 0.3:
+        for step in _ROUND_STEPS_MS[_ROUND_STEPS_MS >= 2000][::-1].astype(int).tolist():
+            if (gaps % step == 0).mean() >= 0.95:
+                return int(step)
     near = gaps[(gaps > 0.4 * middle) & (gaps < 1.6 * middle)]
     if (near == middle).mean() >= 0.9:
         return int(middle)

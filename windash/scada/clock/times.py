@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windash.base import Bools, Floats, InputError, Note
+from windash.scada.clock.parts import CLOCK_PARTS, DATE_PARTS, clock_of, days_of
 from windash.scada.clock.stamps import (
     NO_DATE,
     SHORT_YEAR,
@@ -72,21 +73,36 @@ def _written(cells: Cells) -> pa.Array:
 
 
 class TimeReader:
-    """Reads one file's times, batch by batch."""
+    """Reads one file's times, batch by batch. `keys` may name a column for each part of them."""
 
     def __init__(
-        self, time: str, date: str | None, sample: Mapping[str, Cells], options: ReadOptions
+        self,
+        time: str,
+        date: str | None,
+        sample: Mapping[str, Cells],
+        options: ReadOptions,
+        keys: Mapping[str, str] | None = None,
     ) -> None:
         self.time, self.date, self.chosen = time, date, options.date_format
+        self.parts = {k: n for k, n in (keys or {}).items() if k in DATE_PARTS or k in CLOCK_PARTS}
         self.dates: Dates = {}
+        self._digits = 2  # of the hour's column
         self.example = next((cell for cell in _written(sample[time]).to_pylist() if cell), "")[:60]
         self.format = "year-first"
         self.arrow_type = pa.string()
         self._numbers = NumberReader(time, options.decimal or ",", bool(options.decimal))
         self._day_numbers = bool(date) and kind_of(sample[date or time]) == "number"
         is_number = kind_of(sample[time]) == "number"
+        if "hour" in self.parts and "minute" not in self.parts:
+            cells = [cell for cell in as_text(sample[time]).to_pylist() if cell.isdigit()]
+            self._digits = min(6, max(((len(c) + 1) // 2 * 2 for c in cells), default=2))
+            self._digits = (
+                4 if self._digits == 2 and max(map(int, cells), default=0) > 24 else self._digits
+            )
         if self.chosen and "%" in self.chosen:
             self.format = self.chosen
+        elif self.parts:
+            self.arrow_type = pa.float64() if time in self.parts.values() else pa.string()
         elif is_number and date:
             self.format = "day-fraction"
         elif self.chosen in _NUMERIC or is_number:
@@ -110,7 +126,7 @@ class TimeReader:
         """The times, `NO_TIME` where there is none, and whether they are UTC."""
         column = cells[self.time]
         is_utc: Bools | bool
-        if pa.types.is_timestamp(column.type) and not self.date:
+        if pa.types.is_timestamp(column.type) and not self.date and not self.parts:
             times, is_utc = _from_timestamps(column), column.type.tz is not None
         elif self.format in _NUMERIC:
             times = _from_numbers(self._numbers.read(column), self.format)
@@ -126,24 +142,39 @@ class TimeReader:
     def _from_pattern(self, cells: Mapping[str, Cells]) -> Longs:
         import pandas as pd
 
-        text = _written(cells[self.time])
-        if self.date:
+        is_split = self.time in self.parts.values()
+        text = _written(cells[self.date or self.time if is_split else self.time])
+        if self.date and not is_split:
             text = pc.binary_join_element_wise(_written(cells[self.date]), text, " ")
         try:
             parsed = pd.to_datetime(text.to_pandas(), format=self.format, errors="coerce", utc=True)
         except (ValueError, re.error) as error:
             raise InputError(Note("clock.bad_pattern", reason=str(error))) from None
-        return parsed.dt.tz_localize(None).to_numpy().astype("M8[ms]").view(np.int64)
+        times = parsed.dt.tz_localize(None).to_numpy().astype("M8[ms]").view(np.int64)
+        clock, valid = clock_of(self._parts(cells), self._digits)
+        return np.where(valid & (times != NO_TIME), times + clock, NO_TIME)
+
+    def _parts(self, cells: Mapping[str, Cells]) -> dict[str, Floats]:
+        return {k: NumberReader(n, ".", True).read(cells[n]) for k, n in self.parts.items()}
 
     def _from_text(self, cells: Mapping[str, Cells]) -> tuple[Longs, Bools | bool]:
         is_utc: Bools | bool = False
+        parts = self._parts(cells)
         if self.format == "day-fraction":
             share = self._numbers.read(cells[self.time])
             valid = (share >= 0) & (share < 1)
             clock = np.round(np.where(valid, share, 0) * 86_400).astype(np.int64) * 1000
+        elif self.time in self.parts.values():
+            clock, valid = clock_of(parts, self._digits)
         else:
             stamps = parse_stamps(_written(cells[self.time]))
             valid, clock, is_utc = stamps.valid, stamps.clock_ms, stamps.has_offset
+            if parts:
+                finer, is_valid = clock_of(parts, self._digits)
+                valid, clock = valid & is_valid, clock + finer
+        if "year" in parts:
+            days, exists = days_of(parts)
+            return np.where(valid & exists, days * DAY_MS + clock, NO_TIME), is_utc
         if self.date and self._day_numbers:
             return np.where(*self._add_days(cells[self.date], valid, clock), NO_TIME), is_utc
         if self.date:

@@ -9,7 +9,9 @@ from windash.base import Bools, Floats, Note
 from windash.scada.clock.duplicates import merge_repeats, spread
 from windash.scada.clock.stamps import Longs
 from windash.scada.clock.timeline import Timeline
-from windash.scada.columns.cleaning import find_sentinels, find_spikes
+from windash.scada.columns.checks import PROBE_ROWS
+from windash.scada.columns.cleaning import find_spikes
+from windash.scada.columns.codes import find_sentinels
 from windash.scada.columns.grouping import Group, rows_by_code
 from windash.scada.columns.plan import ColumnPlan, PlannedChannel
 from windash.scada.columns.units import OFFSETS, UNITS
@@ -28,6 +30,12 @@ class Draft:
     line: Timeline
     columns: dict[str, Column] = field(default_factory=dict)
     conflicts: int = 0  # times at which readings differ, in the channel that has the most
+    surplus: int = 0  # readings at a time that had one already, in the channel that has the most
+    probes: dict[str, Floats] = field(default_factory=dict)  # see `checks`
+
+    @property
+    def role_columns(self) -> dict[str, str]:
+        return {role: self.columns[role].channel.column or role for role in self.probes}
 
 
 @dataclass
@@ -73,28 +81,32 @@ def wide_fields(gathered: Gathered) -> list[PlannedChannel]:
     )
 
 
-def read_column(item: PlannedChannel, gathered: Gathered, leave: bool = False) -> Raw:
+def _read_column(item: PlannedChannel, gathered: Gathered) -> Raw:
     """A field's column over all files, each of which may have its own unit."""
     key = (item.turbine, item.channel.key)
     units = [(file.rows, file.units[key]) for file in gathered.files if key in file.units]
-    return convert(item, gathered.spool.take(key, gathered.rows, leave=leave), units, gathered)
+    return convert(item, gathered.spool.take(key, gathered.rows), units, gathered)
 
 
 def fill_wide(
     drafts: list[Draft], item: PlannedChannel, gathered: Gathered, keep: Callable[[Floats], Floats]
 ) -> None:
     """Give each turbine its share of a column."""
-    raw = read_column(item, gathered)
+    raw = _read_column(item, gathered)
     owners = [d for d in drafts if item.turbine in (None, d.group.prefix)]
+    key = (item.turbine, item.channel.key)
     for draft in (d for d in owners if item.channel.key not in d.columns):
-        line = draft.line
+        line, files = draft.line, [file for file in draft.group.files if key in file.units]
+        if not files:
+            continue
+        own = next(f for f in files[0].plan.fields if (f.turbine, f.channel.key) == key)
         removed = {
             reason: int(np.count_nonzero(mask if line.rows is None else mask[line.rows]))
             for reason, mask in raw.faults.items()
         }
         is_shared = line.rows is None and len(owners) > 1  # cleaning changes the array
         values = raw.values.copy() if is_shared else line.pick(raw.values)
-        _add(draft, item.channel, values, line.repeats, removed, gathered, keep)
+        _add(draft, own.channel, values, line.repeats, removed, gathered, keep)
 
 
 def fill_long(
@@ -110,7 +122,9 @@ def fill_long(
     rows_of_tag = rows_by_code(line.pick(tags), len(code_of))
     for item in sorted(plan.fields, key=lambda f: (f.turbine is None, f.channel.key != "power")):
         own = rows_of_tag[code_of[item.name]]
-        if item.turbine not in (None, draft.group.prefix) or item.channel.key in draft.columns:
+        # Beside a turbine column, tags may repeat the turbine: its own are those that it has.
+        is_own = item.turbine in (None, draft.group.prefix) or (not draft.group.prefix and len(own))
+        if not is_own or item.channel.key in draft.columns:
             continue
         picked = values[own if line.rows is None else line.rows[own]]
         raw = convert(item, picked, [(slice(None), item.unit)], gathered)
@@ -143,16 +157,18 @@ def _add(
     key, options, texts = channel.key, gathered.options, gathered.texts.get(channel.key)
     if texts and texts.overflowed:
         return
+    if (draft.group.name, key) in gathered.corrections.reversed:
+        values = 0 - values
     if key in UNITS and len(values) and not options.keep_implausible:
         spikes, wrong_unit = find_spikes(values, key)
         if spikes is not None:
             removed[SPIKE] = int(np.count_nonzero(spikes))
             values[spikes] = np.nan
         if wrong_unit:
-            gathered.notes.append(
-                Note("columns.unusual_values", role=key, column=channel.column, unit=channel.unit)
-            )
+            facts = {"column": channel.column, "unit": channel.unit, "given": options.given}
+            gathered.notes.append(Note("columns.unusual_values", role=key, **facts))
     first_only = bool(texts) or options.duplicates == "first"
+    readings = np.count_nonzero(~np.isnan(values)) if len(repeats) else 0
     values, conflicts = merge_repeats(
         values, repeats, first_only=first_only, is_angle=channel.is_angle
     )
@@ -162,6 +178,10 @@ def _add(
     if np.isnan(total):
         valid = ~np.isnan(values)
         total, count = float(values.sum(where=valid)), int(np.count_nonzero(valid))
+    if key in UNITS or not draft.columns:
+        draft.surplus = max(draft.surplus, int(readings) - count)
+    if key in UNITS:
+        draft.probes[key] = values[:: len(values) // PROBE_ROWS | 1].copy()
     draft.columns[key] = Column(
         channel,
         keep(values),

@@ -1,30 +1,45 @@
 """Which of a table's columns to read, and as what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from windash.base import InputError, Note
-from windash.scada.clock.times import kind_of
+from windash.base import Note
+from windash.scada.columns.keys import find_column
 from windash.scada.columns.names import (
     candidates,
     is_deviation_of,
     is_direction,
     is_foreign_unit,
-    rank,
-    split_turbines,
+    mentions,
 )
 from windash.scada.columns.units import UNITS, bracketed, stated_unit
-from windash.scada.formats.numbers import holds_text
-from windash.scada.formats.table import RawTable
 from windash.scada.notes import few
-from windash.scada.options import KEY_ROLES, MEASURED_ROLES, ReadOptions
+from windash.scada.options import MEASURED_ROLES, ReadOptions
 from windash.scada.record import ROLES, Channel
 
 Extra = Sequence[str] | Literal["all"]
+Turbines = Mapping[str, Mapping[str, str]]  # by label: each column, by its name less the label
 # Asked for by its column's name, one of these keeps that name in the results.
 _ALSO_BY_NAME = ("wind_direction", "nacelle_direction", "wind_speed_std")
+# A column that is no turbine's own can serve them all only for the weather.
+_WEATHER = ("wind_speed", "air_density", "temperature", "pressure", "wind_direction")
+_MOST_TRIED = 4
+
+
+@dataclass
+class Corrections:
+    """What the values have shown about the names; see `checks`."""
+
+    unfit: dict[tuple[str, str], str] = field(default_factory=dict)  # by role and column, the fault
+    doubted: dict[tuple[str, str], str] = field(default_factory=dict)  # taken if none is better
+    reversed: set[tuple[str, str]] = field(default_factory=set)  # turbine and role
+
+    def pick(self, role: str, names: Sequence[str]) -> str | None:
+        """Of a role's candidates, best name first, the one to read."""
+        names = [name for name in names[:_MOST_TRIED] if (role, name) not in self.unfit]
+        return next((n for n in names if (role, n) not in self.doubted), next(iter(names), None))
 
 
 @dataclass(frozen=True)
@@ -33,17 +48,21 @@ class PlannedChannel:
 
     name: str  # in the file
     channel: Channel
-    turbine: str | None = None  # from a prefix; None if it serves every turbine
+    turbine: str | None = None  # from its name; None if it serves every turbine
     unit: str | None = None  # in the file, for a role
 
 
 @dataclass
 class ColumnPlan:
-    """`keys` holds the columns for time, date, turbine, tag, value, unit and simulated."""
+    """`keys` are those of `find_keys`. The long form's fields wait for its tags."""
 
     keys: dict[str, str] = field(default_factory=dict)
     fields: list[PlannedChannel] = field(default_factory=list)
-    names: tuple[str, ...] = ()  # less turbine prefixes
+    names: tuple[str, ...] = ()  # less the turbines' labels
+    prefixes: tuple[str, ...] = ()  # the turbines that have columns of their own
+    candidates: dict[str, list[str]] = field(default_factory=dict)  # by guessed role, best first
+    unused: tuple[str, ...] = ()  # columns of numbers that are not read, less the labels
+    proposed: dict[str, str] = field(default_factory=dict)  # by role, going by values alone
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -52,180 +71,120 @@ class ColumnPlan:
         found = {f.channel.key: f for f in reversed(self.fields) if f.unit}
         return {role: found[role] for role in MEASURED_ROLES if role in found}
 
-    @property
-    def prefixes(self) -> list[str]:
-        """The turbines that have columns of their own."""
-        return list(dict.fromkeys(f.turbine for f in self.fields if f.turbine))
 
+@dataclass(frozen=True)
+class Planner:
+    """Makes the plans of one reading."""
 
-def find_column(name: str, names: Sequence[str]) -> str | None:
-    """The column of this name, in any case or spacing, or less its unit."""
-    if name in names:
-        return name
-    wanted = " ".join(name.split()).casefold()
-    for simplify in (str, lambda text: re.sub(r"\s*[(\[].*[)\]]$", "", text)):
-        if len(found := [n for n in names if simplify(n).casefold() == wanted]) == 1:
-            return found[0]
-    return None
+    options: ReadOptions
+    extra: Extra
+    corrections: Corrections
 
+    def plan(
+        self,
+        names: Mapping[str, str],
+        units: Mapping[str, str],
+        turbines: Turbines,
+        barred: Collection[tuple[str, str]] = (),
+    ) -> ColumnPlan:
+        """The roles and the further channels among these columns or tags.
 
-def no_such_column(role: str, name: str, names: Sequence[str]) -> InputError:
-    """The refusal of a `--column` that names nothing."""
-    return InputError(Note("columns.absent", column=name, role=role, columns=tuple(names)))
+        `names` holds each one's name in the file, by the name that `turbines` knows. `barred` are
+        the pairs of a role and a name in the file that are ruled out.
+        """
+        owners = {
+            label: own
+            for label, columns in turbines.items()
+            if (own := {short: names[name] for short, name in columns.items() if name in names})
+        }
+        owned = {name for own in owners.values() for name in own.values()}
+        shared = {short: name for short, name in names.items() if name not in owned}
+        plan = ColumnPlan(prefixes=tuple(owners))
+        if owners and (orphans := [short for short in shared if mentions("power", short)]):
+            plan.notes.append(Note("columns.nobodys_power", columns=few(orphans)))
+        everyone: dict[str | None, dict[str, str]] = {**owners} or {None: {}}  # type: ignore[dict-item]
+        shorts: dict[str, str] = {}
+        for turbine, own in everyone.items():
+            columns = shared | own
+            shorts |= {name: short for short, name in (own | columns).items()}
+            roles = self._roles(plan, own, columns, owners, units, barred)
+            for role, short in roles.items():
+                unit = self._unit(role, short, units.get(columns[short], ""), plan)
+                channel = replace(ROLES[role], column=short)
+                owner = turbine if short in own else None
+                plan.fields.append(PlannedChannel(columns[short], channel, owner, unit))
+            is_all = self.extra == "all"
+            taken = [short for role, short in roles.items() if is_all or role not in _ALSO_BY_NAME]
+            wanted = own | columns if is_all else [find_column(n, [*columns]) for n in self.extra]
+            for short in (s for s in dict.fromkeys(wanted) if s is not None and s not in taken):
+                channel = _other_channel(short, units.get(columns[short], ""))
+                owner = turbine if short in own else None
+                plan.fields.append(PlannedChannel(columns[short], channel, owner))
+        plan.fields = list(dict.fromkeys(plan.fields))
+        plan.names = tuple(dict.fromkeys(shorts.values()))
+        read = {item.name for item in plan.fields}
+        plan.unused = tuple(name for name in names.values() if name not in read)
+        return plan
 
-
-def plan_table(table: RawTable, options: ReadOptions, extra: Extra) -> ColumnPlan:
-    """Guess whatever the options leave open. The long form's fields wait for its tags."""
-    header, keys = table.layout.header, {}
-    for role in KEY_ROLES:
-        if name := options.columns.get(role):
-            if (found := find_column(name, header)) is None:
-                raise no_such_column(role, name, header)
-            keys[role] = found
-    named = {find_column(name, header) for name in options.columns.values() if name}
-
-    def guess(role: str) -> str | None:
-        free = [n for n in header if n not in named and n not in keys.values()]
-        return None if role in options.columns else next(iter(candidates(role, free)), None)
-
-    _guess_time(table, options, keys, [name for name in header if name not in named])
-    if turbine := guess("turbine"):
-        keys["turbine"] = turbine
-    tag, value = keys.get("tag") or guess("tag"), keys.get("value") or guess("value")
-    is_asked = "tag" in keys or "value" in keys
-    if tag and value and (is_asked or not candidates("power", header)):
-        keys |= {"tag": tag, "value": value} | ({"unit": u} if (u := guess("unit")) else {})
-    elif is_asked:
-        raise InputError(Note("columns.half_long"))
-    if simulated := find_column("simulated", header):
-        keys["simulated"] = simulated
-    if "tag" in keys:
-        return ColumnPlan(keys, names=header)
-    free = [name for name in header if name not in keys.values()]
-    plan = plan_fields(free, table.units, options, extra, may_split="turbine" not in keys)
-    # A column whose name fits a role only loosely, and that holds words, is something else.
-    wordy = [
-        f.name
-        for f in plan.fields
-        if f.unit and f.channel.key not in ("power", "wind_speed", *options.columns)
-        if rank(f.channel.key, f.channel.column or "") != (0, 0)
-        and holds_text(table.sample[f.name])
-    ]
-    if wordy:
-        plan = plan_fields(free, table.units, options, extra, "turbine" not in keys, wordy)
-    return replace(
-        plan, keys=keys, names=(*keys.values(), *plan.names) if plan.prefixes else header
-    )
-
-
-def _guess_time(
-    table: RawTable, options: ReadOptions, keys: dict[str, str], free: list[str]
-) -> None:
-    by_name = candidates("time", free)
-    looked_at = dict.fromkeys([*by_name[:20], *candidates("date", free)[:5], *free[:30]])
-    kinds = {name: kind_of(table.sample[name]) for name in looked_at}
-
-    def first(*wanted: str) -> str | None:
-        return next((name for name, kind in kinds.items() if kind in wanted), None)
-
-    if "time" not in keys and "time" not in options.columns:
-        stamps = [name for name, kind in kinds.items() if kind == "stamp"]
-        # Of several, UTC is safer than local time, and a bin is labelled by its start.
-        stamps.sort(key=lambda n: ("utc" not in n.lower(), bool(re.search(r"(?i)end|stop", n))))
-        numbers = [name for name in by_name if kinds.get(name) == "number"]
-        numbers = [n for n in numbers if not rank("date", n)] + numbers
-        choices = [*stamps, first("clock"), *numbers[:1], first("date"), *by_name]
-        if "date" in keys:
-            choices = [first("clock"), *choices]
-        if time := next((name for name in choices if name), None):
-            keys["time"] = time
-    if "time" not in keys:
-        return
-    kind = kind_of(table.sample[keys["time"]])
-    kinds.pop(keys["time"], None)
-    if "date" in options.columns or options.date_format in ("unix-s", "unix-ms", "seconds"):
-        return
-    is_fraction = kind == "number" and all(
-        re.match(r"0([.,]\d+)?$|\d[.,]\d+[eE]-|None$|$", str(cell))
-        for cell in table.sample[keys["time"]].to_pylist()
-    )
-    if kind == "clock" or is_fraction:
-        days = [name for name in candidates("date", kinds) if kinds[name] == "number"]
-        if date := first("date", "stamp") or next(iter(days), None):
-            keys["date"] = date
-
-
-def plan_fields(
-    names: Sequence[str],
-    units: Mapping[str, str],
-    options: ReadOptions,
-    extra: Extra,
-    may_split: bool,
-    roleless: Sequence[str] = (),
-) -> ColumnPlan:
-    """The roles and the further channels among these columns or tags."""
-    chosen = {role: name for role, name in options.columns.items() if role in MEASURED_ROLES}
-    turbines: dict[str | None, dict[str, str]] = {}
-    if may_split and options.columns.get("turbine", "") is not None:
-        turbines.update(split_turbines(names).items())
-    owned = {name for columns in turbines.values() for name in columns.values()}
-    shared = {name: name for name in names if name not in owned}
-    plan = ColumnPlan()
-    for turbine, own in (turbines or {None: {}}).items():
-        columns = own | {short: name for short, name in shared.items() if short not in own}
-        plan.names = tuple(dict.fromkeys((*plan.names, *columns)))
+    def _roles(
+        self,
+        plan: ColumnPlan,
+        own: Mapping[str, str],
+        columns: Mapping[str, str],
+        owners: Turbines,
+        units: Mapping[str, str],
+        barred: Collection[tuple[str, str]],
+    ) -> dict[str, str]:
+        chosen = {role: n for role, n in self.options.columns.items() if role in MEASURED_ROLES}
         roles = {
             role: short
             for role, name in chosen.items()
-            if name and (short := find_column(name, list(columns)) or _less_prefix(name, turbines))
+            if name and (short := find_column(name, [*columns]) or _less_label(name, owners))
             if short in columns
         }
         for role in (role for role in MEASURED_ROLES if role not in chosen):
-            free = [s for s in columns if s not in roles.values() and columns[s] not in roleless]
-            free = [s for s in free if not is_foreign_unit(role, units.get(columns[s], ""))]
-            if role == "wind_speed_std":
-                free = [s for s in free if is_deviation_of(s, roles.get("wind_speed", ""))]
-            if found := candidates(role, [s for s in free if s in own]) or candidates(role, free):
-                roles[role] = found[0]
-                if len(found) > 1:
-                    plan.notes.append(
-                        Note("columns.rivals", role=role, column=found[0], others=few(found[1:], 3))
-                    )
-        for role, short in roles.items():
-            unit = _unit(role, short, units.get(columns[short], ""), options, plan.notes)
-            channel = replace(ROLES[role], column=short)
-            plan.fields.append(
-                PlannedChannel(columns[short], channel, turbine if short in own else None, unit)
-            )
-        wanted = columns if extra == "all" else [find_column(name, list(columns)) for name in extra]
-        for short in dict.fromkeys(wanted):
-            taken = [s for role, s in roles.items() if extra == "all" or role not in _ALSO_BY_NAME]
-            if short is not None and short not in taken:
-                channel = _other_channel(short, units.get(columns[short], ""))
-                plan.fields.append(
-                    PlannedChannel(columns[short], channel, turbine if short in own else None)
+            free = [
+                short
+                for short in candidates(role, columns)
+                if short not in roles.values() and (role, columns[short]) not in barred
+                if not is_foreign_unit(role, units.get(columns[short], ""))
+                if role != "wind_speed_std" or is_deviation_of(short, roles.get("wind_speed", ""))
+            ]
+            if own and (role not in _WEATHER or not own.keys().isdisjoint(free)):
+                free = [short for short in free if short in own]
+            if free:
+                plan.candidates.setdefault(role, free)
+            if (short := self.corrections.pick(role, free)) is None:
+                continue
+            roles[role] = short
+            faulty = self.corrections.unfit | self.corrections.doubted
+            if others := [n for n in free if n != short and (role, n) not in faulty]:
+                plan.notes.append(
+                    Note("columns.rivals", role=role, column=short, others=few(others, 3))
                 )
-    plan.fields = list(dict.fromkeys(plan.fields))
-    return plan
+        return roles
 
-
-def _less_prefix(name: str, turbines: Mapping[str | None, Mapping[str, str]]) -> str | None:
-    return next((s for own in turbines.values() for s, full in own.items() if full == name), None)
-
-
-def _unit(role: str, name: str, below: str, options: ReadOptions, notes: list[str]) -> str:
-    ours = ROLES[role].unit
-    unit = options.units.get(role) or stated_unit(role, name, below)
-    written = bracketed(name) or below
-    if unit is None and written and not re.fullmatch(r"(?i)avg|mean|smp|-|.*\d.*|.{12,}", written):
-        notes.append(
-            Note(
-                "columns.unknown_unit", role=role, unit=written, column=name, units=(*UNITS[role],)
+    def _unit(self, role: str, name: str, below: str, plan: ColumnPlan) -> str:
+        ours = ROLES[role].unit
+        unit = self.options.units.get(role) or stated_unit(role, name, below)
+        if role == "wind_speed_std" and not unit and "wind_speed" in plan.roles:
+            unit = plan.roles["wind_speed"].unit
+        written = bracketed(name) or below
+        if not unit and not re.fullmatch(r"(?i)|avg|mean|smp|ref|-|.*\d.*|.{12,}", written):
+            units = (*UNITS[role],)
+            plan.notes.append(
+                Note("columns.unknown_unit", role=role, unit=written, column=name, units=units)
             )
-        )
-    if unit not in (None, ours):
-        notes.append(Note("columns.converted", role=role, unit=unit, ours=ours))
-    return unit or ours
+        if unit not in (None, ours):
+            plan.notes.append(Note("columns.converted", role=role, unit=unit, ours=ours))
+        return unit or ours
+
+
+def _less_label(name: str, turbines: Turbines) -> str | None:
+    """The signal in one turbine's column, or in a pattern such as `pow_*`."""
+    pattern = re.escape(name).replace(r"\*", r"\d+")
+    pairs = (pair for own in turbines.values() for pair in own.items())
+    return next((short for short, full in pairs if re.fullmatch(pattern, full)), None)
 
 
 def _other_channel(name: str, below: str) -> Channel:

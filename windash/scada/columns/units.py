@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 _SPEED = {"rpm": 1.0, "rad/s": 30 / math.pi, "Hz": 60.0, "°/s": 1 / 6}
 _WIND = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "ft/s": 0.3048}
@@ -25,16 +26,16 @@ UNITS: dict[str, dict[str, float]] = {
 OFFSETS = {"K": -273.15, "°F": -160 / 9}  # added after the factor
 
 _SPELLINGS = {
-    "kW": "kilowatt kilowatts 千瓦",
+    "kW": "kilowatt kilowatts 千瓦 キロワット",
     "W": "watt watts 瓦",
     "MW": "megawatt megawatts 兆瓦",
-    "m/s": "ms mps ms-1 m/sec metres/second meters/second meter/second 米/秒",
+    "m/s": "ms mps m/sn m/sek ms-1 m/sec metres/second meters/second meter/second 米/秒",
     "km/h": "kmh kph kmph km/hr kmh-1 公里/小时",
     "kn": "kt kts knot knots",
-    "rpm": "1/min u/min min-1 r/min tr/min rev/min upm 转/分",
+    "rpm": "1/min u/min min-1 r/min tr/min rev/min upm o/min omdr/min giri/min d/dk dev/dk 转/分",
     "rad/s": "rads rads-1 rad/sec radps",
     "°/s": "deg/s",
-    "°": "deg degree degrees grad grados degres 度",
+    "°": "deg degree degrees grad grados degres graus gradi grader derece 度 도",
     "rad": "radian radians",
     "A": "amp amps ampere amperes 安",
     "kg/m³": "kgm3 kgm-3",
@@ -87,3 +88,16 @@ def stated_unit(role: str, name: str, below: str = "") -> str | None:
                 if unit and (len("".join(run)) > 1 or is_last):
                     return unit
     return None
+
+
+def conversion(role: str, unit: str, to: str) -> tuple[float, float]:
+    """The factor and the offset that take a value from one of a role's units to another."""
+    scale = UNITS[role][to]
+    return UNITS[role][unit] / scale, (OFFSETS.get(unit, 0) - OFFSETS.get(to, 0)) / scale
+
+
+@lru_cache(maxsize=1000)
+def is_unit(text: str) -> bool:
+    """Whether this is a unit of any quantity that a turbine logs."""
+    others = ("%", "v", "kv", "kwh", "mwh", "wh", "kvar", "mvar", "var", "kva", "nm", "knm", "mm")
+    return _squeeze(text) in others or any(known_unit(role, text) for role in UNITS)

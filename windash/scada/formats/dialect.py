@@ -1,23 +1,17 @@
-"""Encoding, separator and header of a text file, from its first lines."""
+"""Separator and header of a text file, from its first lines."""
 
-import codecs
 import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
 
 from windash.base import InputError, Note
-from windash.scada.columns.names import header_score
+from windash.scada.columns.names import header_score, rank
+from windash.scada.columns.units import is_unit
 from windash.scada.formats.table import HEAD_ROWS, distinct_names
 from windash.scada.options import ReadOptions
 
 MAX_LINE_BYTES = 1 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SEPARATORS = "\t;|,"  # the comma last: it may be a decimal mark
 _DATUM = re.compile(
     r"[-+−(]?[\d.,' ]*\d[.,]?([eE][-+]?\d+)?[-)]?$|.{0,25}\d\d?:\d\d|\d+[-/.]\w+[-/.]\d"
@@ -36,43 +30,7 @@ class Dialect:
     units: dict[str, str]
     rows: list[list[str]]  # the first rows of data
     turbine: str | None
-
-
-def detect_encoding(head: bytes) -> str:
-    """A byte-order mark decides; then UTF-8, if it fits; then the legacy code pages."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    start = head[:2000]
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if start[offset::2].count(0) > max(len(start) / 4, 4 * start[1 - offset :: 2].count(0)):
-            return encoding
-    if head.isascii() or _decodes(head, "utf-8"):
-        return "utf-8"
-    # Statistical detectors need prose, and a header is a few words. Western text has its accents
-    # one or two at a time; Chinese words are runs of byte pairs.
-    foreign = b"\n".join(line for line in head[:100_000].splitlines() if not line.isascii())
-    mostly = foreign.decode("utf-8", "replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", mostly)) > 2 * mostly.count("\ufffd"):
-        return "utf-8"  # with a stray byte
-    if re.search(rb"(?:[\xb0-\xf7][\xa1-\xfe]){2}|\xa1\xe6|\xa1\xe3", foreign) and _decodes(
-        foreign, "gb18030"
-    ):
-        return "gb18030"
-    if not re.search(rb"[\x80-\xff]{4}", foreign):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(foreign[:10_000], cp_isolation=["cp1251", "cp932", "cp949", "big5"]).best()
-    return best.encoding if best else "cp1252"
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        codecs.getincrementaldecoder(encoding)().decode(data)  # may end inside a character
-    except UnicodeDecodeError:
-        return False
-    return True
+    width: int  # the header's cells, with the blank ones at its end
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -90,7 +48,7 @@ def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
     if not any(line.strip() for line in lines):
         raise InputError(Note("files.empty"))
     if sum(len(re.findall("[\0-\x08\x0e-\x19]", line[:2000])) for line in lines[:5]) > 8:
-        raise InputError(Note("files.binary"))
+        raise InputError(Note("files.binary", given=options.given))
     separator = options.separator or _separator(lines)
     searched = (options.header_row or 0) + 2 * HEAD_ROWS
     rows = [[cell.strip() for cell in split_line(line, separator)] for line in lines[:searched]]
@@ -98,10 +56,14 @@ def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
     if at >= len(rows) or not any(rows[at]):
         raise InputError(Note("files.blank_header", line=at + 1))
     labels = [re.sub(r"^(#+|//)\s*", "", rows[at][0]) or rows[at][0], *rows[at][1:]]
-    while not labels[-1]:
+    width, first = len(labels), at + 1
+    filled = [row for row in rows[first:] if len(row) == width and _data_cells(row)]
+    above, below = rows[at - 1] if at else [], rows[first] if first < len(rows) else []
+    if _is_second_level(labels, below):
+        labels, above, first = below, labels, first + 1
+    while not labels[-1] and not any(row[len(labels) - 1] for row in filled):
         labels.pop()
-    names = distinct_names(_with_groups(labels, rows[at - 1] if at else []))
-    first = at + 1
+    names = distinct_names(_with_groups(labels, above))
     units: dict[str, str] = {}
     while first < min(len(rows), at + 5) and not _data_cells(rows[first]):
         units = {n: cell for n, cell in zip(names, rows[first], strict=False) if cell} | units
@@ -109,7 +71,7 @@ def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
     data = [row for row in rows[first : first + HEAD_ROWS] if _data_cells(row)]
     named = re.search(r"(?im)^#\s*turbine(?: name)?:\s*([^,;\t\n]+)", "\n".join(lines[:at]))
     turbine = named[1].strip()[:100] if named else None
-    return Dialect(separator, at + 1, first, names, tuple(labels), units, data, turbine)
+    return Dialect(separator, at + 1, first, names, tuple(labels), units, data, turbine, width)
 
 
 def _separator(lines: list[str]) -> str:
@@ -133,6 +95,13 @@ def _data_cells(row: list[str]) -> int:
     return sum(1 for cell in row[:100] if _DATUM.match(cell))
 
 
+def _names_by_number(row: list[str]) -> bool:
+    """`Time,7001,7002`: the turbines' numbers are the columns' names."""
+    numbers = [cell for cell in row[1:] if cell.isdigit()]
+    is_distinct = 1 < len(numbers) == len(set(numbers)) >= _data_cells(row)
+    return is_distinct and not _DATUM.match(row[0]) and rank("time", row[0][:100]) is not None
+
+
 def _header_index(rows: list[list[str]]) -> int:
     """The row of words that names the most roles; failing that, the fullest one."""
     widths = Counter(len(row) for row in rows if len(row) > 1 and _data_cells(row))
@@ -141,7 +110,8 @@ def _header_index(rows: list[list[str]]) -> int:
     streak = 0
     for index, row in enumerate(rows):
         cells = [cell for cell in row if cell]
-        if 3 * _data_cells(row) < min(len(cells), 100) and 3 * len(row) >= width and len(row) > 1:
+        is_words = 3 * _data_cells(row) < min(len(cells), 100) or _names_by_number(row)
+        if is_words and 3 * len(row) >= width and len(row) > 1:
             if not any(re.search(r"\d:\d\d", cell) for cell in cells[:100]):
                 scores[index] = (header_score(cells[:200]), len(set(cells)))
             streak = 0
@@ -155,11 +125,32 @@ def _header_index(rows: list[list[str]]) -> int:
 
 def _with_groups(labels: list[str], above: list[str]) -> list[str]:
     """Names that repeat, under a row that tells them apart: `T01,,T02,` over `P,v,P,v`."""
-    counts = Counter(labels)
-    if len({cell for cell in above if cell}) < 2 or len(above) > len(labels) + 1:
+    counts = Counter(filter(None, labels))
+    if (
+        len({*filter(None, above)}) < 2
+        or counts.total() == len(counts)
+        or len(above) > len(labels) + 1
+    ):
         return labels
     names, group = [], ""
     for position, label in enumerate(labels):
         group = (above[position] if position < len(above) else "") or group
-        names.append(f"{group} {label}" if counts[label] > 1 else label)
-    return names
+        names.append((group, label))
+    groups = {group for group, label in names if counts[label] > 1}
+    return [
+        f"{g} {label}" if g in groups and not rank("time", label) else label or g
+        for g, label in names
+    ]
+
+
+def _is_second_level(labels: list[str], below: list[str]) -> bool:
+    """Signals over turbines: `time,P,P,v,v` or `time,P,,v,` over `,T1,T2,T1,T2`."""
+    cells = [cell for cell in below[1:] if cell]
+    repeats = len(set(labels[1:])) < len(labels) - 1
+    is_names = len(below) == len(labels) and not _DATUM.match(below[0]) and len(cells) > 3
+    return (
+        repeats
+        and is_names
+        and 1 < len(set(cells)) <= len(cells) / 2
+        and not any(is_unit(cell.strip("()[]")) or "." in cell for cell in cells)
+    )

@@ -2,22 +2,28 @@
 
 import gzip
 import os
+import re
 import shutil
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from windash.base import InputError, Note
+from windash.scada.notes import few
 
 MAX_FILES = 10_000
-_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".gz", ".zip", ".parquet", ".pq", ".xlsx", ".xlsm"}
+_MOST_SNIFFED = 500
+_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".gz", ".zip", ".parquet", ".pq"}
+_SUFFIXES |= {".xlsx", ".xlsm", ".xls"}
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+WORKBOOK_PART = r"(?i)/?xl[/\\]workbook[^/\\]*\.xml"
 _BLOCK = 4 << 20
-_FOREIGN = {b"\xd0\xcf\x11\xe0": "xls", b"%PDF": "pdf", b"7z\xbc\xaf": "7z", b"Rar!": "rar"}
+_FOREIGN = {b"%PDF": "pdf", b"7z\xbc\xaf": "7z", b"Rar!": "rar"}
 _FOREIGN |= {b"BZh9": "bzip2", b"\xfd7zX": "xz"}
 Opener = Callable[[], AbstractContextManager[IO[Any]]]
 
@@ -75,22 +81,35 @@ def find_parts(paths: Iterable[str | os.PathLike[str]], limit: int, notes: list[
                 parts += _on_disk(path, path.name, True, limit, notes)
                 continue
             inside = {file.relative_to(path).as_posix(): file for file in path.rglob("*")}
-            for name in _data_files((n for n, file in inside.items() if file.is_file()), notes):
+            files = {n: partial(file.open, "rb") for n, file in inside.items() if file.is_file()}
+            for name in _data_files(files, notes):
                 parts += _on_disk(inside[name], name, False, limit, notes)
     if not parts:
         raise InputError(Note("files.none"))
     return parts
 
 
-def _data_files(names: Iterable[str], notes: list[str]) -> list[str]:
-    hidden = (".", "__MACOSX", "~$")
-    visible = [n for n in names if not any(part.startswith(hidden) for part in n.split("/"))]
-    data = sorted(n for n in visible if PurePosixPath(n).suffix.lower() in _SUFFIXES) or visible
-    if len(data) > MAX_FILES:
+def _data_files(files: Mapping[str, Opener], notes: list[str]) -> list[str]:
+    hidden = (".", "__MACOSX", "~$", "_SUCCESS", "_metadata", "_common_metadata")
+    visible = [n for n in files if not any(part.startswith(hidden) for part in n.split("/"))]
+    data = {name for name in visible if PurePosixPath(name).suffix.lower() in _SUFFIXES}
+    others = [name for name in visible if name not in data]
+    data |= {name for name in others[:_MOST_SNIFFED] if _is_typed(files[name])}
+    if len(data := data or set(visible)) > MAX_FILES:
         raise TooLarge(Note("files.too_many", limit=MAX_FILES))
-    if others := len(visible) - len(data):
-        notes.append(Note("files.other_names", count=others))
-    return data
+    if skipped := [name for name in others if name not in data]:
+        notes.append(Note("files.not_data", files=few(skipped)))
+    return sorted(data)
+
+
+def _is_typed(opener: Opener) -> bool:
+    """Whether a file is Parquet or a workbook, whatever its name."""
+    with suppress(InputError), _plain_errors(""), opener() as stream:
+        if (start := stream.read(4)) != b"PK\x03\x04":
+            return bool(start == b"PAR1")
+        with zipfile.ZipFile(stream) as archive:
+            return any(re.fullmatch(WORKBOOK_PART, name) for name in archive.namelist())
+    return False
 
 
 def _on_disk(path: Path, name: str, named: bool, limit: int, notes: list[str]) -> list[Part]:
@@ -108,6 +127,8 @@ def _unpack(part: Part, limit: int, notes: list[str], depth: int) -> list[Part]:
         raise InputError(Note("files.foreign", file=part.name, format=what))
     if start[:4] == b"PAR1":
         return [replace(part, kind="parquet")]
+    if start[:4] == OLD_WORKBOOK:
+        return [replace(part, kind="workbook")]
     is_gzip, is_zip = start[:2] == b"\x1f\x8b", start[:4] in (b"PK\x03\x04", b"PK\x05\x06")
     if not is_gzip and not is_zip:
         return [part]
@@ -122,14 +143,15 @@ def _unpack(part: Part, limit: int, notes: list[str], depth: int) -> list[Part]:
             entry.filename: entry.file_size for entry in archive.infolist() if not entry.is_dir()
         }
     check_size(part.name, sum(sizes.values()), limit)  # zipfile never unpacks more than it declares
-    if "xl/workbook.xml" in sizes:
+    if any(re.fullmatch(WORKBOOK_PART, name) for name in sizes):
         return [replace(part, kind="workbook", size=sum(sizes.values()))]
     if depth:
         raise InputError(Note("files.nested", file=part.name))
     members: list[Part] = []
     unpacked = 0
-    for name in _data_files(sizes, notes):
-        member = Part(name, sizes[name], partial(_member, part.opener, name), named=False)
+    openers = {name: partial(_member, part.opener, name) for name in sizes}
+    for name in _data_files(openers, notes):
+        member = Part(name, sizes[name], openers[name], named=False)
         members += _unpack(member, limit, notes, depth + 1)
         unpacked += members[-1].size
         check_size(part.name, unpacked, limit)

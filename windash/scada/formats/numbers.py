@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from windash.base import Floats, InputError, Note
+from windash.scada.columns.units import conversion, is_unit, known_unit
 from windash.scada.formats.table import Cells
 
 UNREADABLE = -np.inf  # marks a cell that is neither a number nor a known way to say "missing"
@@ -32,12 +33,31 @@ _MILLIONS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})+")
 _MARKED = re.compile(r"[-+−]?(?:\d{1,3}(?:[.,' \xa0\u202f]\d{3})+|\d*)([.,])\d+(?:[eE][-+]?\d+)?")
 
 
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,' \xa0]*\d)\s*((?![eE][-+]?\d)[^\d\s.,].{0,11})")
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """`320 kW` is `320` and `kW`."""
+    match = _WITH_UNIT.fullmatch(cell)
+    return (match[1], match[2]) if match and is_unit(match[2]) else (cell, "")
+
+
+def units_in_cells(sample: Cells) -> str:
+    """The unit that most of a column's first cells carry after their number, if any."""
+    if is_numeric_type(sample):
+        return ""
+    text = as_text(sample)
+    cells = text.filter(pc.match_substring_regex(text, r"\d[^\d]*[^\d.,]|/min$")).to_pylist()
+    units = Counter(unit for cell in cells[:50] if (unit := split_unit(cell)[1]))
+    return max(units, key=units.__getitem__, default="")
+
+
 def decimal_mark(columns: Iterable[list[str]]) -> str | None:
     """The mark that these columns prove; None if they have none, or only the likes of `1,234`."""
     votes: Counter[str] = Counter()
     always_comma = 0
     for cells in columns:
-        for cell in cells:
+        for cell in (split_unit(cell)[0] for cell in cells):
             match = _MARKED.fullmatch(cell)
             if match and not _EITHER.fullmatch(cell) and cell.count(match[1]) == 1:
                 votes[match[1]] += 1
@@ -72,7 +92,7 @@ def holds_text(sample: Cells) -> bool:
     if is_numeric_type(sample):
         return False
     cells = [cell for cell in as_text(sample[:100]).to_pylist() if cell.lower() not in _MISSING]
-    return 2 * sum(bool(_ANY_NUMBER.fullmatch(cell)) for cell in cells) < len(cells)
+    return 2 * sum(bool(_ANY_NUMBER.fullmatch(split_unit(cell)[0])) for cell in cells) < len(cells)
 
 
 def to_array(cells: Cells) -> NDArray[Any]:
@@ -83,8 +103,11 @@ def to_array(cells: Cells) -> NDArray[Any]:
 class NumberReader:
     """Reads one column. Its own cells outrank the file's decimal mark, but not the user."""
 
-    def __init__(self, name: str, file_mark: str | None, is_forced: bool) -> None:
-        self.name, self.mark, self._is_settled = name, file_mark, is_forced
+    def __init__(
+        self, name: str, file_mark: str | None, is_forced: bool, unit: tuple[str, str] | None = None
+    ) -> None:
+        """`unit` is a role and its unit, to which cells that carry another are converted."""
+        self.name, self.mark, self._is_settled, self._unit = name, file_mark, is_forced, unit
 
     def read(self, cells: Cells) -> Floats:
         """NaN for a missing cell, `UNREADABLE` for one that is no number."""
@@ -98,7 +121,11 @@ class NumberReader:
             odd = np.flatnonzero(~parsed)
             rest = text.take(odd).dictionary_encode()
             spellings = rest.dictionary.to_pylist()
-            second, readable = self._parse(pa.array(map(_respell, spellings), pa.string()))
+            numbers, units = zip(*map(split_unit, spellings), strict=True)
+            second, readable = self._parse(pa.array(map(_respell, numbers), pa.string()))
+            if self._unit and any(units):
+                second = _converted(second, units, *self._unit)
+                readable = ~np.isnan(second)
             blank = np.array([cell.lower() in _MISSING for cell in spellings])
             second = np.where(readable, second, np.where(blank, np.nan, UNREADABLE))
             values = values.copy()
@@ -107,7 +134,7 @@ class NumberReader:
 
     def _settle(self, text: pa.Array) -> None:
         marked = text.filter(pc.match_substring_regex(text, r"\d[.,]\d"))
-        cells = marked[:: max(1, len(marked) // 2000)].to_pylist()
+        cells = [split_unit(cell)[0] for cell in marked[:: max(1, len(marked) // 2000)].to_pylist()]
         if proven := decimal_mark([cells]):
             self.mark, self._is_settled = proven, True
         elif self.mark is None:
@@ -125,6 +152,16 @@ class NumberReader:
         plain = pc.match_substring_regex(text, _PLAIN)
         values = pc.cast(pc.if_else(plain, text, None), pa.float64())
         return np.asarray(to_array(values), dtype=float), np.asarray(to_array(plain), dtype=bool)
+
+
+def _converted(values: Floats, units: Sequence[str], role: str, to: str) -> Floats:
+    """NaN where a cell has the unit of some other quantity."""
+    known = {unit: known_unit(role, unit) if unit else to for unit in set(units)}
+    ways = {
+        unit: conversion(role, ours, to) if ours else (np.nan, 0) for unit, ours in known.items()
+    }
+    factors, offsets = np.array([ways[unit] for unit in units]).T
+    return np.asarray(values * factors + offsets)
 
 
 def _respell(cell: str) -> str:
@@ -161,3 +198,14 @@ class TextCodes:
             else:
                 self.overflowed = True
         return self.codes.get(text, np.nan)
+
+
+class UnitCodes(TextCodes):
+    """Numbers the units that a column's cells carry."""
+
+    def read(self, cells: Cells) -> Floats:
+        encoded = as_text(cells).dictionary_encode()
+        table = np.array(
+            [self.code(split_unit(cell)[1]) for cell in encoded.dictionary.to_pylist()]
+        )
+        return table[to_array(encoded.indices)]

@@ -1,13 +1,16 @@
 """Whatever the user gave, to tables."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
+from urllib.parse import unquote
 
 from windash.base import InputError, Note
+from windash.scada.columns.names import rank
 from windash.scada.formats.files import Part, TooLarge, find_parts
 from windash.scada.formats.table import RawTable
 from windash.scada.formats.text import open_text
@@ -52,7 +55,7 @@ def open_tables(
         else:
             with naming(part.name):
                 names, sheets = sheets_of(
-                    part, part.on_disk(scratch, limit), options.sheet, scratch
+                    part, part.on_disk(scratch, limit), options.sheet, scratch, notes
                 )
             as_text = options.replace(separator="\t", encoding="utf-8")
             for sheet, text in sheets.items():
@@ -68,7 +71,11 @@ def open_tables(
 def _attempt(part: Part, open_table: Callable[[Part], RawTable]) -> Opened:
     try:
         with naming(part.name):
-            return part.name, part.named, open_table(part)
+            table = open_table(part)
+        folders = re.findall(r"([^/=]+)=([^/]+)/", part.path.as_posix() if part.path else part.name)
+        partitions = (unquote(value) for key, value in folders if rank("turbine", key))
+        table.turbine = table.turbine or next(partitions, None)
+        return part.name, part.named, table
     except TooLarge:
         raise
     except InputError as error:

@@ -1,5 +1,6 @@
 """What every container gives the reader."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -26,6 +27,7 @@ class RawTable:
     size: int = 1  # its weight in the progress bar
     units: dict[str, str] = field(default_factory=dict)  # from a row below the header
     turbine: str | None = None  # named in the lines above the header
+    preamble: str = ""  # those lines
     notes: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
 
@@ -46,9 +48,10 @@ def distinct_names(names: Iterable[object]) -> tuple[str, ...]:
     for position, given in enumerate(names, 1):
         if position > MAX_COLUMNS:
             raise InputError(Note("files.too_many_columns", limit=MAX_COLUMNS))
-        name = base = (
-            " ".join(str(given).replace("\ufeff", "").split())[:300] or f"column {position}"
-        )
+        text = str(given).replace("\ufeff", "")
+        if re.fullmatch(r"\(('[^']*'|\d+)(, ('[^']*'|\d+))+\)", text):  # pandas' two-level columns
+            text = " ".join(a or b for a, b in re.findall(r"'([^']*)'|(\d+)", text))
+        name = base = " ".join(text.split())[:300] or f"column {position}"
         while name in result:
             seen[base] += 1
             name = f"{base} #{seen[base] + 1}"

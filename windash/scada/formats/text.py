@@ -14,16 +14,16 @@ from windash.scada.formats.dialect import (
     MAX_LINE_BYTES,
     Dialect,
     detect_dialect,
-    detect_encoding,
     split_line,
 )
+from windash.scada.formats.encoding import detect_encoding
 from windash.scada.formats.files import Part, TooLarge, check_size
 from windash.scada.formats.numbers import MISSING, decimal_mark
 from windash.scada.formats.table import Cells, RawTable
 from windash.scada.layout import Layout
 from windash.scada.options import ReadOptions
 
-CHUNK_BYTES = 16 << 20
+CHUNK_BYTES = 8 << 20
 HEAD_BYTES = MAX_LINE_BYTES + 4096
 CUT_SHORT, TOO_WIDE = "cut_short", "too_wide"
 _AS_CP1252 = "windash-cp1252"
@@ -74,6 +74,7 @@ def open_text(part: Part, options: ReadOptions) -> "TextTable":
         part.size,
         dialect.units,
         dialect.turbine,
+        "\n".join(lines[: dialect.header_row - 1])[:5000],
         part=part,
         dialect=dialect,
         limit=int(options.max_size_gb * 1e9),
@@ -159,10 +160,11 @@ class TextTable(RawTable):
         widths = Counter(len(row) for row in self.dialect.rows if not any(row[named:]))
         width = max(named, widths.most_common(1)[0][0] if widths else 0)
         keys = {name: str(self._positions[name]) for name in types}
+        owned = _arrows_copy(data)
         for typed in (True, False):
             try:
                 table = csv.read_csv(
-                    pa.py_buffer(data),
+                    owned,
                     csv.ReadOptions(
                         column_names=[str(i) for i in range(width)], block_size=2 << 20
                     ),
@@ -197,7 +199,7 @@ class TextTable(RawTable):
             if len(cells) != width:
                 if not "".join(cells).strip():
                     continue
-                if "".join(cells[width:]).strip():
+                if "".join(cells[width:]).strip() and len(cells) > self.dialect.width:
                     self.left_out[TOO_WIDE] += 1
                     continue
                 self._padded += 1 < len(cells) < width and any(map(str.isdigit, cells[0]))
@@ -212,6 +214,16 @@ class TextTable(RawTable):
             rows.append([cells[index] for index in wanted])
         columns = zip(*rows, strict=True) if rows else [()] * len(names)
         return {n: pa.array(column, pa.string()) for n, column in zip(names, columns, strict=True)}
+
+
+def _arrows_copy(data: bytes) -> pa.Buffer:
+    """Arrow's threads may let go of their input after `read_csv` has returned.
+
+    Memory that Python owns would then need the interpreter, and at its exit abort the process.
+    """
+    buffer = pa.allocate_buffer(len(data))
+    memoryview(buffer).cast("B")[:] = data
+    return buffer
 
 
 def _records(lines: list[str], separator: str, width: int) -> Iterator[list[str]]:

@@ -34,7 +34,7 @@ class ParquetTable(RawTable):
                 batch.validate(full=True)
                 done += batch.num_rows
                 yield (
-                    {n: batch[s] for n, s in stored.items()},
+                    {n: _plain(batch[s]) for n, s in stored.items()},
                     done / max(file.metadata.num_rows, done),
                 )
                 if head_only:
@@ -59,7 +59,7 @@ def open_parquet(part: Part, path: Path, limit: int) -> RawTable:
             part.name,
             part.stem,
             Layout(container="parquet", header=names),
-            dict(zip(names, head.columns, strict=True)),
+            dict(zip(names, map(_plain, head.columns), strict=True)),
             part.size,
             path=path,
             stored_names=dict(zip(names, stored, strict=True)),
@@ -111,6 +111,14 @@ def open_frame(frame: Any) -> RawTable:
 
 def _cells(series: Any) -> Cells:
     try:
-        return pa.array(series, from_pandas=True)
+        return _plain(pa.array(series, from_pandas=True))
     except (pa.ArrowException, OverflowError):  # numbers and text in one column
         return pa.array(series.astype("string"), from_pandas=True)
+
+
+def _plain(cells: Cells) -> Cells:
+    """Arrow can neither filter nor take from its view types."""
+    if pa.types.is_dictionary(cells.type) and pa.types.is_string_view(cells.type.value_type):
+        return cells.cast(pa.dictionary(cells.type.index_type, pa.string()))
+    is_view = pa.types.is_string_view(cells.type) or pa.types.is_binary_view(cells.type)
+    return cells.cast(pa.string(), safe=False) if is_view else cells

@@ -47,7 +47,10 @@ _ENCODINGS = {
     "cp1250": "Central European (1250)",
     "cp1251": "Cyrillic (1251)",
     "gb18030": "Chinese (GBK)",
+    "cp1254": "Turkish (1254)",
+    "cp950": "Chinese (Big5)",
     "cp932": "Japanese (932)",
+    "cp949": "Korean (949)",
 }
 
 
@@ -101,7 +104,7 @@ def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -
             "Average, if few",
         ),
         _select(
-            "Error codes and spikes",
+            READING_LABELS["keep_implausible"],
             "keep_implausible",
             {"true": "Keep them"},
             "true" if draft.keep_implausible else None,
@@ -111,7 +114,7 @@ def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -
     ]
     if several:
         ways = {"join": "One record", "turbines": "A turbine each"}
-        fields += [choose("several_files", ways, "As their times suggest")]
+        fields += [choose("several_files", ways, "As their names and readings suggest")]
     return _card("format", "Format", "How the text and the times are written.", fields)
 
 
@@ -124,6 +127,8 @@ def columns_card(draft: ReadOptions, layout: Layout) -> Component:
         if len(names) > _MOST_LISTED:
             return ui.entry(label, PREFIX + option, chosen or "", found or "Not found")
         choices = {"none": "No such column", **{name: name for name in names}}
+        if role in layout.proposed:
+            choices[layout.proposed[role]] = f"{layout.proposed[role]} (proposed)"
         return _select(label, option, choices, chosen, found, "" if found else "Not found")
 
     is_long = "tag" in layout.columns or "power" not in layout.columns

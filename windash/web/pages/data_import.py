@@ -26,7 +26,7 @@ from windash.wording.formats import counted, listed
 from windash.wording.notes import on_page
 
 _ROWS = 5
-_PACKED = (".xlsx", ".xlsm", ".zip", ".gz")
+_PACKED = (".xlsx", ".xlsm", ".xls", ".zip", ".gz")
 
 
 @dataclass(frozen=True)
@@ -84,21 +84,23 @@ def _glimpse(view: View, dataset: Dataset, draft: ReadOptions, export: Export | 
         options = options.replace(date_format=settled)
     packed = any(name.lower().endswith(_PACKED) for name in dataset.file_names)
     if not packed or dataset.size_bytes < 300_000:
-        return _scan(dataset, options)
+        return _scan(view, options)
     results = view.workspace.results_for(dataset.id)
     identity = f"preview {__version__} {dataset.id} {options.model_dump_json()}"
     key = hashlib.sha256(identity.encode()).hexdigest()
     if (glimpse := results.get(key)) is None:
         if not view.may_compute:
             raise NotReady("Reading the first rows")
-        results.set(key, glimpse := _scan(dataset, options))
+        results.set(key, glimpse := _scan(view, options))
     return glimpse
 
 
-def _scan(dataset: Dataset, options: ReadOptions) -> _Glimpse:
+def _scan(view: View, options: ReadOptions) -> _Glimpse:
+    dataset, rows = view.dataset, None
     if not dataset.files:
         raise InputError(dataset.error or "This dataset has no files.")
-    preview, rows = scan(dataset.files, options), None
+    with view.workspace.scratch("The preview", dataset.id) as folder:
+        preview = scan(dataset.files, options, scratch=folder)
     if preview.export:
         turbine = preview.export.turbine(preview.export.turbines[0])
         values = {
@@ -134,6 +136,13 @@ def _status(
         actions = [ui.link("Open the overview", Link("overview"), "button")]
         if "power" not in export.layout.columns:
             title, text = "No power column was found", "Choose it under Columns."
+        if proposed := export.layout.proposed:
+            looks = (f"“{n}” looks like {ROLES[r].label.lower()}" for r, n in proposed.items())
+            title = "Some columns could not be told by their names"
+            text = f"Going by their values, {' and '.join(looks)}. "
+            text += "Try them in the preview, or choose others under Columns."
+            choice = {f"{PREFIX}columns.{role}": name for role, name in proposed.items()}
+            actions = [ui.link("Try these columns", Link(params=choice), "button")]
     if not changed and dataset.options != ReadOptions():
         actions.append(
             ui.link("Back to the guesses", Link(params=undo | {AFRESH: 1}), "button quiet")
@@ -213,7 +222,7 @@ def _apply(view: View, _: Any) -> None:
     dataset = view.dataset
     if view.text("dataset") in DEMO_IDS:
         raise InputError("The demo is shared, so its import cannot be changed.")
-    view.workspace.import_dataset(dataset.id, draft_options(view, dataset.options), view.progress)
+    view.read_again(draft_options(view, dataset.options))
 
 
 def _register(app: Dash, workspace: Workspace) -> None:

@@ -5,6 +5,15 @@ from collections.abc import Callable
 from windash.scada.record import ROLES
 from windash.wording.notes import Templates
 
+_FAULTS = {
+    "counter": "it only rises, like a counter",
+    "not_following": "power and wind speed would not rise together",
+    "constant": "it never changes",
+    "empty": "it holds no values",
+    "not_air": "its values are not those of the outside air",
+    "relative": "it stays near zero, like an angle that is measured from the nacelle",
+}
+
 
 def _of_role(template: str) -> Callable[..., str]:
     """`ROLE` and `LABEL` stand for the key and the label of the fact `role`."""
@@ -33,9 +42,31 @@ NOTES: Templates = {
         "'{unit}' is no known unit for '{column}', so {units[0]} is assumed. "
         "{flag[unit ROLE=UNIT]} takes {units:list}."
     ),
-    "unusual_values": _of_role(
-        "The values of '{column}' are unusual for {unit}, and were kept as they are. If they have "
-        "another unit, give {flag[unit ROLE=UNIT]}."
+    "unusual_values": lambda role, given=(), **_: (
+        "The values of '{column}' are unusual for {unit}, and were kept as they are."
+        + f" If they have another unit, give {{flag[unit {role}=UNIT]}}."
+        * (f"unit {role}" not in given)
+    ),
+    "passed_over": lambda role, fault, **_: (
+        f"'{{column}}' was not taken for {ROLES[role].label.lower()}, as {_FAULTS[fault]}. To take "
+        f"it all the same, give {{flag[column {role}=NAME]}}."
+    ),
+    "not_following": "'{column}' was taken for power, but it does not rise with the wind speed. "
+    "Check both columns.",
+    "reversed": "The sign of '{column}' was reversed, as the file counts it below zero. "
+    "{flag[keep_implausible]} keeps it as it is.",
+    "proposed": lambda role, **_: (
+        f"No column is named like {ROLES[role].label.lower()}, but the values of '{{column}}' look "
+        f"like it. To use them, give {{flag[column {role}=NAME]}}."
+    ),
+    "unused": "Not used: {count:#column} of numbers ({columns}).",
+    "signal_from_file": "The signal was taken from the file's name for {files}.",
+    "nobodys_power": "No turbine's name was found in these columns of power: {columns}.",
+    "same_turbine": "'{spelling}' was taken to be the turbine '{turbine}'.",
+    "no_turbines": "Skipped, as they seem to be the whole farm, a mast or a meter, and no turbine: "
+    "{names}.",
+    "turbines_without": lambda role, **_: (
+        f"These turbines have no values of {ROLES[role].label.lower()}: {{turbines}}."
     ),
     "half_long": "The long form needs both {flag[column tag=NAME]} and {flag[column value=NAME]}.",
     "some_long": "Some files are in the long form and others not. Read them separately.",
@@ -45,12 +76,13 @@ NOTES: Templates = {
         f"no such column, give {{flag[column {role}=none]}}."
     ),
     "some_name_turbines": "Some files name their turbines and others do not. Read them separately.",
-    "file_per_turbine": "The files have different readings at the same times, so each was taken as "
-    "a turbine. To join them, give {flag[several_files join]} and {flag[duplicates]}.",
+    "file_per_turbine": "Going by their names and readings, the files are of several turbines: "
+    "{turbines}. If they are one turbine's, give {flag[several_files join]}.",
     "which_turbine": "The data hold {count} turbines. Choose one with {flag[turbine]}: "
     "{turbines:list}.",
     "no_such_turbine": "There is no turbine '{turbine}'. Choose from: {turbines:list}.",
-    "free_text": "Not read, as they hold free text: {columns}.",
+    "too_many_texts": "The column '{column}' was not read: it has more than {limit:,} different "
+    "texts, which is the limit.",
     "empty": "The column '{column}' holds no values.",
     "made_missing": _made_missing,
     "made_missing_in_others": "Made missing in {columns} other columns: {cells:#cell} with an "

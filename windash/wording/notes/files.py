@@ -1,9 +1,9 @@
 """Notes on an export's containers, text and numbers."""
 
 from windash.wording.notes import Templates
+from windash.wording.setting_names import advised
 
 _FOREIGN = {
-    "xls": "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
     "pdf": "a PDF document. Export the data as CSV",
     "7z": "a 7z archive. Unpack it, or pack it as .zip",
     "rar": "a RAR archive. Unpack it, or pack it as .zip",
@@ -15,7 +15,7 @@ _FOREIGN = {
 NOTES: Templates = {
     "in_file": "{file}: {cause}",
     "no_source": "Give a path, a list of paths or a pandas DataFrame.",
-    "none": "There are no data files: CSV or other text, Parquet, .xlsx, .gz or .zip.",
+    "none": "There are no data files: CSV or other text, Parquet, Excel, .gz or .zip.",
     "absent": "There is no file {file}.",
     "not_ordinary": "{file} is not an ordinary file. Save the data to a file first.",
     "unreadable": "{file} cannot be read: {reason}.",
@@ -30,18 +30,28 @@ NOTES: Templates = {
     "too_many": "There are more than {limit:,} files, which is the limit.",
     "too_many_columns": "There are more than {limit:,} columns, which is the limit.",
     "long_line": "A line is longer than 1 MB, which is the limit. Is this a table?",
-    "other_names": "Files skipped because their names are not those of data files: {count:,}.",
+    "not_data": "Skipped, as their names are not those of data files: {files}.",
+    "whole_farm": "Skipped, as they name no turbine and so are taken to be for the whole farm: "
+    "{files}.",
+    "hidden_sheets": "Skipped the hidden sheets of {file}: {sheets}. {flag[sheet]} reads one.",
+    "locked_workbook": "This workbook is protected by a password. Save it without one.",
     "skipped": "Skipped {cause:.200}",
     "skipped_more": "Skipped {count:,} more files that cannot be read.",
     "no_signals": "Skipped, as no column in them is a turbine's signal: {files}.",
     "empty": "The file is empty.",
-    "binary": "This is not a table of text. If it is, give its {flag[encoding]}.",
+    "binary": advised(
+        "This is not a table of text.", encoding="If it is, give its {flag[encoding]}."
+    ),
     "one_column": "Only one column was found. Give the {flag[separator]}.",
     "no_header": "No row of column names was found. Give its line with {flag[header_row]}, or add "
     "one.",
     "blank_header": "Line {line} holds no column names. Correct {flag[header_row]}.",
-    "too_wide": "Most rows have more fields than the header has names. Check {flag[separator]} and "
-    "{flag[header_row]}; decimal commas between commas need quotes.",
+    "too_wide": advised(
+        "Most rows have more fields than the header has names. Decimal commas between commas need "
+        "quotes.",
+        separator="Check {flag[separator]}.",
+        header_row="Check {flag[header_row]}.",
+    ),
     "no_rows": "There are column names but no rows of data.",
     "encoding": "The text was read as {encoding}; {flag[encoding]} overrides that.",
     "above_header": "Skipped {lines:#line} above the header.",
