@@ -15,7 +15,7 @@ def test_the_file_holds_the_table_and_is_read_as_simulated(tmp_path, name):
     table = demo.simulate_turbine(2, seed=3, site=demo.Site())
     assert turbine.simulated
     assert turbine.step_s == 10
-    for role in table.columns.drop(["time", "simulated", "wind_direction", "nacelle_direction"]):
+    for role in table.columns.drop(["time", "simulated"]):
         assert turbine.columns[role].values == pytest.approx(table[role].to_numpy())
 
 

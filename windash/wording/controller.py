@@ -54,10 +54,10 @@ def change_sentence(change: Difference) -> str:
     )
 
 
-def difference_sentence(difference: Difference) -> str:
+def difference_sentence(difference: Difference, others: str = "the other turbines") -> str:
     """For a turbine as the test, against its sisters as the reference."""
     theirs, own = (value + spaced(difference.unit) for value in _values(difference))
-    return f"{_subject(difference)} is {own}, against {theirs} on the other turbines"
+    return f"{_subject(difference)} is {own}, against {theirs} on {others}"
 
 
 def change_finding(change: Difference) -> Finding:
@@ -66,7 +66,7 @@ def change_finding(change: Difference) -> Finding:
     low, high = sorted((abs(change.change.low), abs(change.change.high)))
     finer = ",.2f" if spec == ",.1f" and high - low < 0.3 else spec
     text = (
-        f"The size of the change is {likely(low, high, finer, unit)}. The values on this page mix "
+        f"The size of the change is {likely(low, high, finer, unit)}. The values here mix "
         "the times before and after it, so choose a period to see either."
     )
     return Finding(f"The {change_sentence(change)}.", text, "warning", ("controller", "curves"))

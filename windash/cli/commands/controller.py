@@ -1,4 +1,5 @@
-from windash.cli.flags import Files, Flags, OutFolder, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, OutFolder, shared_flags
+from windash.cli.progress import print_notes, print_outcome
 from windash.settings import STATE_FIELDS
 
 
@@ -14,3 +15,4 @@ def command(files: Files, out: OutFolder, flags: Flags) -> None:
     found = controller(flags.open(files))
     found.write(out)
     print_notes(found.notes)
+    print_outcome(found, f"{len(found.tables())} tables to {out}")

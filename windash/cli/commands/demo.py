@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from windash.base import InputError, Note
-from windash.cli.flags import StageLog, print_notes
+from windash.cli.progress import StageLog, print_notes, print_outcome
 from windash.settings import Settings
 
 
@@ -84,3 +84,4 @@ def command(
     except OSError as error:
         place, reason = f"{out} or {log}" if log else str(out), error.strerror or str(error)
         raise InputError(Note("demo.cannot_write", path=place, reason=reason)) from None
+    print_outcome(None, f"{out} and {log}" if log else out)

@@ -28,8 +28,10 @@ def curve_blocks(analysis: Analysis) -> list[Block]:
     """Set points, their lasting changes, and the curves that the record's channels allow."""
     levels, curves = set_point_table(analysis), control_curves(analysis)
     shown = measurable(analysis, levels).itertuples()
+    tiles = [Tile(LABELS[row.name], *set_point_text(row)) for row in shown]
+    rows = [tiles[:3], tiles[3:]] if len(tiles) > 4 else [tiles]
     blocks: list[Block] = [
-        Tiles("set-points", [Tile(LABELS[row.name], *set_point_text(row)) for row in shown])
+        Tiles(*row) for row in zip(("set-points", "held-levels"), rows, strict=False)
     ]
     if findings := [change_finding(change) for change in lasting_changes_of(analysis)]:
         lines = [Remark(of.text, of.tone, heading=of.heading) for of in findings]
@@ -73,8 +75,8 @@ def pitch_chart(curves: Curves, against: str, fine_pitch_deg: float) -> Chart:
         "The blades stay near fine pitch, the dotted line, until the controller turns them to shed "
         "power. " + _DOTS
         if against == "wind_speed"
-        else "This needs no anemometer. Dots far from the line at one power mean that the turbine "
-        "was held back. Some controllers always pitch a little in light wind and just below rated."
+        else "This needs no anemometer. Dots far from the line can mean that the turbine was held "
+        "back. Some controllers always pitch a little in light wind and just below rated."
     )
     return Chart(
         f"pitch-by-{against}".replace("_", "-"),
@@ -88,6 +90,7 @@ def pitch_chart(curves: Curves, against: str, fine_pitch_deg: float) -> Chart:
         ),
         medians[[against, "pitch", "hours"]],
         width="half",
+        height=420,
     )
 
 
@@ -128,4 +131,4 @@ def _traces(points: pd.DataFrame, medians: pd.DataFrame, x: str, y: str) -> list
         dots = line(own[x], own[y], name, colour, mode="markers", marker=marker, hoverinfo="name")
         traces.append({**dots, "showlegend": False})  # too small and pale for a key
         traces.append(line([np.nan], [np.nan], name, colour, mode="markers"))
-    return [*traces, line(medians[x], medians[y], "Median", INK)]
+    return [*traces, line(medians[x], medians[y], "Median", INK, showlegend=False)]

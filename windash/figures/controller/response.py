@@ -50,13 +50,13 @@ def response_chart(response: Response, palette: Palette) -> Chart:
             traces.append(band(winds, *ends, name, MUTED))
             traces.append(line(winds, times, name, colour, mode="lines+markers", **hover))
         else:
-            beside = winds + 0.05 * int(str(state))  # or the bars would hide each other
+            beside = winds + 0.03 * int(str(state))  # or the bars would hide each other
             bars = error_bars(times, *ends, colour)
             traces.append(line(beside, times, name, colour, mode="markers", error_y=bars, **hover))
     return Chart(
         "response-time",
         "Response time against wind speed",
-        "How long the power lags behind a change in the wind, with 95% intervals. The anemometer's "
+        "How long the power trails a change in the wind, with 95% intervals. The anemometer's "
         "own delay, typically a second or a few, makes it read short. There is no value where the "
         "power does not follow the wind, as at rated power.",
         figure(
@@ -106,7 +106,7 @@ def spectrum_charts(
             "phase_deg",
             "Phase",
             "How far the power's swings trail the wind's. The line is the response time, fitted in "
-            "the shaded band.",
+            "the shaded band. Beyond it, the sensors' own delays count.",
             axis("Phase (°)"),
             line(hertz, lag, "Fitted", INK, "dot"),
         ),

@@ -9,8 +9,8 @@ import pandas as pd
 
 from windash.base import Floats
 from windash.settings import RECORD_FIELDS
-from windash.stats.blocks import block_estimate, blocks_of, persistence
-from windash.stats.estimate import Estimate, combine, holm
+from windash.stats.blocks import blocks_of, jackknife
+from windash.stats.estimate import Estimate, holm
 from windash.studies.analysis import Analysis, stage
 from windash.studies.controller.measures import UNITS, Measure, measures, output_percent
 from windash.studies.controller.profile import Profile, pooled, profile
@@ -27,10 +27,13 @@ __all__ = [
     "profile",
 ]
 
-_FEWEST_DAYS = 3
+_FEWEST_DAYS = 2
 _LASTING_DAYS = 5
+_FULL_DAY_RECORDS = 36  # a day with fewer counts for less
+_TRIMMED = 0.2
 _LEVEL, _LEVEL_OF_SEARCH = 0.05, 0.002  # a search has tried many dates
 _ONE_DAY = np.timedelta64(1, "D")
+Cuts = list[tuple[np.datetime64, np.datetime64]]  # the days before and after each step
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Difference:
 def differences(
     reference: Profile, test: Profile, output: float | None = None, level: float = _LEVEL
 ) -> list[Difference]:
-    """One for each quantity that both profiles show on at least three days.
+    """One for each quantity that both profiles show on at least two days.
 
     `output` is the change of power at equal wind below rated, in percent, if the caller knows it
     better than one turbine's anemometer does. `level` is the chance of any false alarm.
@@ -95,16 +98,22 @@ def lasting_changes(whole: Profile) -> list[Difference]:
         return []
     end, third = days[-1] + _ONE_DAY, len(days) // 3
     # A curve over all days would mix both sides of a change, so each end serves as the reference.
-    candidates: dict[str, list[tuple[np.datetime64, np.datetime64]]] = {}
+    candidates: dict[str, list[Cuts]] = {}
     for reference in (
         whole.between(days[0], days[third + 1]),
         whole.between(days[-third - 1], end),
     ):
         for measure in measures(reference, whole):
             seen = measure.test.index.to_numpy("M8[D]")
-            cuts = [(seen[i - 1], seen[i]) for i in _cuts(measure.test.to_numpy() / measure.least)]
-            candidates[measure.quantity] = max(candidates.get(measure.quantity, []), cuts, key=len)
-    found = [d for name, cuts in candidates.items() for d in _confirmed(whole, name, cuts)]
+            cuts = [
+                (seen[i - 1], seen[i])
+                for i in _cuts(measure.test["deviation"].to_numpy() / measure.least)
+            ]
+            if cuts and cuts not in candidates.get(measure.quantity, []):
+                candidates.setdefault(measure.quantity, []).append(cuts)
+    found = []
+    for quantity, proposals in candidates.items():
+        found += max((_confirmed(whole, quantity, cuts) for cuts in proposals), key=len)
     return sorted(found, key=lambda difference: difference.date or dt.date.min)
 
 
@@ -140,7 +149,7 @@ def _judge(
 
 
 def _dated(change: Difference, measure: Measure, both: Profile, output: float | None) -> Difference:
-    series = pd.concat([measure.reference, measure.test])
+    series = pd.concat([measure.reference, measure.test])["deviation"]
     days, cut = series.index.to_numpy("M8[D]"), _best_cut(series.to_numpy())
     # A change within a period shows at its full size only from its own date on.
     exact = _across(both, change.quantity, days[0], days[cut], days[-1] + _ONE_DAY, output, _LEVEL)
@@ -152,27 +161,41 @@ def _weight(row: Difference) -> tuple[bool, float]:
 
 
 def _difference(measure: Measure) -> Difference:
-    (first, first_error), (second, second_error) = map(_level, (measure.reference, measure.test))
+    first, second = map(_level, (measure.reference, measure.test))
     before, after = (
         measure.level + shift * (measure.level / 100 if measure.quantity == "torque" else 1)
-        for shift in (first, second)
+        for shift in (first.value, second.value)
     )
-    change = combine(second - first, [first_error, second_error], measure.least / 20)
+    # A few windy days say little about their own scatter, so each side has at least that of both.
+    degrees = np.array([first.degrees_of_freedom, second.degrees_of_freedom])
+    of_block = np.array([first.error, second.error]) ** 2 * (degrees + 1)
+    of_block = np.maximum(of_block, np.average(of_block, weights=degrees))
+    error = math.sqrt((of_block / (degrees + 1)).sum())
+    change = Estimate(second.value - first.value, error, float(degrees.sum()), measure.least / 20)
     unit = UNITS[measure.quantity]
     return Difference(measure.quantity, before, after, unit, change, measure.least, at=measure.at)
 
 
-def _level(daily: pd.Series) -> tuple[float, tuple[float, float]]:
-    """The days' trimmed mean, with its variance and degrees of freedom."""
-    blocks = blocks_of(daily.index.to_numpy())
-    found = block_estimate(_trimmed_mean, daily.to_numpy(), blocks)
-    variance = found.error**2 * persistence(len(daily) / (blocks.max() + 1))
-    return found.value, (variance, found.degrees_of_freedom)
+def _level(daily: pd.DataFrame) -> Estimate:
+    """The days' robust mean."""
+    values = daily["deviation"].to_numpy()
+    weights = np.minimum(daily["records"].to_numpy(), _FULL_DAY_RECORDS)
+    order = np.argsort(values)
+    values, weights, blocks = (
+        values[order],
+        weights[order],
+        blocks_of(daily.index.to_numpy())[order],
+    )
+    numbers = np.arange(-1, blocks.max() + 1)  # no block is −1, so the first leaves none out
+    replicates = _trimmed_mean(values, weights * (blocks != numbers[:, None]))
+    return jackknife(replicates, np.bincount(blocks, weights), len(daily) / numbers[1:].size)
 
 
-def _trimmed_mean(values: Floats) -> float:
-    dropped = (len(values) + 5) // 10
-    return float(np.sort(values)[dropped : len(values) - dropped].mean())
+def _trimmed_mean(rising: Floats, weights: Floats) -> Floats:
+    """For each row of weights, without the lowest and the highest fifth of them."""
+    shares = np.cumsum(weights, axis=1) / weights.sum(axis=1, keepdims=True)
+    kept = np.diff(np.clip(shares, _TRIMMED, 1 - _TRIMMED), prepend=_TRIMMED, axis=1)
+    return kept @ rising / kept.sum(axis=1)
 
 
 def _across(
@@ -188,9 +211,7 @@ def _across(
     return next((row for row in rows if row.quantity == quantity and row.changed), None)
 
 
-def _confirmed(
-    whole: Profile, quantity: str, cuts: list[tuple[np.datetime64, np.datetime64]]
-) -> list[Difference]:
+def _confirmed(whole: Profile, quantity: str, cuts: Cuts) -> list[Difference]:
     """Those cuts at which the stretches on either side differ. A failed one joins its stretches."""
     edges = [whole.days[0], *(day for _, day in cuts), whole.days[-1] + _ONE_DAY]
     sides = zip(edges, edges[1:], edges[2:], strict=False)

@@ -11,11 +11,11 @@ from windash.operation.wind_bins import BIN_M_S, wind_bin
 from windash.scada.physics import high_level, torque_knm
 from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.controller.steady import POWER_BINS
 from windash.studies.operation import sample_modes, set_points
 from windash.studies.series import channel_values
 
 _MOST_SAMPLES = 200_000
+_POWER_BINS = 50
 _MOST_POINTS = 4000
 _FEWEST_SAMPLES = 5
 _SHORTEST_S = 300
@@ -25,7 +25,7 @@ _SHORTEST_S = 300
 class Curves:
     """Medians of normal running, each with its commonest `mode` and its `hours`.
 
-    `by_power` has bins of a fortieth of rated power, since a held speed goes with many torques.
+    `by_power` has bins of power, since a held speed goes with many torques.
     `by_wind` has bins of 0.5 m/s. `points` is a random choice of producing samples, derated ones
     too. Speed is named by `shaft`, and `torque` is electrical power over that speed, in kN·m. A
     channel that the record lacks is NaN.
@@ -55,15 +55,19 @@ def control_curves(analysis: Analysis) -> Curves:
     normal, each_s = samples[samples["mode"] != Mode.DERATED], stride * analysis.record.step_s
 
     def medians(bins: pd.Series) -> pd.DataFrame:
-        groups = normal.groupby(bins.to_numpy())
+        groups = normal.groupby(bins)
         commonest = groups["mode"].agg(lambda of_bin: np.bincount(of_bin).argmax())
         table = groups.median().assign(mode=commonest, hours=groups.size() * each_s / 3600)
+        # Between two modes at one power, the median would be a speed that neither keeps.
+        typical = normal["mode"] == bins.map(commonest)
+        table[[shaft, "torque"]] = (
+            normal[typical].groupby(bins[typical])[[shaft, "torque"]].median()
+        )
         return table[groups.size() >= max(_FEWEST_SAMPLES, _SHORTEST_S / each_s)]
 
-    top_kw = np.fmax(set_points(analysis).rated_power_kw, 0) or high_level(
-        normal["power"].to_numpy()
-    )
-    by_power = medians((normal["power"] * POWER_BINS / top_kw).round().clip(upper=POWER_BINS))
+    rated_kw = set_points(analysis).rated_power_kw
+    load = normal["power"] / (rated_kw if rated_kw > 0 else high_level(normal["power"].to_numpy()))
+    by_power = medians((_POWER_BINS * load.clip(0, 1) ** 0.7).round())  # finer in light wind
     by_wind = medians(wind_bin(normal["wind_speed"]) * BIN_M_S)
     return Curves(
         shaft,

@@ -38,12 +38,15 @@ def set_point_table(analysis: Analysis) -> pd.DataFrame:
     levels, records = set_points(analysis), operation_table(analysis)
     running = records[records["mode"].isin(NORMAL_MODES)]
     at_rated = running[running["mode"] == Mode.RATED_POWER]
+    # Near rated wind, the means of ten minutes include lulls.
+    strong = at_rated[~(at_rated["wind_speed"] < at_rated["wind_speed"].quantile(0.5))]
+    fastest = strong if len(strong) >= _FEWEST_RECORDS else running
     found = {
         "cut_in_wind_speed": cut_in(records),
         "rated_wind_speed": steady_curve(analysis).rated_wind,
+        "rated_power": _held(levels.rated_power_kw, strong, "power"),
         "minimum_speed": _held(levels.minimum_speed_rpm, running, "speed"),
-        "rated_speed": _held(levels.rated_speed_rpm, running, "speed"),
-        "rated_power": _held(levels.rated_power_kw, at_rated, "power"),
+        "rated_speed": _held(levels.rated_speed_rpm, fastest, "speed"),
         "fine_pitch": _held(levels.fine_pitch_deg, running, "pitch"),
     }
     rows = [(name, of.value, of.low, of.high, UNITS[name]) for name, of in found.items()]
@@ -85,21 +88,19 @@ def _halfway(calm: Floats, records: Floats) -> float:
     return float(np.interp(-0.5, -shares, _LIGHT_WINDS[seen] + _LIGHT_WINDS[1] / 2))
 
 
-def _commonest(values: pd.Series) -> float:
-    return densest(values.to_numpy())
-
-
 def _held(level: float, records: pd.DataFrame, channel: str) -> Estimate:
     """The error is from each day's commonest value near the level, and their distance from it."""
     is_pitch = channel == "pitch"
     reach, least = (
         (_HELD_DEG, _LEAST_DEG) if is_pitch else (_HELD_SHARE * level, _LEAST_SHARE * level)
     )
-    near = records[(records[channel] - level).abs() <= reach]
-    daily = near[channel].groupby(near["time"].to_numpy("M8[D]")).agg(_commonest).dropna()
-    if len(daily) < 3:
-        spread = near[channel].sub(level).pow(2).mean() ** 0.5 if len(near) else reach / 2
-        return Estimate(level, float(spread), math.inf, least)
-    mean = block_estimate(np.mean, daily.to_numpy(), blocks_of(daily.index.to_numpy()))
+    near = ((records[channel] - level).abs() <= reach).to_numpy()
+    values = records[channel].to_numpy()[near]
+    days, firsts = np.unique(records["time"].to_numpy("M8[D]")[near], return_index=True)
+    daily = np.array([densest(of_day) for of_day in np.split(values, firsts[1:])])
+    if (seen := np.isfinite(daily)).sum() < 3:
+        spread = math.sqrt(np.mean((values - level) ** 2)) if len(values) else reach / 2
+        return Estimate(level, spread, math.inf, least)
+    mean = block_estimate(np.mean, daily[seen], blocks_of(days[seen]))
     error = math.hypot(mean.error, (mean.value - level) / 2)
     return Estimate(level, error, mean.degrees_of_freedom, least)

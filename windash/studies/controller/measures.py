@@ -1,14 +1,23 @@
 """From two profiles to daily series: each setting of the controller, against the reference's."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from windash.base import Floats
 from windash.scada.physics import torque_knm
-from windash.studies.controller.profile import PITCH, PLATEAU, RESPONSE, SPEED, WIND, Profile
+from windash.studies.controller.profile import (
+    PITCH,
+    PLATEAU,
+    PLATEAU_SPEED,
+    RESPONSE,
+    SPEED,
+    WIND,
+    Profile,
+)
 
 UNITS = {
     "rated_power": "kW",
@@ -31,13 +40,15 @@ _PITCH_ZONES = (
     ("pitch", 0.55, 0.8, 1.0),
 )
 _HELD_SLOPE = 0.04  # of ln speed against ln power
+_PLATEAU_SLOPE = 0.015  # as a share, per m/s
 _LAW_SLOPES = (0.15, 0.55)  # a third for the ideal law
 _FEWEST_RECORDS = 3  # in a day
 
 
 @dataclass(frozen=True)
 class Measure:
-    """Daily deviations from `level`, in the quantity's unit; in percent for torque.
+    """By day, the `deviation` from `level`, in the quantity's unit or for torque in percent, and
+    the number of `records` behind it.
 
     `at` is the speed (rpm) of a torque, the power (kW) of a pitch or the wind (m/s) of a response.
     """
@@ -45,8 +56,8 @@ class Measure:
     quantity: str
     level: float
     least: float
-    reference: pd.Series
-    test: pd.Series
+    reference: pd.DataFrame
+    test: pd.DataFrame
     at: float = math.nan
 
 
@@ -58,15 +69,20 @@ class _Pair:
         self.whole, other = (_typical(rows) for rows in self.rows)
         self.first, self.second = self.whole.align(other, join="inner", axis=0)
 
-    def daily(self, chosen: pd.Series, scale: float = 1.0) -> list[pd.Series]:
+    def daily(
+        self, chosen: pd.Series, convert: Callable[[Floats], Floats] = np.asarray
+    ) -> list[pd.DataFrame]:
         """For each profile, the days' median distance from the reference's curve in these bins."""
-        series = []
+        tables = []
         for rows in self.rows:
-            rows = rows[rows["bin"].isin(chosen.index[chosen])]
-            expected = np.interp(rows["x"], self.whole["x"], self.whole["y"]) if len(rows) else 0
-            by_day = rows.assign(y=(rows["y"].astype(float) - expected) * scale).groupby("day")
-            series.append(by_day["y"].median()[by_day["records"].sum() >= _FEWEST_RECORDS])
-        return series
+            rows = rows[np.isin(rows["bin"].to_numpy(), chosen.index[chosen])]
+            distance = rows["y"] - np.interp(rows["x"], self.whole["x"], self.whole["y"])
+            days, of_day = np.unique(rows["day"].to_numpy(), return_inverse=True)
+            deviation = convert(distance.groupby(of_day).median().to_numpy())
+            records = np.bincount(of_day, rows["records"])
+            table = pd.DataFrame({"deviation": deviation, "records": records}, index=days)
+            tables.append(table[records >= _FEWEST_RECORDS])
+        return tables
 
     def sloping(self, low: float, high: float) -> pd.Series:
         return self.first["slope"].between(low, high) & self.second["slope"].between(low, high)
@@ -78,11 +94,12 @@ class _Pair:
 
 
 def measures(reference: Profile, test: Profile) -> list[Measure]:
-    """Pitch and response time can each have several, for different parts of their curves."""
-    speeds = _speeds(_Pair(SPEED, reference, test)) if reference.shaft == test.shaft else ()
+    """A quantity can have several, from different parts of the curves."""
+    test = test.with_speeds_of(reference.shaft)
     return [
-        *_rated_power(_Pair(PLATEAU, reference, test)),
-        *speeds,
+        *_at_rated_power("rated_power", _Pair(PLATEAU, reference, test)),
+        *_at_rated_power("rated_speed", _Pair(PLATEAU_SPEED, reference, test)),
+        *_speeds(_Pair(SPEED, reference, test)),
         *_pitches(_Pair(PITCH, reference, test)),
         *_responses(_Pair(RESPONSE, reference, test)),
     ]
@@ -95,8 +112,11 @@ def output_percent(reference: Profile, test: Profile) -> float:
     middle = load.between(0.15, 0.7) & pair.sloping(*_LAW_SLOPES)
     if not middle.any():
         return math.nan
-    before, after = pair.daily(middle, -100 / pair.first["slope"][middle].median())
-    return float(after.median() - before.median()) if len(before) and len(after) else math.nan
+    before, after = pair.daily(middle)
+    if before.empty or after.empty:
+        return math.nan
+    wind = after["deviation"].median() - before["deviation"].median()
+    return float(-100 * wind / pair.first["slope"][middle].median())
 
 
 def _typical(rows: pd.DataFrame) -> pd.DataFrame:
@@ -105,15 +125,15 @@ def _typical(rows: pd.DataFrame) -> pd.DataFrame:
     return curve.assign(slope=np.gradient(curve["y"], curve["x"]) if len(curve) > 1 else 0.0)
 
 
-def _held(quantity: str, pair: _Pair, chosen: pd.Series) -> Iterator[Measure]:
-    if chosen.sum() >= 2:
+def _held(quantity: str, pair: _Pair, chosen: pd.Series, fewest_bins: int = 2) -> Iterator[Measure]:
+    if chosen.sum() >= fewest_bins:
         level = math.exp(pair.middle(chosen)[1])
-        before, after = (level * np.expm1(days) for days in pair.daily(chosen))
+        before, after = pair.daily(chosen, lambda apart: level * np.expm1(apart))
         yield Measure(quantity, level, _LEAST_SHARE[quantity] * level, before, after)
 
 
-def _rated_power(pair: _Pair) -> Iterator[Measure]:
-    yield from _held("rated_power", pair, pair.sloping(-0.01, 0.01))
+def _at_rated_power(quantity: str, pair: _Pair) -> Iterator[Measure]:
+    yield from _held(quantity, pair, pair.sloping(-_PLATEAU_SLOPE, _PLATEAU_SLOPE), fewest_bins=1)
 
 
 def _speeds(pair: _Pair) -> Iterator[Measure]:
@@ -126,10 +146,12 @@ def _speeds(pair: _Pair) -> Iterator[Measure]:
     yield from _held("rated_speed", pair, flat & is_top & carries_load)
     law = pair.sloping(*_LAW_SLOPES)
     if law.sum() >= 3:
+        # Gusts reach rated speed from the law's upper end, where some controllers then hold it.
+        law &= law.cumsum() <= max(3, 0.75 * law.sum())
         power_kw, speed_rpm = np.exp(pair.middle(law))
         # Less speed at equal power is more power, and so more torque, at equal speed.
-        daily = pair.daily(law, -1 / pair.first["slope"][law].median())
-        before, after = (100 * np.expm1(days) for days in daily)
+        slope = pair.first["slope"][law].median()
+        before, after = pair.daily(law, lambda apart: 100 * np.expm1(-apart / slope))
         level = float(torque_knm(np.array([power_kw]), np.array([speed_rpm]))[0])
         yield Measure("torque", level, _LEAST_TORQUE_PERCENT, before, after, float(speed_rpm))
 

@@ -26,7 +26,8 @@ SPEED = 0  # ln kW, ln rpm
 PITCH = 1  # ln kW, degrees
 WIND = 2  # ln kW, ln m/s
 PLATEAU = 3  # m/s, ln kW: at rated power
-RESPONSE = 4  # m/s, s
+PLATEAU_SPEED = 4  # m/s, ln rpm: at rated power
+RESPONSE = 5  # m/s, s
 _LOG_POWER_BIN = 0.15
 _LEAST_LOAD = 0.015
 _FEWEST_PIECES = 8
@@ -43,6 +44,11 @@ class Profile:
     def between(self, first: np.datetime64, end: np.datetime64) -> "Profile":
         days = self.table["day"]
         return replace(self, table=self.table[(days >= first) & (days < end)])
+
+    def with_speeds_of(self, shaft: str | None) -> "Profile":
+        """Without its speeds, if they are another shaft's."""
+        kept = ~self.table["curve"].isin((SPEED, PLATEAU_SPEED))
+        return self if shaft == self.shaft else Profile(self.table[kept], shaft)
 
     @property
     def days(self) -> np.ndarray:
@@ -64,7 +70,7 @@ def pooled(profiles: Sequence[Profile]) -> Profile:
     """The median of several turbines. Speeds are those of the shaft that most of them log."""
     shafts = [of.shaft for of in profiles if of.shaft]
     shaft = max(shafts, key=shafts.count, default=None)
-    tables = [of.table[(of.table["curve"] != SPEED) | (of.shaft == shaft)] for of in profiles]
+    tables = [of.with_speeds_of(shaft).table for of in profiles]
     table = pd.concat(tables).groupby(["day", "curve", "bin"], as_index=False).median()
     return Profile(table.astype(_TYPES), shaft)
 
@@ -75,7 +81,7 @@ def _of_records(records: pd.DataFrame) -> list[pd.DataFrame]:
     records = records[loaded & usual & records["producing"] & (records["power"] > 0)]
     days, power = records["time"].to_numpy("M8[D]"), np.log(records["power"].to_numpy())
     speed, wind = (records[name].where(records[name] > 0) for name in ("speed", "equivalent_wind"))
-    plateau = np.where(records["mode"] == Mode.RATED_POWER, power, np.nan)
+    at_rated = wind.where(records["mode"] == Mode.RATED_POWER).to_numpy()
 
     def medians(curve: int, x: Floats, y: Floats, width: float) -> pd.DataFrame:
         rows = pd.DataFrame({"day": days, "bin": np.floor(x / width), "x": x, "y": y}).dropna()
@@ -86,19 +92,19 @@ def _of_records(records: pd.DataFrame) -> list[pd.DataFrame]:
         medians(SPEED, power, np.log(speed.to_numpy()), _LOG_POWER_BIN),
         medians(PITCH, power, records["pitch"].to_numpy(), _LOG_POWER_BIN),
         medians(WIND, power, np.log(wind.to_numpy()), 2 * _LOG_POWER_BIN),
-        medians(PLATEAU, wind.to_numpy(), plateau, 1.0),
+        medians(PLATEAU, at_rated, power, 1.0),
+        medians(PLATEAU_SPEED, at_rated, np.log(speed.to_numpy()), 1.0),
     ]
 
 
 def _of_response(analysis: Analysis) -> pd.DataFrame:
-    pieces, at_rated = running_pieces(analysis)
+    pieces, at_rated = running_pieces(analysis, spectra.FITTED_HZ[1])
     days = analysis.record.time_at(pieces.first).astype("M8[D]")
     rows = pd.DataFrame({"day": days, "bin": pieces.wind.round(), "x": pieces.wind, "y": at_rated})
     groups = rows.groupby(["day", "bin"])
     table = groups.mean().assign(curve=RESPONSE, records=groups.size()).reset_index()
-    sums = np.zeros((len(table), *pieces.terms.shape[1:]))
-    np.add.at(sums, groups.ngroup().to_numpy(), pieces.terms)
-    counts = table["records"].to_numpy()
+    counts, order = table["records"].to_numpy(), np.argsort(groups.ngroup().to_numpy())
+    sums = np.add.reduceat(pieces.terms[order], np.cumsum(counts) - counts)
     shown = follows_wind(sums, pieces.hertz, counts, table["y"].to_numpy())
     return table.assign(y=spectra.fit_response(sums, pieces.hertz))[
         shown & (counts >= _FEWEST_PIECES)

@@ -23,6 +23,7 @@ from windash.studies.states.study import states
 FEWEST_PIECES = 12
 LEAST_COHERENCE = 0.15
 _MOST_AT_RATED = 1 / 3
+_PURE = 0.95
 _BLOCK_PIECES = 8  # an hour
 _WIDEST_MARGIN_S, _WIDEST_MARGIN_SHARE = 4.0, 0.6
 _MODEL_ERROR_S = 0.4  # half a logger's second, and a rotor that is not quite a first-order lag
@@ -56,8 +57,11 @@ def response_times(analysis: Analysis) -> Response:
         pieces, at_rated = running_pieces(analysis)
     except InputError as error:
         return _refused(Note("controller.no_response", cause=error.cause))
+    is_free = sample_modes(analysis) == Mode.VARIABLE_SPEED
+    free = spectra.shares(is_free, pieces.first, pieces.samples)
     found = [
-        _of_state(state, pieces, chosen, at_rated) for state, chosen in _by_state(analysis, pieces)
+        _of_state(state, pieces, chosen, at_rated, free)
+        for state, chosen in _by_state(analysis, pieces)
     ]
     if not any(len(table) for table, _ in found):
         enough = len(pieces.first) >= 4 * FEWEST_PIECES
@@ -68,7 +72,9 @@ def response_times(analysis: Analysis) -> Response:
     return Response(pd.concat(tables, ignore_index=True), pd.concat(frequencies, ignore_index=True))
 
 
-def running_pieces(analysis: Analysis) -> tuple[Pieces, Floats]:
+def running_pieces(
+    analysis: Analysis, highest_hz: float = spectra.SHOWN_HZ
+) -> tuple[Pieces, Floats]:
     """The pieces of normal running, and the share of each at rated power. Heavy."""
     step_s = max(analysis.settings.step_s or 0, analysis.source.step_s)
     if is_coarser(step_s, SLOWEST_STEP_S):
@@ -78,7 +84,7 @@ def running_pieces(analysis: Analysis) -> tuple[Pieces, Floats]:
     power, wind = power_and_wind(analysis)
     modes = sample_modes(analysis)
     running = np.isin(modes, NORMAL_MODES, kind="table")
-    pieces = spectra.cut_pieces(wind, power, running, analysis.record.step_s)
+    pieces = spectra.cut_pieces(wind, power, running, analysis.record.step_s, highest_hz)
     return pieces, spectra.shares(modes >= Mode.RATED_POWER, pieces.first, pieces.samples)
 
 
@@ -110,12 +116,15 @@ def _fitted_coherence(sums: Floats, hertz: Floats) -> Floats:
 
 
 def _of_state(
-    state: str, pieces: Pieces, chosen: Ints, at_rated: Floats
+    state: str, pieces: Pieces, chosen: Ints, at_rated: Floats, free: Floats
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     groups, winds = group_numbers(len(pieces.first), _BLOCK_PIECES), pieces.wind[chosen]
     rows, frequencies = [], []
     for wind in np.unique(wind_bin(winds)) * BIN_M_S:
         near = chosen[np.abs(winds - wind) <= BIN_M_S]
+        if len(near) < FEWEST_PIECES:
+            continue
+        limited, near = at_rated[near].mean(), near[_of_one_kind(free[near])]
         members = (groups[near] == np.arange(GROUPS)[:, None]).astype(float)
         members = members[members.any(axis=1)]
         if len(near) < FEWEST_PIECES or np.isnan(degrees := degrees_of_freedom(members.sum(1))):
@@ -127,7 +136,7 @@ def _of_state(
         margin = float(t_quantile(degrees) * standard_error(times))
         precise = margin <= max(_WIDEST_MARGIN_S, _WIDEST_MARGIN_SHARE * times[0])
         precise &= abs(times[0]) < spectra.LONGEST_RESPONSE_S / 2
-        if precise and follows_wind(sums, pieces.hertz, count, at_rated[near].mean()):
+        if precise and follows_wind(sums, pieces.hertz, count, limited):
             hours = len(near) * spectra.PIECE_S / 2 / 3600
             rows.append((wind, times[0], margin, _fitted_coherence(sums, pieces.hertz), hours))
             shown = (spectra.gain(sums), np.degrees(spectra.phase(sums)), spectra.coherence(sums))
@@ -136,16 +145,26 @@ def _of_state(
     if not rows:
         return pd.DataFrame(), pd.DataFrame()
     wind, time, margin, coherence, hours = np.array(rows).T
-    margin = np.sqrt(margin**2 + _blur(wind, time) ** 2 + _MODEL_ERROR_S**2)
-    values = (state, wind, time, time - margin, time + margin, coherence, hours)
+    down, up = np.sqrt(margin**2 + _blur(wind, time) ** 2 + _MODEL_ERROR_S**2)
+    values = (state, wind, time, time - down, time + up, coherence, hours)
     table = pd.DataFrame(dict(zip(COLUMNS, values, strict=True)))
     return table, pd.concat(frequencies)
+
+
+def _of_one_kind(free: Floats) -> Bools:
+    """From each piece's share at variable speed: the purer half, on the side that prevails.
+
+    A held speed responds at once and more strongly, so a little of it shortens the whole.
+    """
+    purity = free if np.median(free) >= 0.5 else 1 - free
+    return purity >= min(np.median(purity), _PURE)
 
 
 def _blur(wind: Floats, time: Floats) -> Floats:
     """Gusts carry a piece into the winds beside its own, so their response enters its value.
 
-    The margin for that is the largest difference from the bins beside.
+    The margins for that, downwards and upwards, reach to the values of the bins beside.
     """
-    steps = np.abs(np.diff(time)) * BIN_M_S / np.diff(wind)
-    return np.maximum(np.append(steps, 0), np.append(0, steps))
+    steps = np.diff(time) * BIN_M_S / np.diff(wind)
+    beside = np.stack([np.append(steps, 0), np.append(0, -steps)])
+    return np.maximum([-beside.min(axis=0), beside.max(axis=0)], 0)

@@ -15,7 +15,7 @@ PIECE_S = 900
 FITTED_HZ = (0.002, 0.0125)  # slower is trend; faster, little of the rotor's wind is measured
 SLOWEST_STEP_S = 30  # which still resolves that band
 LONGEST_RESPONSE_S = 120
-_SHOWN_HZ = 0.03
+SHOWN_HZ = 0.03
 _MOST_MISSING = 0.1
 _SAMPLES_AT_ONCE = 1 << 21
 WIND, POWER, REAL, IMAGINARY, GAIN_WIND, GAIN_POWER = range(6)
@@ -40,16 +40,18 @@ class Pieces:
 
 def shares(chosen: Bools, first: Ints, size: int) -> Floats:
     """Of the samples in each piece."""
-    totals = np.zeros(len(chosen) + 1, np.int32)
-    np.cumsum(chosen, out=totals[1:])
-    return (totals[first + size] - totals[first]) / size
+    half = size // 2
+    halves = np.count_nonzero(chosen[: len(chosen) // half * half].reshape(-1, half), axis=1)
+    return (halves[first // half] + halves[first // half + 1]) / size
 
 
-def cut_pieces(wind: Floats, power: Floats, running: Bools, step_s: float) -> Pieces:
+def cut_pieces(
+    wind: Floats, power: Floats, running: Bools, step_s: float, highest_hz: float = SHOWN_HZ
+) -> Pieces:
     """From the pieces that lie wholly in `running`, or in short gaps within it."""
-    size = round(PIECE_S / step_s)
+    size = 2 * round(PIECE_S / 2 / step_s)
     hertz: Floats = np.arange(size // 2) / (size * step_s)
-    hertz = hertz[(hertz >= FITTED_HZ[0]) & (hertz <= min(_SHOWN_HZ, 0.4 / step_s))]
+    hertz = hertz[(hertz >= FITTED_HZ[0]) & (hertz <= min(highest_hz, 0.4 / step_s))]
     measured = np.isfinite(wind) & np.isfinite(power)
     first = np.arange(0, len(wind) - size + 1, size // 2)
     unbroken = shares(measured & ~running, first, size) == 0
@@ -109,12 +111,16 @@ def fit_response(sums: Floats, hertz: Floats) -> Floats:
 
 
 def _basis(size: int, cycles_per_sample: Floats) -> Floats:
-    """One matrix that detrends, tapers and transforms: the mean, real parts, imaginary parts."""
-    index = np.arange(size)
-    angles = -2 * np.pi * np.outer(index, cycles_per_sample)
-    waves = np.hstack([np.cos(angles), np.sin(angles)]) * np.hanning(size)[:, None]
-    trend = np.linalg.qr(np.vander(index, 2).astype(float))[0]
-    return np.hstack([np.full((size, 1), 1 / size), waves - trend @ (trend.T @ waves)])
+    """One matrix from a piece to its mean, and the real and imaginary parts of its spectrum.
+
+    It tapers and transforms the increments. The signals' own steep spectra would leak slow swings
+    into faster frequencies, and so shorten the response by up to a tenth.
+    """
+    angles = -2 * np.pi * np.outer(np.arange(size - 1), cycles_per_sample)
+    taper = np.hanning(size - 1)[:, None] / np.tile(2 * np.pi * cycles_per_sample, 2)
+    waves = np.hstack([np.cos(angles), np.sin(angles)]) * taper
+    of_increments = -np.diff(waves - waves.mean(axis=0), axis=0, prepend=0, append=0)
+    return np.hstack([np.full((size, 1), 1 / size), of_increments])
 
 
 def _transform(

@@ -33,7 +33,7 @@ from windash.studies.operation import operation, power_and_wind, sample_modes, s
 MEAN_S = 30  # long beside a rotor's response, and short beside the large gusts
 SLOWEST_STEP_S = 60
 COLUMNS = ["wind_speed", "power", "power_low", "power_high"]
-POWER_BINS = 40  # from zero to rated power
+_POWER_BINS = 40  # from zero to rated power
 _FEWEST_MEANS = 6
 _SMOOTHING = 0.15  # of the power, to either side
 _BLOCK_S = 3 * 3600  # an anemometer's errors last for hours
@@ -105,11 +105,11 @@ def _by_power(
     """Mean wind and power as [replicate, bin], and the counts as [group, bin]."""
     top_kw = rated_kw * _BELOW_THE_KNEE[1] if rated_kw > 0 else high_level(power)
     kept = np.flatnonzero((power > 0) & (power < top_kw))
-    bins = (power[kept] * (POWER_BINS / np.fmax(rated_kw, top_kw))).astype(int)
-    cells = group_numbers(len(kept), block) * POWER_BINS + bins
+    bins = (power[kept] * (_POWER_BINS / np.fmax(rated_kw, top_kw))).astype(int)
+    cells = group_numbers(len(kept), block) * _POWER_BINS + bins
     terms = (None, wind[kept], power[kept])
-    flat = np.stack([np.bincount(cells, term, GROUPS * POWER_BINS) for term in terms])
-    sums = flat.reshape(3, GROUPS, POWER_BINS).astype(float)
+    flat = np.stack([np.bincount(cells, term, GROUPS * _POWER_BINS) for term in terms])
+    sums = flat.reshape(3, GROUPS, _POWER_BINS).astype(float)
     filled = (sums[0].sum(axis=0) >= _FEWEST_MEANS) & ((sums[0] > 0).sum(axis=0) >= MIN_GROUPS)
     sums = sums[:, sums[0].any(axis=1)][:, :, filled]
     counts, winds, powers = leave_one_out(sums)

@@ -15,14 +15,15 @@ from windash.studies.controller.levels import set_point_table
 from windash.studies.controller.response import response_times
 from windash.studies.controller.steady import steady_curve
 from windash.studies.operation import operation
-from windash.studies.writing import csv_files, write_files
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 
 @dataclass(frozen=True, repr=False)
 class Controller:
-    """One turbine's controller. Each table is the file of its name; `low` to `high` is 95%.
+    """A turbine's set points, torque and pitch curves, response time and curve in steady wind.
 
-    A table that the data cannot give has no rows, and one of the `notes` says why.
+    Each table is the file of its name, and `low` to `high` is a 95% interval. A table that the data
+    cannot give has no rows, and one of the `notes` says why.
     """
 
     turbine: str
@@ -50,6 +51,9 @@ class Controller:
         seen = self.set_points.dropna(subset="value").itertuples()
         levels = "".join(f", {row.name}={row.value:.5g}" for row in seen)
         return f"Controller({self.turbine!r}{levels})"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(f"Controller({self.turbine!r})", self.set_points)
 
 
 def controller(analysis: Analysis) -> Controller:
