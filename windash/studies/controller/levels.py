@@ -15,7 +15,7 @@ from windash.stats.estimate import Estimate
 from windash.studies.analysis import Analysis, stage
 from windash.studies.controller.groups import group_numbers
 from windash.studies.controller.steady import steady_curve
-from windash.studies.operation import operation_table, set_points
+from windash.studies.operation import operation, operation_table, set_points
 
 UNITS = {
     "cut_in_wind_speed": "m/s",
@@ -49,6 +49,8 @@ def set_point_table(analysis: Analysis) -> pd.DataFrame:
         "rated_speed": _held(levels.rated_speed_rpm, fastest, "speed"),
         "fine_pitch": _held(levels.fine_pitch_deg, running, "pitch"),
     }
+    if operation(analysis).fault:  # these rest on the power, or on its tie to the wind
+        found |= dict.fromkeys(("cut_in_wind_speed", "rated_power"), Estimate())
     rows = [(name, of.value, of.low, of.high, UNITS[name]) for name, of in found.items()]
     return pd.DataFrame(rows, columns=["name", "value", "low", "high", "unit"])
 
