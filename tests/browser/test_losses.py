@@ -55,8 +55,8 @@ def test_the_top_bar_changes_the_turbine_and_shows_a_period_from_a_zoom(farm):
     tab.page.select_option(".switcher [data-param=turbine] select", "A2")
     assert "Held at 800 kW" in tab.settle().text("#event-table")
 
-    low, high = sorted(COSTS_KWH[4:] / 1000)
-    zoom(tab, "events-over-time", ("2024-01-10 12:00", low), ("2024-01-25 12:00", high))
+    middle = COSTS_KWH[4:].mean() / 1000
+    zoom(tab, "events-over-time", ("2024-01-10 12:00", middle), ("2024-01-25 12:00", middle))
     tab.page.get_by_role("button", name="Use this period").click()
     assert (tab.settle().params["start"], tab.params["end"]) == (["2024-01-10"], ["2024-01-26"])
     assert tab.page.locator("#event-table tbody tr").count() == 1

@@ -112,24 +112,41 @@ def _grid(table: Table) -> Component:
     columns: list[dict[str, Any]] = []
     for index, (name, heading) in enumerate(table.headings.items()):
         numeric = table.is_numeric(name)
-        for row, value, text in zip(rows, table.table[name], table.cells(name), strict=True):
+        texts = table.cells(name)
+        for row, value, text in zip(rows, table.table[name], texts, strict=True):
             row[f"text{index}"] = text
             row[f"value{index}"] = None if pd.isna(value) else float(value) if numeric else text
         formatter = {"function": f"params.data.text{index}"}
-        column = {"field": f"value{index}", "headerName": heading, "valueFormatter": formatter}
-        columns.append(column | {"type": "rightAligned"} if numeric else column)
+        column: dict[str, Any] = {
+            "field": f"value{index}",
+            "headerName": heading,
+            "valueFormatter": formatter,
+        }
+        column |= {"type": "rightAligned"} if numeric else {"tooltipField": f"text{index}"}
+        columns.append(column | _column_width(heading, texts))
     if table.links:
         for row, target in zip(rows, table.links, strict=True):
             row["link"] = target and {"label": target.label, "target": link_json(target)}
         columns.append({"field": "link", "headerName": "", "cellRenderer": "GridLink"})
-        columns[-1] |= {"sortable": False, "maxWidth": 110, "cellDataType": False}
+        columns[-1] |= {"sortable": False, "minWidth": 80, "maxWidth": 110, "cellDataType": False}
     return AgGrid(
         rowData=rows,
         columnDefs=columns,
         defaultColDef={"flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True},
-        dashGridOptions={"rowHeight": 36, "enableCellTextSelection": True, "animateRows": False},
+        dashGridOptions={
+            "rowHeight": 36,
+            "enableCellTextSelection": True,
+            "animateRows": False,
+            "enableBrowserTooltips": True,
+        },
         style={"height": 70 + 36 * min(max(len(rows), 2), 12)},
     )
+
+
+def _column_width(heading: str, texts: list[str]) -> dict[str, int]:
+    """By its longest text. A number or a date is never cut, and a long sentence may be."""
+    letters = max(map(len, [*heading.split(), *texts]), default=0)
+    return {"flex": min(letters, 40) + 4, "minWidth": 28 + 8 * min(letters, 16)}
 
 
 def _tiles(block: Tiles) -> Component:

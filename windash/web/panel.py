@@ -21,7 +21,7 @@ _PRESETS = {
     "Rotor speed alone": ("rotor_speed", NO_CONDITION),
 }
 _MAIN_ROLES = [k for k, role in ROLES.items() if not role.is_angle and k != "wind_speed_std"]
-_STANDSTILL = {"apart": "Set apart", "cluster": "Cluster too"}
+_STANDSTILL = {"": "Set apart", "cluster": "Cluster too"}
 
 
 class _StatesInUse(NamedTuple):

@@ -7,8 +7,6 @@ from windash.base import InputError
 from windash.figures.blocks import Link
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
-from windash.web.header import context as context
-from windash.web.header import navigation as navigation
 from windash.web.page import Page, Section
 from windash.web.view import LINK_VERSION, STICKY, View
 

@@ -1,7 +1,6 @@
 """What the losses come to, in sentences."""
 
 from collections.abc import Iterator
-from html import escape
 from typing import Any
 
 import pandas as pd
@@ -50,7 +49,7 @@ def marks(event: Any) -> str:
     said = {
         f"held at {event.limit_kw:,.0f} kW": pd.notna(event.limit_kw),
         "possible icing": event.possible_icing,
-        "in a storm": event.in_storm,
+        "began in a storm": event.in_storm,
         "right after a stop": event.after_stop,
         "priced by neighbours": event.priced_by == "neighbours",
     }
@@ -121,8 +120,9 @@ def _of_weather(found: FarmLosses) -> Iterator[Finding]:
         yield Finding("Possible icing.", text, "plain", evidence, {"kind": "icing"})
     if len(stormy := lost[lost["in_storm"]]):
         text = (
-            f"{counted(len(stormy), 'event')} came in a wind in which a turbine may shut down to "
-            f"protect itself, and cost {_sum(stormy, found.price)}."
+            f"{counted(len(stormy), 'event')} began in a wind in which a turbine may shut down to "
+            f"protect itself, and cost {_sum(stormy, found.price)}. One that outlasts its storm "
+            "has another cause too."
         )
         yield Finding("Storms.", text, "plain", evidence, {"kind": "storm"})
 
@@ -166,9 +166,3 @@ def summary(found: FarmLosses) -> str:
         *(f"Not judged: {name}. {cause}" for name, cause in list(found.errors.items())[:3]),
     ]
     return "\n".join(lines)
-
-
-def notebook_html(found: FarmLosses) -> str:
-    """The summary, and the costliest events."""
-    table = found.lost[["turbine", "start", "end", "kind", "lost_kwh", "cause"]].head(10)
-    return f"<pre>{escape(summary(found))}</pre>{table.to_html(index=False, float_format='%.0f')}"

@@ -1,19 +1,12 @@
 """`windash losses`"""
 
-import sys
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
-from windash.cli.flags import Files, Flags, OutFolder, StageLog, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, Logs, OutFolder, shared_flags
+from windash.cli.progress import StageLog, print_notes, print_outcome
 from windash.settings import LOSS_FIELDS
 
 SOME_FAILED = 1
-Logs = Annotated[
-    list[Path] | None,
-    typer.Option("--log", metavar="FILE", help="An event log, for the causes. May be repeated."),
-]
 
 
 @shared_flags((*LOSS_FIELDS, "price"))
@@ -35,6 +28,6 @@ def command(files: Files, out: OutFolder, flags: Flags, log: Logs = None) -> Non
         refuse_overwriting(out / name, [*files, *(log or ())])
     found.write(out)
     print_notes([*found.notes, *found.log_notes])
-    print(f"{found!r}\nWrote {', '.join(names)} to {out}.", file=sys.stderr)
+    print_outcome(found, f"{', '.join(names)} to {out}")
     if found.errors:
         raise typer.Exit(SOME_FAILED)

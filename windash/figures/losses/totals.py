@@ -10,7 +10,7 @@ from windash.operation.events import LOSS_KINDS
 from windash.operation.modes import Mode
 from windash.studies.losses.farm import FarmLosses
 from windash.wording import losses as words
-from windash.wording.formats import counted, number
+from windash.wording.formats import number
 
 KIND_COLOURS = {
     "stop": MODE_COLOURS[Mode.STOPPED],
@@ -29,10 +29,12 @@ def events_link(found: FarmLosses, **choices: str) -> Link:
 
 def tiles(found: FarmLosses) -> Tiles:
     lost, possible = found.lost_kwh, found.possible_kwh
-    of_possible = f"{words.share(lost / possible)} of possible, in " if possible > 0 else ""
+    of_possible = f": {words.share(lost / possible)} of the possible" if possible > 0 else ""
     shown = [
-        Tile("Produced", words.energy(found.actual_kwh), words.period(found)),
-        Tile("Lost", words.energy(lost), of_possible + counted(len(found.lost), "event")),
+        Tile("Lost", words.energy(lost), words.period(found) + of_possible),
+        Tile("Produced", words.energy(found.actual_kwh), f"Of {words.energy(possible)} possible")
+        if found.price is None
+        else Tile("Lost in money", words.money(lost, found.price), f"At {found.price:,g} per MWh"),
         Tile(
             "Time-based availability",
             words.share(found.time_availability),
@@ -44,9 +46,6 @@ def tiles(found: FarmLosses) -> Tiles:
             "Of the possible energy",
         ),
     ]
-    if found.price is not None:
-        value = words.money(lost, found.price)
-        shown.insert(2, Tile("Lost in money", value, f"At {found.price:,g} per MWh"))
     return Tiles("loss-tiles", shown)
 
 

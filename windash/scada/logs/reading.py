@@ -49,15 +49,21 @@ class EventLog:
     turbines: tuple[Turbine, ...]
     reading: ReadOptions = field(default_factory=ReadOptions)
     names: tuple[str, ...] = ()
+    scratch: Path | None = None  # where a workbook is unpacked; default: the system's folder
 
     @classmethod
     def beside(
-        cls, export: Export, files: Sources, reading: ReadOptions, names: tuple[str, ...] = ()
+        cls,
+        export: Export,
+        files: Sources,
+        reading: ReadOptions,
+        names: tuple[str, ...] = (),
+        scratch: Path | None = None,
     ) -> "EventLog":
         """The log of an export that was read with the options `reading`."""
         if not reading.date_format and "-first" in (export.layout.date_format or ""):
             reading = reading.replace(date_format=export.layout.date_format)
-        return cls(files, tuple(export.readings.values()), reading, names)
+        return cls(files, tuple(export.readings.values()), reading, names, scratch)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -107,7 +113,7 @@ class EventLog:
     def _files(self, notes: list[str]) -> Iterator[pd.DataFrame]:
         """A file that the user named must be a log. Others in a folder or archive are skipped."""
         known_as = dict(zip((path.name for path in self._paths()), self.names, strict=False))
-        scratch, faults, is_empty = ScratchFolder(), [], True
+        scratch, faults, is_empty = ScratchFolder(self.scratch), [], True
         try:
             options = ReadOptions(max_size_gb=self.reading.max_size_gb)
             for name, is_named, table in open_tables(self.files, options, scratch, []):

@@ -13,7 +13,7 @@ from windash.operation.events import LOSS_KINDS, NO_DATA
 from windash.studies.analysis import Analysis
 from windash.studies.losses.logged import explained
 from windash.studies.losses.study import losses
-from windash.studies.writing import csv_files, write_files
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 _HOUR = np.timedelta64(1, "h")
 _NO_CAUSE = {"cause": "", "code": "", "category": "", "warning": "", "is_covered": False}
@@ -24,15 +24,19 @@ _FIRST_COLUMNS = ["turbine", "start", "end", "kind", "lost_kwh", "limit_kw", "ca
 class FarmLosses:
     """What stops, deratings and underperformance cost, for one turbine or a farm.
 
-    Attributes:
-        events: A row for each event: `turbine`, `start`, `end`, `kind`, `lost_kwh`, `limit_kw`,
-            `cause` and more. For the kind `no_data`, `lost_kwh` is what the turbine could have
-            made, and is part of no total.
-        by_month: `hours` and `lost_kwh` for each `turbine`, `month` and `kind`.
-        turbines: A row for each turbine: its period, its energies in kWh, and its availabilities
-            as shares.
-        price: Of a MWh. With a price, each table has the column `lost_value`.
-        errors: Why a turbine is missing from the tables, by its name.
+    Attributes
+    ----------
+    events
+        A row for each event: `turbine`, `start`, `end`, `kind`, `lost_kwh`, `limit_kw`, `cause` and
+        more. For the kind `no_data`, `lost_kwh` is what could have been made, and is in no total.
+    by_month
+        `hours` and `lost_kwh` for each `turbine`, `month` and `kind`.
+    turbines
+        A row for each turbine: its period, its energies in kWh, and its availabilities as shares.
+    price
+        Of a MWh. With a price, each table has the column `lost_value`.
+    errors
+        Why a turbine is missing from the tables, by its name.
     """
 
     events: pd.DataFrame
@@ -124,7 +128,7 @@ class FarmLosses:
         return str(worded("losses.summary", self))
 
     def _repr_html_(self) -> str:
-        return str(worded("losses.notebook_html", self))
+        return notebook_html(repr(self), self.lost[_FIRST_COLUMNS])
 
 
 def turbine_losses(analysis: Analysis) -> FarmLosses:
