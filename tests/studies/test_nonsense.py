@@ -34,7 +34,8 @@ def record(request):
 
 @pytest.mark.parametrize("spoil", NONSENSE.values(), ids=NONSENSE)
 def test_only_the_fault_of_the_data_is_found(record, spoil):
-    said = windash.findings(spoil(record, np.random.default_rng(len(record))))
+    spoiled = spoil(record, np.random.default_rng(len(record)))
+    said = windash.findings(spoiled, keep_implausible=True)  # or the reader would turn the sign
     assert said[0].tone in ("bad", "warning")
     assert [f.heading for f in said if not f.heading.endswith(ABOUT_THE_DATA)] == []
 

@@ -63,10 +63,11 @@ def flat_limits(records: pd.DataFrame, curve: NormalCurve, top_kw: float) -> Flo
 
 def _resists_wind(power: Floats, expected: Floats, top_kw: float) -> bool:
     """In a steady wind the power is flat by chance, unless it stays so for long."""
-    if len(power) >= _FLAT_RECORDS_WITHOUT_WIND or not expected.min() < 0.995 * top_kw:
+    if len(power) >= _FLAT_RECORDS_WITHOUT_WIND:
         return True
     if expected.min() > 0.95 * top_kw:  # at the knee, gusts alone take a few percent
-        return len(power) >= 2 * _FLAT_RECORDS or power.max() < 0.9 * top_kw
+        exactly_flat = np.ptp(power) < _FLAT / 4 * top_kw
+        return bool(len(power) >= 2 * _FLAT_RECORDS or power.max() < 0.9 * top_kw or exactly_flat)
     return bool(np.ptp(expected) > 4 * np.ptp(power) + 0.01 * top_kw)
 
 

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats, Ints
+from windash.operation.gaps import cut_at_months, month_of, priced_gaps
 from windash.operation.history import Operation
 from windash.operation.modes import IDLE_MODES, Mode
 from windash.operation.normal_curve import NormalCurve
 from windash.operation.spells import bridged, sums
 from windash.operation.standstill import stopped_samples
+from windash.operation.stops import stopped_hours
 from windash.operation.ten_minutes import PERIOD_S
 from windash.scada.runs import runs
 
@@ -19,7 +21,7 @@ LOSS_KINDS = (STOP, DERATING, UNDERPERFORMANCE)  # whether a gap lost anything i
 ICING_C = 2.0
 _LONGEST_BREAK_S = 7200  # within one derating
 _SAME_LIMIT = 0.02
-_HOUR = np.timedelta64(3600_000, "ms")
+_STORM_ABATES_M_S = 5.0  # a turbine that stays down in a wind this much weaker has another fault
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,7 @@ def find_events(
     stopped = stopped_samples(idle, missing, wind, operation.working_m_s, periods.step_s)
     down = stopped | ramps
 
-    # A ramp is part of its stop, for the share of the power that it did not make.
-    ramp_h = periods.count(ramps) * step_h
-    ramp_h = (ramp_h - records["ramp_kwh"].to_numpy() / np.fmax(expected, 1e-9)).clip(0, ramp_h)
-    down_h = periods.count(stopped) * step_h + ramp_h
+    down_h = stopped_hours(periods, stopped, ramps, records["ramp_kwh"].to_numpy(), expected)
     shortfall_kwh = (
         (expected - records["power"].to_numpy()) * periods.count(~missing & ~down) * step_h
     )
@@ -85,19 +84,17 @@ def find_events(
             table[name] = sums(np.where(chosen, by_sample, 0), firsts, ends)
         table["lost_kwh"] = table["lost_kwh"].where(table["priced_by"] != "")
         events.append(table[table["hours"] > 0])
-        by_record = pd.DataFrame({"month": _month(periods.times), "hours": hours})
+        by_record = pd.DataFrame({"month": month_of(periods.times), "hours": hours})
         months.append(by_record.assign(kind=kind, lost_kwh=lost_kwh)[counts > 0])
 
     firsts, ends = runs(missing & ~down)
     long = (ends - firsts) * periods.step_s >= PERIOD_S
     gaps = _describe(operation, winds, curve, NO_DATA, firsts[long], ends[long])
     gaps["after_stop"] = down[np.maximum(firsts[long] - 1, 0)]
-    possible = pd.Series(expected, periods.times).dropna()
-    possible = possible.combine_first(
-        winds.elsewhere.pipe(lambda w: w * 0 + curve.expected_kw(w.to_numpy()))
-    )
-    events.append(_priced_gaps(gaps, possible, periods.period_s))
-    months.append(_priced_gaps(_cut_at_months(gaps), possible, periods.period_s))
+    elsewhere = pd.Series(curve.expected_kw(winds.elsewhere.to_numpy()), winds.elsewhere.index)
+    possible = pd.Series(expected, periods.times).dropna().combine_first(elsewhere)
+    events.append(priced_gaps(gaps, possible, periods.period_s))
+    months.append(priced_gaps(cut_at_months(gaps), possible, periods.period_s))
 
     table = pd.concat(events, ignore_index=True).sort_values(["start", "kind"], ignore_index=True)
     by_month = pd.concat(months).groupby(["month", "kind"])[["hours", "lost_kwh"]].sum(min_count=1)
@@ -142,39 +139,9 @@ def _describe(
         "wind_speed": wind,
         "possible_icing": cold & np.isnan(limit) & (kind != NO_DATA),
         "in_storm": (sums(stormy, np.maximum(first - 2, 0), np.minimum(first + 2, end)) > 0)
+        & (wind >= operation.curve.storm_m_s - _STORM_ABATES_M_S)
         & (kind == STOP),
         "after_stop": False,
         "priced_by": np.where(np.isfinite(wind) & bool(len(curve)), source, ""),
     }
     return pd.DataFrame(table)
-
-
-def _priced_gaps(gaps: pd.DataFrame, possible_kw: pd.Series, period_s: float) -> pd.DataFrame:
-    """What could have been made in them, where the wind is known for most of their time."""
-    start, end = gaps["start"].to_numpy(), gaps["end"].to_numpy()
-    times, power = possible_kw.index.to_numpy("M8[ms]"), possible_kw.to_numpy(float)
-    first = np.searchsorted(times, start - np.timedelta64(round(period_s * 500), "ms"))
-    last = np.searchsorted(times, end - np.timedelta64(round(period_s * 500), "ms"))
-    hours, known_h = (end - start) / _HOUR, sums(np.isfinite(power), first, last) * period_s / 3600
-    priced = known_h > hours / 2
-    lost = (
-        sums(power, first, last) * period_s / 3600 * np.minimum(hours / np.fmax(known_h, 1e-9), 1)
-    )
-    source = gaps["priced_by"].replace("", "neighbours").where(priced, "")
-    return gaps.assign(hours=hours, lost_kwh=np.where(priced, lost, np.nan), priced_by=source)
-
-
-def _cut_at_months(gaps: pd.DataFrame) -> pd.DataFrame:
-    first, last = _month(gaps["start"].to_numpy()), _month(gaps["end"].to_numpy())
-    counts = (last.astype("M8[M]") - first.astype("M8[M]")).astype(int) + 1
-    parts = gaps.loc[gaps.index.repeat(counts)]
-    month = np.repeat(first.astype("M8[M]"), counts) + parts.groupby(level=0).cumcount().to_numpy(
-        "m8[M]"
-    )
-    begins, follows = month.astype("M8[ms]"), (month + np.timedelta64(1, "M")).astype("M8[ms]")
-    start, end = np.maximum(parts["start"], begins), np.minimum(parts["end"], follows)
-    return parts.assign(month=begins, start=start, end=end)
-
-
-def _month(times: np.ndarray) -> np.ndarray:
-    return times.astype("M8[M]").astype("M8[ms]")

@@ -16,6 +16,7 @@ from windash.operation.set_points import SetPoints, find_set_points
 from windash.operation.signals import Signals, ten_minute_means
 from windash.operation.spells import holding, lasting
 from windash.operation.standstill import stopped_samples, working_wind
+from windash.operation.stops import stopped_hours
 from windash.operation.ten_minutes import PERIOD_S, TenMinutes
 from windash.operation.underperformance import underperforming
 
@@ -31,7 +32,8 @@ class Operation:
 
     `mode`, its commonest; `normal`, if nothing held the power down; `expected_kw`; `limit_kw` of a
     flat derating; `derated`; `underperforming`; and `part_stop`, if a short stop hides in it.
-    Of its `energy_kwh`, `ramp_kwh` were made while starting or stopping.
+    Of its `energy_kwh`, `ramp_kwh` were made while starting or stopping. On average over the
+    record, stops cost `stop_kw`, and without any event it would have made `possible_kw`.
     """
 
     set_points: SetPoints
@@ -46,7 +48,7 @@ class Operation:
 def find_operation(signals: Signals) -> Operation:
     periods, records = signals.periods, ten_minute_means(signals)
     fault = power_fault(records)
-    levels = find_set_points(signals, records)
+    levels = SetPoints() if fault else find_set_points(signals, records)
     top_kw = signals.top_kw if np.isnan(levels.rated_power_kw) else levels.rated_power_kw
     curve, frozen = _judge_records(records, top_kw, can_judge=fault is None and top_kw > 0)
     if frozen.any():
@@ -80,6 +82,11 @@ def find_operation(signals: Signals) -> Operation:
     step_h = periods.step_s / 3600
     records["energy_kwh"] = periods.sum(signals.power) * step_h
     records["ramp_kwh"] = periods.sum(np.where(starting, signals.power, 0)) * step_h
+    expected, power = records["expected_kw"].to_numpy(), records["power"].to_numpy()
+    down_h = stopped_hours(periods, stopped, starting, records["ramp_kwh"].to_numpy(), expected)
+    records["stop_kw"] = expected * down_h / (periods.sizes * step_h)
+    held_down = records["derated"] | records["underperforming"]
+    records["possible_kw"] = np.where(held_down, expected, power + records["stop_kw"])
     return Operation(levels, curve, working_m_s, records, periods, modes, fault)
 
 

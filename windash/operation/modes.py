@@ -59,7 +59,8 @@ def sample_modes(
         Mode.CALM: signals.idle,
         Mode.DERATED: derated,
         Mode.RATED_POWER: at_rated,
-        Mode.STORM_CONTROL: wind >= storm_m_s,
+        Mode.STORM_CONTROL: (wind >= storm_m_s)
+        & ~periods.to_samples(periods.mean(power) > 0.98 * rated_kw),
         Mode.MINIMUM_SPEED: slow,
         Mode.RATED_SPEED: fast,
         Mode.VARIABLE_SPEED: np.isfinite(speed),

@@ -40,7 +40,7 @@ def find_set_points(signals: Signals, records: pd.DataFrame) -> SetPoints:
     load = power / np.fmax(rated_kw, signals.top_kw) if signals.top_kw > 0 else power * np.nan
 
     at_rated = steady["speed"][steady["power"] >= 0.99 * rated_kw].dropna()
-    if len(at_rated) >= _FEWEST:
+    if len(at_rated) >= _FEWEST and at_rated.median() > 0:
         rated_speed = float(at_rated.median())
     else:
         rated_speed = _held_level(speed[load > 0.005], densest(speed[load > 0.7]), beside=-1)

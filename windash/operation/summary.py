@@ -44,6 +44,8 @@ def summarise(records: pd.DataFrame, period_s: float, density_known: bool) -> Wi
         ("variance", "power"),
     ]
     sums = {"count": 1.0, **terms, **{f"{a}_{b}": terms[a] * terms[b] for a, b in pairs}}
-    table = records[["day", "bin", "logged", "idle"]].astype({"bin": int, "logged": float})
+    table = records.filter(["day", "bin", "logged", "idle", "stop_kw", "possible_kw"]).astype(
+        {"bin": int, "logged": float}
+    )
     table = table.assign(**{name: records["running"] * values for name, values in sums.items()})
     return WindSummary(table.groupby(["day", "bin"], as_index=False).sum(), period_s, density_known)

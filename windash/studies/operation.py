@@ -45,9 +45,11 @@ def power_and_wind(analysis: Analysis) -> tuple[Floats, Floats]:
 
 
 def ten_minutes(analysis: Analysis) -> tuple[TenMinutes, pd.DataFrame]:
-    """The ten-minute records and their `ten_minute_table`. Heavy: use it inside a stage."""
-    periods = TenMinutes.of(analysis.record)
-    return periods, ten_minute_table(periods, *power_and_wind(analysis))
+    """The ten-minute records, and their `ten_minute_table` with what stops cost. Heavy."""
+    power, wind = power_and_wind(analysis)
+    found = operation(analysis)
+    table = ten_minute_table(found.periods, power, wind)
+    return found.periods, table.join(found.records[["stop_kw", "possible_kw"]])
 
 
 @stage("Summing the energy by day and wind speed", uses=(*RECORD_FIELDS, "normalise_density"))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windash.figures.blocks import Chart, show
+from windash.figures.losses.totals import KIND_COLOURS
 from windash.figures.modes import MODE_COLOURS
 from windash.figures.style import FAINT, axis, figure, line, translucent
 from windash.operation.modes import NORMAL_MODES, Mode
@@ -20,8 +21,20 @@ _CROWDED = 5  # records in a cell
 
 def scatter_chart(cells: pd.DataFrame, overlays: Sequence[dict[str, Any]]) -> Chart:
     traces: list[dict[str, Any]] = []
-    for rank, mode in enumerate(MODE_ORDER):
-        own, colour, name = cells[cells["mode"] == mode], MODE_COLOURS[mode], mode_name(mode)
+    usual = cells[~cells["underperforming"]]
+    groups = [
+        (usual[usual["mode"] == mode], MODE_COLOURS[mode], mode_name(mode), mode in NORMAL_MODES)
+        for mode in MODE_ORDER
+    ]
+    groups.append(
+        (
+            cells[cells["underperforming"]],
+            KIND_COLOURS["underperformance"],
+            "Far below the curve",
+            False,
+        )
+    )
+    for rank, (own, colour, name, is_normal) in enumerate(groups):
         if own.empty:
             continue
         key = line([np.nan], [np.nan], name, colour, mode="markers", legendrank=rank)
@@ -41,7 +54,7 @@ def scatter_chart(cells: pd.DataFrame, overlays: Sequence[dict[str, Any]]) -> Ch
             if len(part)
         ]
         # What is not normal running goes on top, as it is rare.
-        traces = [key, *dots, *traces] if mode in NORMAL_MODES else [*traces, key, *dots]
+        traces = [key, *dots, *traces] if is_normal else [*traces, key, *dots]
     return Chart(
         "scatter",
         "Power against wind speed",

@@ -92,12 +92,14 @@ def _headlines(
 ) -> Tiles:
     last_day = checked.end - pd.Timedelta(seconds=checked.step_s)
     span = format_span((checked.end - checked.start).total_seconds())
-    tiles = [Tile("Period", span, f"{day_text(checked.start)} to {day_text(last_day)}")]
+    same_year = checked.start.year == last_day.year
+    first = f"{checked.start.day} {checked.start:%b}" if same_year else day_text(checked.start)
+    tiles = [Tile("Period", span, f"{first} to {day_text(last_day)}")]
     if made:
         tiles.append(Tile("Energy", f"{show(made.energy_mwh)} MWh", "in the recorded time"))
     if lost and pd.notna(lost.production_availability):
         share = f"{1 - lost.production_availability:.1%} of the possible"
-        tiles.append(Tile("Lost", f"{show(lost.lost_kwh / 1000)} MWh", share))
+        tiles.append(Tile("Lost in events", f"{show(lost.lost_kwh / 1000)} MWh", share))
     if lost:
         tiles.append(Tile("Available", f"{lost.time_availability:.1%}", "of the recorded time"))
     if made and pd.notna(made.mean_wind_m_s):

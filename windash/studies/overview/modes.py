@@ -48,16 +48,18 @@ def production(analysis: Analysis) -> Production:
 
 @stage("Sorting the readings by mode", uses=RECORD_FIELDS)
 def mode_scatter(analysis: Analysis) -> pd.DataFrame:
-    """All ten-minute `records`, gathered by `mode` in fine cells of `wind_speed` and `power`."""
+    """All ten-minute `records`, counted in cells by `mode` and `underperforming`."""
     records = operation(analysis).records.dropna(subset=["wind_speed", "power"])
     if records.empty:
         raise InputError(Note("operation.no_records"))
     cells = [
         np.floor(_CELLS * records[n] / (np.ptp(records[n]) or 1)) for n in ("wind_speed", "power")
     ]
-    grouped = records[["wind_speed", "power"]].groupby([records["mode"], *cells])
+    grouped = records[["wind_speed", "power"]].groupby(
+        [records["mode"], records["underperforming"], *cells]
+    )
     table = grouped.mean().assign(records=grouped.size())
-    return table.reset_index("mode").reset_index(drop=True)
+    return table.reset_index(["mode", "underperforming"]).reset_index(drop=True)
 
 
 @stage("Laying out the modes over time", uses=RECORD_FIELDS)

@@ -15,6 +15,7 @@ from windash.wording.controller import change_sentence
 from windash.wording.finding import Finding
 from windash.wording.formats import day_text, format_span, likely, rounded
 
+_UNUSUAL_SHARE = 0.005  # of the epochs: any record has a few odd ones
 _MOST_SWITCHES = 2  # in one sentence
 
 
@@ -102,7 +103,7 @@ def jump_findings(analysis: Analysis, period: str) -> Iterator[Finding]:
 
 def unusual_findings(analysis: Analysis, period: str) -> Iterator[Finding]:
     table, found = unusual_epochs(analysis), states(analysis)
-    if table.empty:
+    if len(table) <= _UNUSUAL_SHARE * sum(found.counts):
         return
     worst = table.iloc[0]
     moved = "more" if worst["correlation"] > worst["usual_correlation"] else "less"

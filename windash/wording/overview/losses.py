@@ -142,7 +142,7 @@ def _circumstances(events: pd.DataFrame) -> Iterator[str]:
             yield f"{'All' if share > 0.995 else f'{share:.0%}'} of the loss {words}."
     if "cause" in events and len(named := cost[events["cause"].fillna("") != ""]):
         by_cause = named.groupby(events["cause"]).sum() / cost.sum()
-        yield f"The log puts {by_cause.max():.0%} of it down to “{by_cause.idxmax()}”."
+        yield f"The log puts {by_cause.max():.0%} of the loss down to “{by_cause.idxmax()}”."
 
 
 def _cost(lost_kwh: float, share: float, price: float | None) -> list[str]:
