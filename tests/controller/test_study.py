@@ -78,6 +78,12 @@ def test_a_poor_record_gives_what_it_can_and_says_what_it_cannot(case):
     assert next(iter(list(CHAPTER.build(Subject(analysis, Palette("abc")))))).id == "set-points"
 
 
+def test_a_frozen_power_is_no_rated_power():
+    found = controller(windash.load(_days(2).assign(power=1000.0)))
+    assert is_note(found.notes[0], "operation.power_frozen")
+    assert np.isnan(found.set_points.set_index("name").loc["rated_power", "value"])
+
+
 def test_light_wind_gives_no_rated_power_and_the_reference_gives_no_cut_in(
     real_record, shared_data
 ):

@@ -15,7 +15,7 @@ from windash.studies.controller.changes import lasting_changes_of
 from windash.studies.controller.curves import Curves, control_curves
 from windash.studies.controller.levels import set_point_table
 from windash.studies.controller.steady import SteadyCurve
-from windash.studies.controller.study import measurable, missing_channels, unseen_note
+from windash.studies.controller.study import curve_notes, measurable
 from windash.wording.controller import LABELS, change_finding, set_point_text
 from windash.wording.modes import mode_name
 
@@ -42,8 +42,7 @@ def curve_blocks(analysis: Analysis) -> list[Block]:
     has_pitch = curves.points.dropna(subset="pitch")
     against = [key for key in ("wind_speed", "power") if has_pitch[key].notna().any()]
     blocks += [pitch_chart(curves, key, value["fine_pitch"]) for key in against]
-    notes = [note for note in (*missing_channels(analysis), unseen_note(analysis, levels)) if note]
-    return [*blocks, *remarks("controller-notes", "Notes", notes)]
+    return [*blocks, *remarks("controller-notes", "Notes", curve_notes(analysis))]
 
 
 def torque_chart(curves: Curves, minimum_rpm: float, rated_rpm: float) -> Chart:

@@ -113,7 +113,8 @@ def lasting_changes(whole: Profile) -> list[Difference]:
                 candidates.setdefault(measure.quantity, []).append(cuts)
     found = []
     for quantity, proposals in candidates.items():
-        found += max((_confirmed(whole, quantity, cuts) for cuts in proposals), key=len)
+        fullest = max([_confirmed(whole, quantity, cuts) for cuts in proposals], key=len)
+        found.extend(fullest)
     return sorted(found, key=lambda difference: difference.date or dt.date.min)
 
 
@@ -188,7 +189,9 @@ def _level(daily: pd.DataFrame) -> Estimate:
     )
     numbers = np.arange(-1, blocks.max() + 1)  # no block is −1, so the first leaves none out
     replicates = _trimmed_mean(values, weights * (blocks != numbers[:, None]))
-    return jackknife(replicates, np.bincount(blocks, weights), len(daily) / numbers[1:].size)
+    return jackknife(
+        replicates, np.bincount(blocks, weights).astype(float), len(daily) / numbers[1:].size
+    )
 
 
 def _trimmed_mean(rising: Floats, weights: Floats) -> Floats:

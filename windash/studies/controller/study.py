@@ -69,12 +69,7 @@ def controller(analysis: Analysis) -> Controller:
         curve(table, "wind_speed", "pitch", "power").assign(binned_by=name)
         for name, table in (("wind_speed", curves.by_wind), ("power", curves.by_power))
     )
-    notes = [
-        operation(analysis).fault,
-        unseen_note(analysis, levels),
-        response.refusal,
-        steady.refusal,
-    ]
+    notes = [*curve_notes(analysis), response.refusal, steady.refusal]
     return Controller(
         analysis.source.name,
         analysis.source.simulated,
@@ -84,14 +79,21 @@ def controller(analysis: Analysis) -> Controller:
         response.table,
         response.spectra,
         steady.table,
-        tuple(note for note in (*missing_channels(analysis), *notes) if note),
+        tuple(note for note in notes if note),
     )
 
 
-def missing_channels(analysis: Analysis) -> list[Note]:
-    channels = analysis.source.channels
-    notes = [] if speed_key(channels) else [Note("controller.no_speed")]
-    return notes if "pitch" in channels else [*notes, Note("controller.no_pitch")]
+def curve_notes(analysis: Analysis) -> list[Note]:
+    """Why a set point or a control curve is missing."""
+    channels, fault = analysis.source.channels, operation(analysis).fault
+    levels = measurable(analysis, set_point_table(analysis))
+    unseen = tuple(levels["name"][levels["value"].isna()])
+    notes = (
+        fault or (Note("controller.unseen", names=unseen) if unseen else None),
+        None if speed_key(channels) else Note("controller.no_speed"),
+        None if "pitch" in channels else Note("controller.no_pitch"),
+    )
+    return [note for note in notes if note]
 
 
 def measurable(analysis: Analysis, levels: pd.DataFrame) -> pd.DataFrame:
@@ -99,8 +101,3 @@ def measurable(analysis: Analysis, levels: pd.DataFrame) -> pd.DataFrame:
     channels = analysis.source.channels
     has = {"rpm": speed_key(channels), "°": "pitch" in channels, "m/s": "wind_speed" in channels}
     return levels[[bool(has.get(unit, True)) for unit in levels["unit"]]]
-
-
-def unseen_note(analysis: Analysis, levels: pd.DataFrame) -> Note | None:
-    unseen = tuple(measurable(analysis, levels).query("value.isna()")["name"])
-    return Note("controller.unseen", names=unseen) if unseen else None

@@ -27,7 +27,7 @@ NOTES: Templates = {
     "no_response": "There is no response time. {cause}",
     "too_slow": _too_slow,
     "few_pieces": "There is no response time. It needs a few hours of normal running at one wind "
-    "speed below rated power, in unbroken quarters of an hour.",
+    "speed below rated power, with both power and wind speed at nine in ten steps.",
     "not_following": "There is no response time, because at no wind speed does the power follow "
     "the measured wind closely enough. The turbine may have been held at a limit throughout, or "
     "the anemometer may stand elsewhere, be faulty or keep another clock.",
