@@ -6,6 +6,7 @@ import pytest
 
 import windash
 from windash.studies.losses.study import losses
+from windash.studies.operation import set_points
 
 OWN, MARCH = "R80736", ("2014-03-01", "2014-03-09")
 
@@ -76,6 +77,16 @@ def test_a_month_at_a_limit_is_a_derating_and_no_frozen_sensor(farm, limit_kw, n
     said = windash.findings(data, turbine=OWN)
     assert f"held near {limit_kw:,} kW" in said[0].text
     assert not [finding for finding in said if "power signal" in finding.heading]
+
+
+def test_a_limit_that_holds_all_the_strong_wind_is_not_taken_for_rated_power(farm):
+    own = farm[(farm["turbine"] == OWN) & (farm["time"] >= "2014-02-01")]
+    breezy = own["power"].groupby(own["time"].dt.date).transform("max").between(1200, 1500)
+    data = own.assign(power=own["power"].where(breezy, own["power"].clip(upper=1000)))
+    analysis = windash.load(data)
+    assert np.isnan(set_points(analysis).rated_power_kw)
+    held = losses(analysis).events.query("kind == 'derating'")
+    assert held["hours"].sum() == pytest.approx((data["power"] == 1000).sum() / 6, rel=0.15)
 
 
 def test_a_cold_spell_below_the_curve_is_possible_icing(farm):

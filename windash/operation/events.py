@@ -20,6 +20,7 @@ STOP, DERATING, UNDERPERFORMANCE, NO_DATA = "stop", "derating", "underperformanc
 LOSS_KINDS = (STOP, DERATING, UNDERPERFORMANCE)  # whether a gap lost anything is not known
 ICING_C = 2.0
 _LONGEST_BREAK_S = 7200  # within one derating
+_ICED = 0.6  # of the neighbours' wind; a wake takes less
 _SAME_LIMIT = 0.02
 _STORM_ABATES_M_S = 5.0  # a turbine that stays down in a wind this much weaker has another fault
 
@@ -37,7 +38,7 @@ class Winds:
         records = operation.records
         own, theirs = records["equivalent_wind"], neighbours.reindex(records["time"]).to_numpy()
         # An anemometer may lose its supply, or ice up, while the turbine stands.
-        dead = ~records["producing"] & (own < 0.4 * theirs) & (theirs > operation.working_m_s)
+        dead = ~records["producing"] & (own < _ICED * theirs) & (theirs > operation.working_m_s)
         borrowed = ((own.isna() | dead) & np.isfinite(theirs)).to_numpy()
         return cls(np.where(borrowed, theirs, own), borrowed, neighbours)
 

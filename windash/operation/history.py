@@ -12,7 +12,7 @@ from windash.operation.modes import IDLE_MODES, Mode, sample_modes
 from windash.operation.normal_curve import NormalCurve
 from windash.operation.plausibility import frozen_power, power_fault
 from windash.operation.running import with_neighbours
-from windash.operation.set_points import SetPoints, find_set_points
+from windash.operation.set_points import SetPoints, find_set_points, top_power
 from windash.operation.signals import Signals, ten_minute_means
 from windash.operation.spells import holding, lasting
 from windash.operation.standstill import stopped_samples, working_wind
@@ -49,7 +49,7 @@ def find_operation(signals: Signals) -> Operation:
     periods, records = signals.periods, ten_minute_means(signals)
     fault = power_fault(records)
     levels = SetPoints() if fault else find_set_points(signals, records)
-    top_kw = signals.top_kw if np.isnan(levels.rated_power_kw) else levels.rated_power_kw
+    top_kw = top_power(signals, records, levels)
     curve, frozen = _judge_records(records, top_kw, can_judge=fault is None and top_kw > 0)
     if frozen.any():
         signals = replace(

@@ -52,6 +52,14 @@ def find_set_points(signals: Signals, records: pd.DataFrame) -> SetPoints:
     return SetPoints(rated_kw, minimum_speed, rated_speed, fine_pitch, signals.speed_key)
 
 
+def top_power(signals: Signals, records: pd.DataFrame, levels: SetPoints) -> float:
+    """Rated power, or else the most that the turbine has shown it can make."""
+    if levels.rated_power_kw > 0:
+        return levels.rated_power_kw
+    highest = records["power"][records["producing"]].nlargest(_FEWEST).min()
+    return float(np.fmax(signals.top_kw, highest))
+
+
 def densest(values: Floats) -> float:
     """The half-sample mode (Bickel and Frühwirth, 2006), which needs no width of bins."""
     values = np.sort(values[np.isfinite(values)])
@@ -87,6 +95,8 @@ def _rated_power(steady: pd.DataFrame) -> float:
     measured = steady.dropna(subset="wind_speed")
     power, wind = measured["power"].to_numpy(), measured["wind_speed"].to_numpy()
     for top in np.sort(power)[::-1][_FEWEST // 2 :: _FEWEST][:20]:
+        if np.sum(power > top * _BOOST) >= 2 * _FEWEST:  # a plateau down here is a limit
+            break
         high = np.abs(power / top - 1) <= _PLATEAU_SHARE
         reached = np.quantile(wind[high], 0.1)
         for further in (1, 1.5, 2):
