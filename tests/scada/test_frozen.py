@@ -59,6 +59,19 @@ def test_power_that_never_changes_is_frozen_also_across_missing_values(value):
     assert frozen(frame) == {"power": pytest.approx(len(frame), abs=1)}
 
 
+@pytest.mark.parametrize(
+    ("before_kw", "held_kw", "expected"), [(310, 312.34, 12), (700, 312.34, None), (310, 315, None)]
+)
+def test_in_enough_wind_only_an_odd_value_that_nothing_led_to_is_frozen(
+    before_kw, held_kw, expected
+):
+    frame = turbine()
+    first = frame.index[frame.wind_speed.rolling(16).min() > 10][0] - 13
+    frame.loc[first - 2 : first - 1, "power"] = before_kw, before_kw - 9
+    frame.loc[first : first + 11, "power"] = held_kw
+    assert frozen(frame).get("power") == expected
+
+
 def test_a_logger_that_hangs_freezes_all_its_signals():
     frame = turbine()
     first = frame.index[frame.power.between(200, 250)][5]

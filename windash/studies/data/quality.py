@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools
+from windash.operation.frozen import frozen_stretches
 from windash.scada.record import NOT_A_NUMBER, ROLES, SENTINEL, SPIKE, Record
 from windash.scada.runs import runs
 from windash.settings import RECORD_FIELDS
 from windash.studies.analysis import Analysis, stage
-from windash.studies.data.frozen import frozen_stretches
 
 LISTED = 200  # of gaps and of frozen stretches: the longest
 

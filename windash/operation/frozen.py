@@ -29,6 +29,7 @@ _STILL_AIR_M_S, _CALM_M_S = 1.0, 2.5  # below which cups may stop, and no turbin
 _NOTHING, _MOVE, _MISFIT = 0.02, 0.05, 0.03
 _MISFIT_SHARE, _THROUGHOUT = 0.05, 0.95  # of a stretch's samples, and of the record's
 _SAME_LEVEL, _RETURNS = 0.01, 3  # a speed that is held this often under a load is a set point
+_ROUND_KW, _RAMP_S = 2.5, 1200
 _BINS, _FEWEST_IN_BIN, _MOST_SAMPLES = 40, 5, 200_000
 
 
@@ -74,6 +75,8 @@ def frozen_stretches(record: Record) -> dict[str, Stretches]:
         if name:
             driver = found[name].blanked(record[name]) if name in found else record[name]
             is_frozen |= _misfits(key, record[key], constant, name, driver)
+        if key == "power":
+            is_frozen |= _is_no_limit(record, constant, top)
         if "wind_speed" in found:  # the whole logger hung
             is_frozen |= _coincide(constant, found["wind_speed"]) & (held > _NOTHING * top)
         found[key] = constant[is_frozen]
@@ -124,6 +127,26 @@ def _lasts_throughout(values: Floats, held: Floats) -> bool:
     count = np.count_nonzero(np.abs(values - level) <= 1e-9 * abs(level))
     # A turbine may well stand for nearly all of a record, but then it does move in the rest.
     return bool(count >= (_THROUGHOUT if level > 0 else 1) * np.count_nonzero(~np.isnan(values)))
+
+
+def _is_no_limit(record: Record, constant: Stretches, top_kw: float) -> Bools:
+    """A power that the wind could give may be a limit. But a limit is a round number, or is met
+    again after a lull, or the power was brought down to it. A reading that hangs is none of these.
+    """
+    power, reach = record["power"], max(round(_RAMP_S / record.step_s), 2)
+    held, found = power[constant.firsts], np.zeros(len(constant), bool)
+    is_round = held % _ROUND_KW == 0
+    if np.mean(power[:: 1 + len(power) // _MOST_SAMPLES] % 1 > 0) > 0.5:
+        is_round |= held % 1 == 0
+    levels, counts = np.unique(held, return_counts=True)
+    once = np.isin(held, levels[counts == 1])
+    for i in np.flatnonzero(once & ~is_round & (held > _NOTHING * top_kw) & (held < 0.97 * top_kw)):
+        first, end = constant.firsts[i], constant.ends[i]
+        before, after = power[max(first - 50 * reach, 0) : first], power[end : end + 50 * reach]
+        met_again = np.isclose(np.append(before, after), held[i], rtol=1e-9).sum() > 1
+        brought_down = np.mean(before[-reach:] > held[i] + _MOVE * top_kw) >= 0.5 if first else True
+        found[i] = not (met_again or brought_down)
+    return found
 
 
 def _misfits(key: str, values: Floats, constant: Stretches, name: str, driver: Floats) -> Bools:
