@@ -75,6 +75,20 @@ def test_a_day_that_cannot_tell_its_date_order_or_unit_is_read_as_the_others(gro
     assert_holds(dataset.export().turbine(), pd.concat([calm, days(12, 3)]))
 
 
+@pytest.mark.parametrize("is_mended", [False, True])
+def test_a_reversed_sign_is_turned_also_on_a_night_that_does_not_show_it(grow, is_mended):
+    night = days(3) if is_mended else days(3).assign(power=lambda day: -day["wind_speed"] / 2)
+    first, later = (table.assign(power=-table["power"]) for table in (days(1, 2), night))
+    dataset = grow({"north": first}, {"night": night if is_mended else later})
+    assert_holds(dataset.export().turbine(), pd.concat([days(1, 2), night]))
+
+
+def test_a_column_without_a_role_gets_none_from_a_short_night(grow):
+    vane = days(1, 2).assign(Wdir=np.sin(np.arange(288)) * 9)  # relative to the nacelle
+    columns = grow({"north": vane[:280]}, {"night": vane[280:]}).export().turbine().columns
+    np.testing.assert_allclose(columns["Wdir"].values, vane["Wdir"])
+
+
 def test_status_texts_and_new_columns_keep_their_meaning(grow):
     first = days(1).assign(status=["run", "stop"] * 72)
     later = days(2).assign(status=["fault", "run"] * 72, pitch=np.arange(144) / 10)

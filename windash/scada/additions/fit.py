@@ -1,22 +1,25 @@
 """Reading later files as their export was read, and refusing those that do not belong to it."""
 
-import re
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from windash.base import InputError, Note, Progress
+from windash.base import InputError, Note, Progress, is_note
 from windash.scada import read_export, scan
+from windash.scada.columns.file_names import turbine_id
+from windash.scada.columns.labels import label_key
 from windash.scada.columns.units import known_unit
 from windash.scada.export import Export
 from windash.scada.layout import Layout
-from windash.scada.options import ReadOptions
+from windash.scada.options import MEASURED_ROLES, ReadOptions
 from windash.scada.record import is_coarser
 from windash.scada.turbine import Turbine
 
 _ORDERS = ("day-first", "month-first", "year-first")
-_NUMBERED = re.compile(r"(?i)(?<![a-z0-9])(?:t|wt|wtg|wea|wec|turbine)[ _-]?0*(\d{1,3})(?!\d)")
 _FEWEST_ROWS = 10  # fewer show neither a step nor a power curve
 _PARTIAL_LOAD_M_S = (5, 11)
 # Units of power lie a factor of 1,000 apart, and wind explains a factor of 10 in that range.
@@ -55,8 +58,14 @@ def _as_before(options: ReadOptions, old: Layout, new: Layout) -> ReadOptions:
     )
     order = old.date_format if keeps_order and old.date_format in _ORDERS else None
     units = {role: old.units[role] for role in same if known_unit(role, old.units[role])}
+    if old.columns["time"] != new.columns.get("time") and old.columns["time"] in new.header:
+        same.append("time")
+    # A column that had no role gets none, also if a few rows or a later release would give it one.
+    fresh = [name for name in new.names if name not in old.names]
+    without = [role for role in MEASURED_ROLES if new.columns.get(role) not in fresh]
+    roles = {role: None for role in without if role not in old.columns}
     return options.replace(
-        columns={role: old.columns[role] for role in same} | options.columns,
+        columns=roles | {role: old.columns[role] for role in same} | options.columns,
         units=units | options.units,
         date_format=options.date_format or order,
         several_files=options.several_files or "turbines",  # `by_turbine` joins them
@@ -70,10 +79,13 @@ def by_turbine(export: Export, new: Export) -> list[tuple[str, Turbine]]:
     # A farm can gain a turbine, but only in files that name it beside known ones.
     if strangers and (len(strangers) == len(owners) or _named_by_files(new)):
         raise InputError(Note("additions.other_turbine", new=strangers, known=export.turbines))
+    pieces = []
     for owner, piece in owners:
         if owner is not None:
+            piece = _signed_alike(export.readings[owner], piece)
             _check_alike(export.readings[owner], piece)
-    return [(owner or piece.name, piece) for owner, piece in owners]
+        pieces.append((owner or piece.name, piece))
+    return pieces
 
 
 def _named_by_files(export: Export) -> bool:
@@ -86,27 +98,41 @@ def _named_by_files(export: Export) -> bool:
 
 def _owner(export: Export, new: Export, name: str) -> str | None:
     known = export.turbines
-    if same := [old for old in known if old.casefold() == name.casefold()]:
-        return same[0]
-    one_has_no_name = _named_by_files(new) or (len(new.turbines) == 1 and _named_by_files(export))
-    if not one_has_no_name:
+    if same := [old for old in known if label_key(old) == label_key(name)]:
+        return name if name in same else same[0]
+    if not (_named_by_files(new) or (len(new.turbines) == 1 and _named_by_files(export))):
         return None
-    number = _number_in(name)
+    label = _label_in(name)
     if len(known) == 1:
-        return known[0] if number is None or _number_in(known[0]) in (None, number) else None
-    within = [old for old in known if _words(old) in _words(name)]
-    found = within or [old for old in known if number is not None and _number_in(old) == number]
-    return found[0] if len(found) == 1 else None
+        return known[0] if label is None or _label_in(known[0]) in (None, label) else None
+    if label and len(alike := [old for old in known if _label_in(old) == label]) == 1:
+        return alike[0]
+    with suppress(InputError):
+        return export.turbine(name).name
+    return None
 
 
-def _words(name: str) -> str:
-    return re.sub(r"[\W_]+", " ", f" {name.casefold()} ")
+def _label_in(name: str) -> str | None:
+    """The same for `WT07 March` and `export_wt_7`."""
+    found = turbine_id(name, gap="[ _-]?")
+    return found and label_key(found)
 
 
-def _number_in(name: str) -> int | None:
-    """7 for `WT07 March`."""
-    found = _NUMBERED.search(name)
-    return int(found[1]) if found else None
+def _signed_alike(old: Turbine, new: Turbine) -> Turbine:
+    """The reader turns a sign on the evidence of one reading, which a calm night may not give."""
+    columns, was_turned, is_turned = dict(new.columns), _turned(old), _turned(new)
+    for key in was_turned.symmetric_difference(is_turned) & old.columns.keys() & columns.keys():
+        usual, values = old.columns[key].mean or 0, columns[key].values
+        # Files may also come with the sign mended, or the stored readings without.
+        if not np.any(values > usual / 4) if key in was_turned else usual < 0:
+            columns[key] = replace(columns[key], values=-values)
+    return replace(new, columns=columns)
+
+
+def _turned(turbine: Turbine) -> set[str]:
+    notes: Any = turbine.notes
+    names = {note.facts["column"] for note in notes if is_note(note, "columns.reversed")}
+    return {key for key, column in turbine.columns.items() if column.channel.column in names}
 
 
 def _check_alike(old: Turbine, new: Turbine) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from windash.base import Floats, InputError, Note, is_note
 from windash.scada.additions.fit import by_turbine
 from windash.scada.clock.duplicates import merge_repeats, spread
+from windash.scada.columns.file_names import CLASHING_SHARE
 from windash.scada.export import Export
 from windash.scada.logged import Column
 from windash.scada.notes import few
@@ -18,7 +19,6 @@ from windash.scada.options import ReadOptions
 from windash.scada.storage import Writer, open_export
 from windash.scada.turbine import Turbine
 
-_CLASHING_SHARE = 0.2  # of the shared times: more is no corrected value, but another record
 _NOTES_KEPT = 10  # on additions, the latest
 
 
@@ -84,7 +84,7 @@ def _join(
         joined, conflicts, *_ = merge_repeats(
             laid_out, repeats, first_only=first_only, is_angle=column.channel.is_angle
         )
-        is_clash = conflicts > max(2, _CLASHING_SHARE * (shared := len(np.unique(repeats))))
+        is_clash = conflicts > max(2, CLASHING_SHARE * (shared := len(np.unique(repeats))))
         if is_clash and key in ("power", "wind_speed") and not options.duplicates:
             facts = {"column": column.channel.column, "conflicts": conflicts, "shared": shared}
             raise InputError(Note("additions.clash", **facts))
@@ -138,7 +138,7 @@ def _refuse_interleaving(old: Turbine, pieces: list[Turbine], options: ReadOptio
         low, high = old.times_ms[after - 1], old.times_ms[after]
         covered = (low <= times_ms) & (times_ms <= high) & (high - low < 1500 * old.step_s)
         between = np.count_nonzero(covered & (low < times_ms) & (times_ms < high))
-        if between > max(2, _CLASHING_SHARE * covered.sum()):
+        if between > max(2, CLASHING_SHARE * covered.sum()):
             raise InputError(Note("additions.interleaved", rows=int(between)))
 
 
