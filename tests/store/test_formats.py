@@ -94,3 +94,18 @@ def test_a_released_dataset_gains_a_history_with_a_way_back(released):
     back = released.import_dataset(old.id, changed.history[0].options)
     assert mean_power(back) == mean_power(old) == pytest.approx(1000 * mean_power(changed))
     assert (back.state_names, back.warranted_curve) == (old.state_names, old.warranted_curve)
+
+
+def test_format_2_with_its_history_notes_log_and_bin(tmp_path):
+    fixture = VERSION_1.with_name("workspace-v2")
+    workspace = Workspace(shutil.copytree(fixture, tmp_path / "v2", copy_function=shutil.copyfile))
+    (deleted,) = workspace.bin.contents()
+    workspace.bin.restore(deleted.dataset.id)
+    dataset = workspace.dataset(deleted.dataset.id)
+    kinds = ["upload", "addition", "addition", "taken_out", "reading"]
+    assert (deleted.who, [step.kind for step in dataset.history]) == ("ann", kinds)
+    assert (dataset.history[1].gain.rows, dataset.export().summary()["rows"]) == (60, 120)
+    assert [(note.text, note.who) for note in dataset.notes] == [("Blades cleaned", "ann")]
+    assert dataset.log_names == ("events.csv",) and dataset.log.read() is not None
+    assert dataset.state_names == {"apart/0123456789abcdef/3/1": "Partial load"}
+    assert mean_power(dataset) == mean_power(workspace.import_dataset(dataset.id)) == 197.5
