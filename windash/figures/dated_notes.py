@@ -14,8 +14,8 @@ from windash.figures.style import INK, MUTED
 from windash.wording.formats import day_text
 
 T = TypeVar("T")
-_LABEL_LETTERS = 24
-_LABEL_SHARE = 0.16  # of the axis, that a label may cover
+_LABEL_LETTERS = 26
+_LABEL_SHARE = 0.2  # of the axis, that a label may cover
 
 
 @dataclass(frozen=True)
@@ -44,16 +44,25 @@ def marked(block: T, notes: Sequence[DatedNote]) -> T:
     shown = sorted((note for note in notes if start <= note.when <= end), key=lambda n: n.when)
     axis, room = axes[0].replace("axis", ""), (end - start) * _LABEL_SHARE
     room *= 1 if block.width == "full" else 2
+    # Without a legend there is room above the plot, where a label hides no data.
+    is_bare = layout.get("showlegend") is False or all(
+        trace["type"] == "heatmap" for trace in block.figure["data"]
+    )
+    if is_bare:
+        layout["margin"] = {"t": 26, **layout.get("margin", {})}
     lines, labels = [], []
     for note, following in zip(shown, [*(note.when for note in shown[1:]), None], strict=False):
         at = note.when.isoformat()
         lines.append(_line(at, axis))
-        is_crowded = (following or end) - note.when < room
+        needed = room * min((len(note.label) + 3) / _LABEL_LETTERS, 1)
+        is_crowded = (following or end) - note.when < needed
         before = [other for other in shown if note.when - 2 * room < other.when < note.when]
         to_the_left = is_crowded and not before and note.when - room > start
-        text = textwrap.shorten(note.label, _LABEL_LETTERS, placeholder="…")
+        text = note.label[:_LABEL_LETTERS].rstrip() + "…" * (len(note.label) > _LABEL_LETTERS)
         label = _label(note, at, axis, "✎" if is_crowded and not to_the_left else f"✎ {text}")
-        labels.append(label | {"xanchor": "right" if to_the_left else "left"})
+        is_above = is_bare and note.when - room * (1 + to_the_left) > start  # clear of a title
+        label["xanchor"] = "right" if to_the_left else "left"
+        labels.append(label | {"yanchor": "bottom" if is_above else "top"})
     layout["shapes"] = [*layout.get("shapes", ()), *lines]
     layout["annotations"] = [*layout.get("annotations", ()), *labels]
     return replace(block, figure={**block.figure, "layout": layout}) if shown else block
@@ -67,7 +76,7 @@ def _line(at: str, axis: str) -> dict[str, Any]:
 
 def _label(note: DatedNote, at: str, axis: str, text: str) -> dict[str, Any]:
     whole = "<br>".join(textwrap.wrap(f"{day_text(note.when)}: {note.label}", 50))
-    place = {"x": at, "xref": axis, "y": 1, "yref": "paper", "yanchor": "top"}
+    place = {"x": at, "xref": axis, "y": 1, "yref": "paper"}
     look = {"showarrow": False, "bgcolor": "rgba(255,255,255,0.85)", "font": {"color": MUTED}}
     return {"text": text, "hovertext": whole, **place, **look}
 

@@ -46,7 +46,8 @@ class Dataset:
         """The event log, not read yet."""
         if not self.log_files:
             return None
-        return EventLog.beside(self.export(), self.log_files, self.options, self.log_names)
+        own = self.log_files[0].parents[1]  # so what a kill leaves unpacked goes with the log
+        return EventLog.beside(self.export(), self.log_files, self.options, self.log_names, own)
 
     def export(self) -> Export:
         """The imported readings, mapped from disk."""

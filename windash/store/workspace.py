@@ -195,7 +195,7 @@ class Workspace:
                 private_folder(path.parent)
                 path.write_bytes(data)
             if log:
-                EventLog.beside(dataset.export(), paths, dataset.options, names).read()
+                EventLog.beside(dataset.export(), paths, dataset.options, names, draft).read()
             sync_tree(draft)
             with self._folders.editing(dataset_id) as (folder, manifest):
                 stored = tuple(file.name for file in manifest.log.files) if manifest.log else ()

@@ -107,7 +107,7 @@ def _slots(view: View, page: Page, section: Section, result: Answer) -> dict[str
     slots = {
         "nav": _part(header.navigation, page, view) or header.navigation(page),
         "context": _part(header.context, view, page),
-        "notices-bar": _part(notices_bar, view) or None,
+        "notices-bar": _part(notices_bar, view, page) or None,
         "heading": _part(shell.heading, view, page, section),
         "alert": result.alert,
         "tour": _part(tour_card, view),

@@ -12,13 +12,14 @@ from windash.store import Dataset
 from windash.store.manifest import additions_in
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
-from windash.web.view import View
+from windash.web.page import Page
+from windash.web.view import APART, View
 from windash.wording.history import by_whom, corrections_text, moment_text
 
 _MOST = 4
 
 
-def notices_bar(view: View) -> list[Component]:
+def notices_bar(view: View, page: Page) -> list[Component]:
     notices: list[Component] = []
     shown = view.params.get("fleet") or [view.text("dataset"), view.text("test")]
     for name in filter(None, dict.fromkeys(shown)):
@@ -29,6 +30,8 @@ def notices_bar(view: View) -> list[Component]:
                 notices += _changed_since_the_link(dataset, view.revision_seen)
             if dataset.options_recalled:
                 notices.append(_remembered_correction(dataset, name, is_open and len(shown) < 3))
+            if is_open and page.slug == "states" and view.settings.standstill == "apart":
+                notices += _names_elsewhere(dataset)
     return notices[:_MOST]
 
 
@@ -57,6 +60,16 @@ def _changed_since_the_link(dataset: Dataset, seen: int | None) -> Iterator[Comp
             f"This was done{by_whom(removals[-1].who)} on {moment_text(removals[-1].when)}, so "
             "the numbers may differ.",
             *actions,
+        )
+
+
+def _names_elsewhere(dataset: Dataset) -> Iterator[Component]:
+    keys = [key for key, name in dataset.state_names.items() if name]
+    if keys and not any(key.startswith(APART) for key in keys):
+        yield _notice(
+            "Your team's names belong to other states.",
+            "They were given with standstill among the clusters. Here it is set aside first.",
+            Link(params={"standstill": "cluster"}, label="Cluster standstill too"),
         )
 
 

@@ -31,6 +31,7 @@ T = TypeVar("T")
 LINK_VERSION = 2  # a URL without `v` is version 1
 # These parameters follow the user from page to page; the others belong to one page.
 STICKY = ("dataset", "present", "v", "revision", *FIELD_OF)
+APART = "apart/"  # begins the key of a state that was found with standstill set aside
 _MOST_CHARACTERS = 20_000
 _MOMENT: TypeAdapter[datetime] = TypeAdapter(Moment)
 _MOST_FACTS = 2000
@@ -259,7 +260,6 @@ def state_key(analysis: Analysis, state: int) -> str:
     chosen = {name: getattr(analysis.settings, name) for name in RECORD_FIELDS}
     rule = analysis.settings.constant
     identity = [analysis.source.name, found.variables, float(found.epoch_s), rule]
-    if analysis.settings.standstill != "cluster":  # the only way when keys were first stored
-        identity.append(analysis.settings.standstill)
     text = json.dumps([identity, {k: v for k, v in chosen.items() if v}], default=str)
-    return f"{hashlib.sha256(text.encode()).hexdigest()[:16]}/{found.count}/{state}"
+    key = f"{hashlib.sha256(text.encode()).hexdigest()[:16]}/{found.count}/{state}"
+    return key if analysis.settings.standstill == "cluster" else APART + key

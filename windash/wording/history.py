@@ -10,7 +10,7 @@ from windash.wording.setting_names import READING_LABELS
 
 
 def corrections_text(options: ReadOptions) -> str:
-    """`power in MW; time zone Europe/Berlin`."""
+    """`power in MW; “Time zone: Europe/Berlin”`."""
 
     def label(role: str) -> str:
         return ROLES[role].label.lower() if role in ROLES else role
@@ -22,8 +22,8 @@ def corrections_text(options: ReadOptions) -> str:
     parts += [f"{label(role)} in {unit}" for role, unit in options.units.items()]
     others = options.model_dump(exclude_defaults=True, exclude={"columns", "units", "max_size_gb"})
     for name, value in others.items():
-        subject = READING_LABELS.get(name, name.replace("_", " ")).lower()
-        parts.append(subject if value is True else f"{subject} “{value}”")
+        subject = READING_LABELS.get(name, name.replace("_", " ").capitalize())
+        parts.append(f"“{subject}”" if value is True else f"“{subject}: {value}”")
     return "; ".join(parts) or "no corrections"
 
 
@@ -49,7 +49,7 @@ def by_whom(who: str | None) -> str:
 
 def changed_meanwhile(who: str | None, options: ReadOptions) -> str:
     return (
-        f"{who or 'A colleague'} changed how this dataset is read while you were looking at it. "
-        f"It is now read with: {corrections_text(options)}. Your change was not applied. "
+        f"{who or 'A colleague'} changed how this dataset is read since your link was made. "
+        f"It is now read with {corrections_text(options)}. Your change was not applied. "
         "Check it, and apply it again if you still want it."
     )

@@ -1,5 +1,6 @@
 """The Data page: upload, the demo, and the datasets that are kept."""
 
+from datetime import date
 from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
@@ -81,9 +82,9 @@ def _row(dataset: Dataset) -> Component:
             html.Span("Simulated", className="badge warning") if dataset.simulated else None,
             html.Span("Not read", className="badge bad") if failed else None,
             dcc.Store({"name-shown": dataset.id}, data=dataset.name),
+            ui.link("Correct" if failed else "Open", target, "button"),
             None if failed else ui.link("Add files", add, "button quiet"),
             log_control(dataset) if dataset.status == "ready" else None,
-            ui.link("Correct" if failed else "Open", target, "button quiet"),
             delete,
         ]
     )
@@ -130,11 +131,11 @@ def _facts(dataset: Dataset) -> str:
         return on_page(error)
     turbines = len(summary["turbines"])
     facts[:0] = [
-        f"{summary['start'][:10]} to {summary['end'][:10]}",
+        " to ".join(day_text(date.fromisoformat(summary[end][:10])) for end in ("start", "end")),
         f"{summary['rows']:,} rows of {format_duration(summary['step_s'])}",
         *([f"{turbines} turbines"] if turbines > 1 else []),
     ]
-    return " · ".join(facts)
+    return " · ".join(fact.replace(" ", "\xa0") for fact in facts)
 
 
 def _register(app: Dash, workspace: Workspace) -> None:

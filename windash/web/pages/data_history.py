@@ -13,7 +13,7 @@ from windash.web import controls as ui
 from windash.web.cards import message
 from windash.web.demos import DEMO_IDS
 from windash.web.page import Content, Section, pressed, start_action
-from windash.web.view import View
+from windash.web.view import View, parse_query
 from windash.wording.formats import listed
 from windash.wording.history import by_whom, corrections_text, gain_text, moment_text
 
@@ -69,9 +69,8 @@ def _row(dataset: Dataset, number: int, is_in_force: bool) -> Component:
         action = ("Take out", "take-out") if is_in_force else ("Put back", "put-back")
     elif step.kind in ("upload", "reading") and step.options != dataset.options:
         action = "Go back to this reading", "go-back"
-    button = action and html.Button(
-        action[0], id={"revise": action[1], "revision": number}, className="button quiet"
-    )
+    target = action and {"revise": action[1], "revision": number, "seen": dataset.revision}
+    button = action and html.Button(action[0], id=target, className="button quiet")
     heading = html.Div([html.Strong(title), when], className="name")
     return html.Div([heading, html.Span(facts, className="facts"), badge, button])
 
@@ -81,8 +80,8 @@ def _described(dataset: Dataset, step: Revision) -> tuple[str, str]:
     files = listed((dataset.file_names[place] for place in places), 3)
     reading = corrections_text(step.options)
     return {
-        "upload": ("Uploaded", f"{files}. Read with: {reading}."),
-        "reading": ("Reading changed", f"Read with: {reading}."),
+        "upload": ("Uploaded", f"{files}. Read with {reading}."),
+        "reading": ("Reading changed", f"Read with {reading}."),
         "addition": ("Files added", f"{files}: {gain_text(step.gain)}." if step.gain else files),
         "taken_out": ("Files taken out", files),
         "put_back": ("Files put back", files),
@@ -123,13 +122,14 @@ def _set_addition(view: View, number: Any, wanted: bool) -> None:
 
 def _register(app: Dash, workspace: Workspace) -> None:
     @app.callback(
-        Input({"revise": ALL, "revision": ALL}, "n_clicks"),
+        Input({"revise": ALL, "revision": ALL, "seen": ALL}, "n_clicks"),
         State("url", "search"),
         prevent_initial_call=True,
     )
     def revise(_: Any, query: str) -> None:
         if button := pressed():
-            start_action("data", query.removeprefix("?"), button["revise"], button["revision"])
+            params = parse_query(query) | {"revision": [button["seen"]]}  # the link's may be older
+            start_action("data", urlencode(params, True), button["revise"], button["revision"])
 
 
 SECTION = Section(

@@ -68,7 +68,7 @@ def _row(view: View, note: StoredNote) -> Component:
     is_inside = view.source.start < np.datetime64(note.when) < view.source.end
     return html.Div(
         [
-            html.Strong(when, style={"flex": "0 0 10rem"}),
+            html.Strong(when, style={"flex": "0 0 11.5rem"}),
             html.Span(scope, className="badge") if scope else None,
             html.Span(note.text, style={"overflowWrap": "anywhere"}),
             html.Span(note.who, className="facts"),
