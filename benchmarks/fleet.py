@@ -1,8 +1,9 @@
 """The fleet analysis on simulated farms: its time and memory, and how well it flags.
 
-python -m benchmarks.fleet speed [TURBINES DAYS]   # 98 and 20 write 1 GB to the temporary folder
+python -m benchmarks.fleet speed [TURBINES DAYS STEP_S]  # 98, 20, 10 write 1 GB of temporary files
 python -m benchmarks.fleet farms [SEEDS]
 python -m benchmarks.fleet spread
+python -m benchmarks.fleet reasons [SEEDS]
 """
 
 import csv
@@ -13,6 +14,7 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import suppress
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +24,7 @@ from windash import demo
 from windash.scada import read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
+from windash.studies.fleet import fleet
 from windash.studies.fleet.assemble import assemble
 from windash.studies.fleet.collect import Member
 from windash.studies.fleet.flags import ENERGY, Ranking
@@ -33,25 +36,28 @@ def measured(arguments: list[str]) -> str:
     """Wall time, CPU time and the peak of the summed resident memory of a whole process tree."""
     before, start, peak = os.times(), time.perf_counter(), 0
     command = [sys.executable, "-m", "windash", *arguments]
+    peak_of_first = 0
     with psutil.Popen(command, stderr=subprocess.DEVNULL) as run:
         while run.poll() is None:
             with suppress(psutil.Error):
                 family = [run, *run.children(recursive=True)]
                 peak = max(peak, sum(process.memory_info().rss for process in family))
+                peak_of_first = max(peak_of_first, run.memory_info().rss)
             time.sleep(0.05)
     if run.returncode:
         raise SystemExit(f"windash ended with {run.returncode}")
     wall_s, after = time.perf_counter() - start, os.times()
     cpu_s = sum(after[2:4]) - sum(before[2:4])
-    return f"{wall_s:.1f} s wall, {cpu_s:.1f} s CPU, {peak / 1e6:,.0f} MB peak"
+    memory = f"{peak / 1e6:,.0f} MB peak, {peak_of_first / 1e6:,.0f} MB of the coordinator"
+    return f"{wall_s:.1f} s wall, {cpu_s:.1f} s CPU, {memory}"
 
 
-def speed(turbines: int = 98, days: int = 20) -> None:
+def speed(turbines: int = 98, days: int = 20, step_s: int = 10) -> None:
     with tempfile.TemporaryDirectory() as folder:
         farm, out = Path(folder, "farm"), Path(folder, "out")
-        files = demo.write_demo_farm(farm, turbines, days, suffix=".csv")
+        files = demo.write_demo_farm(farm, turbines, days, step_s=step_s, suffix=".csv")
         megabytes = sum(file.stat().st_size for file in files) / 1e6
-        print(f"{turbines} simulated turbines × {days} days at 10 s: {megabytes:,.0f} MB of CSV")
+        print(f"{turbines} simulated turbines × {days} days at {step_s} s: {megabytes:,.0f} MB")
         print(f"load before: {psutil.getloadavg()[0]:.1f}", flush=True)
         arguments = ["fleet", str(farm), "--out", str(out), "--workers", "2"]
         print("first run:", measured(arguments), flush=True)
@@ -109,6 +115,20 @@ def spread(trials: int = 500) -> None:
             print(f"{size}, {lasting}%: {'; '.join(shares)}", flush=True)
 
 
+def reasons(seeds: int = 5) -> None:
+    """Realistic farms of six for half a year. From the middle on, one turbine loses 6%."""
+    weak = demo.Fault(demo.DEMO_START + timedelta(days=90), demo.Turbine(energy_loss=0.06))
+    first, listed, kinds = 0, 0, Counter[str]()
+    for seed in range(1, seeds + 1):
+        found = fleet(demo.simulate_farm(6, 180, seed, faults={"WT06": weak}), workers=1)
+        first += list(found.reasons)[:1] == ["WT06"]
+        healthy = [why for name, why in found.reasons.items() if name != "WT06"]
+        listed += len(healthy)
+        kinds.update(reason.kind for why in healthy for reason in why)
+    print(f"the weak turbine comes first in {first} of {seeds} farms")
+    print(f"healthy turbines with a reason: {listed} of {5 * seeds} {dict(kinds)}")
+
+
 if __name__ == "__main__":
     name, *numbers = sys.argv[1:] or ["speed"]
-    {"speed": speed, "farms": farms, "spread": spread}[name](*map(int, numbers))
+    {"speed": speed, "farms": farms, "spread": spread, "reasons": reasons}[name](*map(int, numbers))

@@ -2,7 +2,7 @@ import pytest
 
 from tests.fleet.farms import Here
 from windash import demo
-from windash.studies.fleet import fleet, study, tasks
+from windash.studies.fleet import assemble, fleet, review, study, tasks
 
 
 @pytest.fixture(scope="session")
@@ -19,22 +19,40 @@ def local_run(farm):
     return fleet(farm, workers=1)
 
 
+def once(function, key):
+    known = {}
+
+    def remembered(*arguments):
+        if (name := key(*arguments)) not in known:
+            known[name] = function(*arguments)
+        return known[name]
+
+    return remembered
+
+
 @pytest.fixture(scope="session")
-def summarise_once():
+def shortcuts():
     """Many tests analyse the same readings."""
-    known, summarise = {}, tasks.summarise
+    return [
+        (tasks, "summarise", once(tasks.summarise, lambda a: (a.source.fingerprint, a.settings))),
+        (
+            review,
+            "_review",
+            once(review._review, lambda _, own, __, others: (own.records_key, *others)),
+        ),
+        (assemble, "against_sisters", once(assemble.against_sisters, _by_data)),
+    ]
 
-    def once(analysis):
-        key = analysis.source.fingerprint, analysis.settings
-        return known.get(key) or known.setdefault(key, summarise(analysis))
 
-    return once
+def _by_data(turbines):
+    return tuple((name, turbine.records_key) for name, turbine in turbines.items())
 
 
 @pytest.fixture
-def here(monkeypatch, summarise_once):
+def here(monkeypatch, shortcuts):
     """Tasks run in this process. Gives the list of those that ran."""
     workers = Here()
     monkeypatch.setattr(study, "LocalWorkers", lambda count: workers)
-    monkeypatch.setattr(tasks, "summarise", summarise_once)
+    for shortcut in shortcuts:
+        monkeypatch.setattr(*shortcut)
     return workers.tasks

@@ -1,13 +1,17 @@
 """Small simulated farms, and ways to analyse them without starting processes."""
 
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import cache
+from unittest.mock import patch
 
 from windash import demo
 from windash.base import is_note
 from windash.scada import read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
+from windash.studies.controller.profile import Profile
+from windash.studies.fleet import study
 from windash.studies.fleet.assemble import assemble
 from windash.studies.fleet.collect import Member
 from windash.studies.fleet.summary import summarise
@@ -15,7 +19,9 @@ from windash.studies.fleet.tasks import Outcome
 
 
 def summary_of(frame, **settings):
-    return summarise(Analysis(read_export(frame).turbine(), Settings.of(**settings)))
+    """For the ranking: without the controller's profile, which is slow to compare."""
+    found = summarise(Analysis(read_export(frame).turbine(), Settings.of(**settings)))
+    return replace(found, profile=Profile(found.profile.table[:0]))
 
 
 @cache
@@ -30,6 +36,12 @@ def neighbour(seed, fault=None, days=10, step_s=10):
 def ranked(**summaries):
     members = [Member(name, name, "", Outcome(name, s), False) for name, s in summaries.items()]
     return assemble(members, Settings())
+
+
+def analysed(data):
+    """The whole of `fleet`, in this process."""
+    with patch.object(study, "LocalWorkers", lambda count: Here()):
+        return study.fleet(data)
 
 
 def column(fleet, name):

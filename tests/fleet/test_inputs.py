@@ -12,6 +12,7 @@ from windash.scada import ReadOptions
 from windash.settings import Settings
 from windash.store.results import ResultCache
 from windash.studies.fleet import fleet, tasks
+from windash.studies.fleet.records import TurbineRecords
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +80,17 @@ def test_reuse_follows_the_content_the_settings_and_the_code(
     assert fleet(folder, cache=cache).reused == 0
 
 
+def test_a_turbine_whose_records_left_the_cache_is_analysed_again(here, folder):
+    class Kept(dict):
+        set = dict.__setitem__
+
+    first = fleet(folder, cache=(kept := Kept()))
+    del kept[next(key for key, value in kept.items() if isinstance(value, TurbineRecords))]
+    again = fleet(folder, cache=kept)
+    assert again.reused == 2
+    pd.testing.assert_frame_equal(again.table(), first.table())
+
+
 def test_two_files_with_one_stem_are_two_turbines(here, folder):
     (folder / "south").mkdir()
     (folder / "WT2.csv").rename(folder / "south" / "WT1.csv")
@@ -115,6 +127,7 @@ def test_bad_files_get_rows_the_rest_finish_and_the_command_exits_1(here, folder
     shutil.copy(folder / "WT1.csv", folder / "empty.csv")
     assert exit_code("fleet", folder, "--out", out) == 0
     assert "Reused from an earlier run: 3" in capsys.readouterr().err
+    assert "Farm report" in (out / "fleet_report.html").read_text()
     summary = json.loads((out / "fleet.json").read_text())
     assert (summary["version"], summary["turbines"], summary["simulated"]) == (1, 4, True)
 

@@ -48,6 +48,10 @@ def test_a_job_fills_the_cache_and_rows_open_their_turbine_with_the_settings(vie
     assert table.table["simulated"].all()
     assert "too slow" in str(build(view, "settling"))
 
+    assert page.PAGE.section(view).slug == "changes"
+    assert table_of(build(view, "changes")).table["turbine"].iloc[0] == "WT03"
+    assert b"WT03 makes less energy" in page.report_maker(view)()
+
     build(replace(view, params={**view.params, "fleet": view.params["fleet"][:2]}), job=True)
     assert len(here) == 3
 

@@ -111,14 +111,13 @@ def test_another_season_raises_the_bar():
     assert facts(found, "fleet.ran_alone")["turbines"] == ("summer",)
 
 
-def test_stops_are_counted_apart_from_the_energy():
+def test_stops_are_no_part_of_the_ranking():
     frame = slow_frame(9, turbine=demo.Turbine(stops_per_day=0))
     stopped = frame["time"].dt.day % 4 == 0
-    lost = 100 * frame["power"][stopped].sum() / frame["power"].sum()
     frame.loc[stopped, "power"] = -5
     found = ranked(**healthy(3, days=20, step_s=600), stopping=summary_of(frame))
     assert found.flagged == ()
-    assert column(found, "stop_loss_percent")["stopping"] == pytest.approx(lost, abs=1)
+    assert abs(column(found, "energy_change_percent")["stopping"]) < 0.5
 
 
 def test_a_slower_logger_is_ranked_but_its_dynamics_are_not_mixed_in():

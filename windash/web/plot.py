@@ -3,15 +3,17 @@
 import base64
 import difflib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import plotly.graph_objects as go
 
 from windash import api
+from windash.api.options import Options, explains_options
 from windash.base import InputError, Note
 from windash.figures.blocks import Chart
 from windash.figures.export import drawable, height_px
+from windash.settings import DYNAMICS_FIELDS, LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis
 from windash.studies.fleet import Fleet
 from windash.studies.loading import Data
@@ -21,12 +23,13 @@ from windash.web.unstored import message_text, section_content
 _TITLE_PX = 60
 
 
+@explains_options(("turbine", "neighbours", "price", *LANGEVIN_FIELDS, *DYNAMICS_FIELDS))
 def plot(
     data: Data | Analysis | Fleet,
     name: str,
     *,
     choices: Mapping[str, Any] | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> go.Figure:
     """One chart of the dashboard, as a figure to show, change or save.
 
@@ -41,13 +44,11 @@ def plot(
     choices
         The page's own choices, as its address shows them: `{"at": 8}` for the slice at 8 m/s,
         `{"state": 2}`, or `{"test_from": "2025-03-31"}`. By default those that the page opens with.
-    **options
-        Settings and reading options, as for `analyze`.
 
     Examples
     --------
     >>> turbine = windash.load("turbine.csv")
-    >>> windash.plot(turbine, "drift", bandwidth={"power": 100}).show()
+    >>> figure = windash.plot(turbine, "drift", bandwidth={"power": 100})
     """
     chart_id = _chart_id(name)
     page, params = PLACES[chart_id]
@@ -56,9 +57,10 @@ def plot(
         for key, value in {**(choices or {}), **params}.items()
     }
     subject, reason = _subject(data, page, options), ""
+    simulated = subject.simulated if isinstance(subject, Fleet) else subject.source.simulated
     for block in section_content(subject, page, chosen):
         if isinstance(block, Chart) and block.id == chart_id:
-            return _figure(block, getattr(subject, "source", subject).simulated)
+            return _figure(block, simulated)
         reason = reason or message_text(block)
     raise InputError(Note("plot.not_drawn", name=name, reason=reason))
 
@@ -71,7 +73,7 @@ def _chart_id(name: str) -> str:
     raise InputError(Note("plot.unknown", name=str(name), close=close, names=tuple(sorted(IDS))))
 
 
-def _subject(data: Any, page: str, options: dict[str, Any]) -> Analysis | Fleet:
+def _subject(data: Any, page: str, options: Options) -> Analysis | Fleet:
     if isinstance(data, Fleet):
         if page != "fleet" or options:
             raise InputError(Note("plot.fleet_given"))

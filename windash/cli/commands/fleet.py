@@ -1,17 +1,18 @@
 """`windash fleet`"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from windash.base import InputError
-from windash.cli.flags import Flags, OutFolder, StageLog, print_notes, shared_flags
+from windash.cli.flags import Flags, OutFolder, shared_flags
+from windash.cli.progress import StageLog, print_notes, print_outcome
 from windash.settings import LANGEVIN_FIELDS
 
 SOME_FAILED = 1
-_CACHE_BYTES = 2 * 10**9  # a turbine-year takes under 0.2 MB
+_CACHE_BYTES = 20 * 10**9  # a turbine-year takes up to 10 MB
+REPORT = "fleet_report.html"
 
 Farm = Annotated[
     list[Path], typer.Argument(help="A file for each turbine, folders of them, or files with many.")
@@ -40,11 +41,13 @@ def command(
     workers: Workers = None,
     cache: Cache = None,
 ) -> None:
-    """Rank a farm's turbines against their median, and flag the odd ones."""
+    """Find which turbines of a farm to look at first, and write tables and a report."""
+    from windash.figures.fleet.report import farm_report
     from windash.store.files import private_folder
     from windash.store.results import NoRoom, ResultCache
     from windash.store.scratch import Scratch
     from windash.studies.fleet import fleet
+    from windash.studies.writing import write_files
 
     own = (cache or out) / ".windash-fleet"
     scratch = Scratch(own / "scratch")
@@ -69,17 +72,14 @@ def command(
     except NoRoom:
         raise InputError(f"There is no room in {own}. Free some, or choose --cache.") from None
     found.write(out)
+    write_files(out, {REPORT: farm_report(found).html()})
 
     print_notes(found.notes)
     if noted := (found.turbines["notes"] != "").sum():
         print_notes([f"fleet.csv has notes on the data of {noted:,} of the turbines."])
-    lines = [f"Flagged: {name}. {finding}" for name, finding in found.findings.items()]
-    lines += [f"Failed: {name}. {error}" for name, error in found.errors.items()]
-    lines.append(
-        f"{'Simulated turbines' if found.simulated else 'Turbines'}: {len(found.turbines):,}. "
-        f"Flagged: {len(found.flagged):,}. Failed: {len(found.errors):,}. "
-        f"Reused from an earlier run: {found.reused:,}."
-    )
-    print("\n".join(lines), file=sys.stderr)
+    print_notes(f"{name} failed. {error}" for name, error in found.errors.items())
+    if found.reused:
+        print_notes([f"Reused from an earlier run: {found.reused:,} of the turbines."])
+    print_outcome(found, f"{REPORT}, fleet.json, fleet.csv and more tables to {out}")
     if found.errors:
         raise typer.Exit(SOME_FAILED)

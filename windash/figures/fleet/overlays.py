@@ -20,13 +20,14 @@ from windash.figures.style import (
     line,
     log_ticks,
 )
+from windash.scada.record import ROLES
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.medians import quantile
 
 CHOSEN = "show"  # the page's parameter for the turbines in colour
 FLAGGED_COLOUR = STATE_COLOURS[4]
-_FOR_FLAGGED = [STATE_COLOURS[i] for i in (4, 3, 1, 7)]
-_FOR_CHOSEN = [STATE_COLOURS[i] for i in (0, 2, 6, 5)]
+_COLOURS = [STATE_COLOURS[i] for i in (4, 3, 1, 6, 0, 2, 5, 7)]  # the warm ones first
+_MOST_OF_A_KIND = 4
 _MOST_LINES = 120
 _FEWEST_FOR_A_BAND = 5
 _WIND = "Wind speed (m/s)"
@@ -34,17 +35,23 @@ _WIND = "Wind speed (m/s)"
 
 @dataclass(frozen=True)
 class Overlays:
-    """The charts of a fleet in which the `chosen` turbines are picked out, beside flagged ones."""
+    """The charts of a fleet in which the `chosen` turbines are picked out, beside urgent ones."""
 
     fleet: Fleet
     chosen: Sequence[str] = ()
 
     @property
     def colours(self) -> dict[str, str]:
-        """Only as many as can be told apart: the worst of the flagged, and the latest chosen."""
-        flagged = dict(zip(self.fleet.flagged, _FOR_FLAGGED, strict=False))
-        chosen = [name for name in self.chosen if name not in flagged][-len(_FOR_CHOSEN) :]
-        return flagged | dict(zip(chosen, _FOR_CHOSEN, strict=False))
+        """As many as can be told apart: all of a small fleet, or else the first to look at."""
+        names = list(self.fleet.reviews)
+        first = list(self.fleet.reasons)
+        if len(names) <= len(_COLOURS):
+            return dict(zip(dict.fromkeys([*first, *names]), _COLOURS, strict=False))
+        chosen = [name for name in self.chosen if name not in first[:_MOST_OF_A_KIND]]
+        urgent = dict(zip(first, _COLOURS[:_MOST_OF_A_KIND], strict=False))
+        return urgent | dict(
+            zip(chosen[-_MOST_OF_A_KIND:], _COLOURS[_MOST_OF_A_KIND:], strict=False)
+        )
 
     def trend(self) -> Chart:
         starts = self.fleet.periods
@@ -56,7 +63,7 @@ class Overlays:
             "fault began.",
             ("Date", starts),
             ("Energy against the median (%)", self.fleet.trend),
-            "half",
+            "full",
         )
 
     def curves(self) -> list[Chart]:
@@ -85,13 +92,48 @@ class Overlays:
         ]
         return [chart for chart in charts if chart]
 
+    def controllers(self) -> list[Chart]:
+        captions = {
+            "speed": "The flat parts are the speeds that the controller holds, and the rising part "
+            "is its torque law. No anemometer enters, so sisters should lie on one line.",
+            "pitch": "Below rated power the blades rest at the fine pitch. A line that lies apart "
+            "has another setting, or a pitch sensor with an offset.",
+        }
+        return [
+            self._chart(
+                f"fleet-{kind}",
+                f"{ROLES[role].label} against power",
+                captions[kind],
+                ("Power (kW)", self.fleet.powers_kw.round()),
+                (ROLES[role].title, values),
+                "half",
+            )
+            for (role, values), kind in zip(
+                self.fleet.controller_curves.items(), captions, strict=True
+            )
+            if np.isfinite(values).any()
+        ]
+
+    def response(self) -> list[Chart]:
+        chart = self._on_wind(
+            "response_time_s",
+            "Response times",
+            "How long after the wind the power follows. A turbine above the others is slower: "
+            "its torque gain is lower, or its signals are filtered more.",
+            "Response time (s)",
+            "full",
+        )
+        return [chart] if chart else []
+
     def dynamics(self) -> list[Chart]:
         charts = [
+            *self.response(),
             self._on_wind(
                 "relaxation_time_s",
                 "Relaxation times",
-                "A turbine above the others recovers more slowly from a gust. A line has gaps "
-                "where power settles faster than it is sampled.",
+                "How long a deviation from the power curve lasts at the measured wind. That is "
+                "mostly how long the wind that the anemometer misses persists, not how fast the "
+                "turbine reacts.",
                 "Relaxation time (s)",
                 log=True,
             ),
@@ -198,13 +240,15 @@ class Overlays:
         faint = {"showlegend": False, "opacity": 0.9 if len(plain) < 20 else 0.45}
         traces = [turbine(row, FAINT, 1, **faint) for row in plain]
         usual = values[[row for row in drawn if names[row] not in flagged]]
-        if len(usual) >= _FEWEST_FOR_A_BAND:
+        if plain and len(usual) >= _FEWEST_FOR_A_BAND:
             low, high = (quantile(usual, share, _FEWEST_FOR_A_BAND) for share in (0.1, 0.9))
-            named = {"name": "Middle 80% of the unflagged", "showlegend": True, "legendrank": 2}
-            traces.append(band(xs, low, high, "", MUTED) | named | {"legendgroup": "band"})
+            legend = {"name": "Middle 80% of the unflagged", "showlegend": True, "legendrank": 2}
+            traces.append(band(xs, low, high, "", MUTED) | legend | {"legendgroup": "band"})
         traces += [turbine(row, FLAGGED_COLOUR, 1, **faint) for row in also_flagged]
         traces.append(line(xs, _rounded(quantile(values)), "Median", INK, legendrank=1))
-        return traces + [turbine(r, colours[names[r]], 2) for r in drawn if names[r] in colours]
+        widths = dict.fromkeys(self.fleet.reasons, 2) | dict.fromkeys(self.chosen, 3.5)
+        named = [row for row in drawn if names[row] in colours]
+        return traces + [turbine(r, colours[names[r]], widths.get(names[r], 1)) for r in named]
 
 
 def _rounded(values: Floats) -> Floats:

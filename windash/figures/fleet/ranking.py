@@ -1,8 +1,7 @@
 """A fleet's ranking, and its pooled states."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +18,7 @@ from windash.figures.blocks import (
     Tiles,
     show,
 )
+from windash.figures.fleet.look_first import Opener, failures
 from windash.figures.fleet.overlays import CHOSEN, FLAGGED_COLOUR, Overlays
 from windash.figures.panels import Panel, panels
 from windash.figures.states.boundaries import density_chart, rescaled_chart
@@ -27,9 +27,8 @@ from windash.figures.style import ACCENT, MUTED, Palette, axis, figure, rule, tr
 from windash.scada.record import ROLES
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.flags import ENERGY, FEWEST_TO_FLAG
+from windash.wording.fleet import turbine_table
 
-# A link to a page of the turbine in this row of `Fleet.turbines`.
-Opener = Callable[[Any, str], Link | None]
 _MOST_NOTES = 8
 _MOST_TICKS = 24
 
@@ -63,12 +62,7 @@ def findings(fleet: Fleet, opener: Opener, retry: Link) -> list[Block]:
     ]
     if (more := len(fleet.findings) - _MOST_NOTES) > 0:
         notes.append(Remark(f"The table has {more:,} more flagged turbines.", "warning"))
-    by_error: dict[str, list[str]] = {}
-    for name, error in fleet.errors.items():
-        by_error.setdefault(error, []).append(name)
-    for error, names in list(by_error.items())[:_MOST_NOTES]:
-        others = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-        notes.append(Remark(error, "bad", retry, f"{names[0]}{others} could not be analysed."))
+    notes += failures(fleet, retry)
     return [Remarks("fleet-findings", "", notes)] if notes else []
 
 
@@ -108,8 +102,8 @@ def ranking_chart(overlays: Overlays) -> Chart:
     return Chart(
         "fleet-energy",
         "Energy in the same wind",
-        "Each turbine with its 95% interval. Between the dotted lines a difference is too small "
-        "to be flagged.",
+        "Each turbine with its 95% interval. Terrain and anemometers make healthy turbines differ, "
+        "so this shows large faults only. Between the dotted lines, nothing is flagged.",
         figure(
             [trace],
             x | {"showgrid": False, "zeroline": False},
@@ -118,29 +112,30 @@ def ranking_chart(overlays: Overlays) -> Chart:
             annotations=labels,
         ),
         table[["turbine", "energy_change_percent", "energy_change_low", "energy_change_high"]],
-        "half",
-        340,
+        "full",
+        300,
         Click({CHOSEN: "customdata"}),
     )
 
 
 def ranking_table(fleet: Fleet, opener: Opener) -> Table:
-    table = fleet.turbines.sort_values(["flagged", "rank"], ascending=[False, True], kind="stable")
+    table = turbine_table(fleet, on_page=True)
+    table = table.sort_values(["flagged", "rank"], ascending=[False, True], kind="stable")
     columns = {
         "turbine": "Turbine",
         "verdict": "Verdict",
         "energy_change_percent": "Energy (%)",
-        "relaxation_change_percent": "Settling time (%)",
+        "relaxation_change_percent": "Relaxation time (%)",
         "diffusion_change_percent": "Diffusion (%)",
         "stop_loss_percent": "Lost to stops (%)",
     }
     return Table(
         "fleet-table",
         "Every turbine",
-        "Energy, settling time and diffusion are against the fleet's median at equal wind speed. A "
-        "flag needs a difference in the first two that is significant, stands out from the fleet's "
+        "Against the fleet's median at equal wind speed. A flag needs a difference in energy or "
+        "relaxation time that is significant, stands out from the fleet's "
         "own spread, and is large enough to matter.",
-        fleet.table().loc[table.index],
+        table.drop(columns=["name", "dataset"]),
         {k: title for k, title in columns.items() if table[k].notna().any()},
         {
             "energy_change_percent": "+z.2f",

@@ -1,7 +1,7 @@
 """From the turbines' summaries to the fleet's result. This is quick, and reads no data."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,19 +14,27 @@ from windash.studies.fleet.flags import RELAXATION, verdicts
 from windash.studies.fleet.medians import log_ranking, quantile, ratio, weighted_means
 from windash.studies.fleet.notes import among, on_names, on_ranking
 from windash.studies.fleet.pooling import Match, Pool, pool_states
+from windash.studies.fleet.reasons import look_first
 from windash.studies.fleet.result import Fleet
+from windash.studies.fleet.review import REVIEW_COLUMNS, Review
+from windash.studies.fleet.sisters import against_sisters, curves_on_power
 from windash.studies.fleet.summary import FLEET_FIELDS, WINDS, TurbineSummary
 
-_DYNAMICS = ("stable_power", "relaxation_time_s", "diffusion")
+_DYNAMICS = ("stable_power", "relaxation_time_s", "diffusion", "response_time_s")
 _JUMPS = ("jump_rate", "jump_variance", "jump_share")
 _FEWEST_FOR_A_PERCENT = 0.02  # of the top power: a percent of less says nothing
 
 
-def assemble(members: Sequence[Member], settings: Settings) -> Fleet:
+def assemble(
+    members: Sequence[Member], settings: Settings, reviews: Mapping[str, Review] | None = None
+) -> Fleet:
     """A member without a summary keeps its row, and takes no part in any comparison."""
     rows = [row for row, member in enumerate(members) if member.outcome.summary]
     turbines = [member.outcome.summary for member in members if member.outcome.summary]
     labels = [members[row].label for row in rows]
+    by_label = dict(zip(labels, turbines, strict=True))
+    reviews = {label: (reviews or {}).get(label, Review()) for label in labels}
+    own = pd.DataFrame([review.numbers() for review in reviews.values()], columns=REVIEW_COLUMNS)
 
     energy, (pool, matches) = compare_energy(turbines), pool_states(turbines)
     curves, sampled_otherwise = _dynamic_curves(turbines, settings)
@@ -52,11 +60,12 @@ def assemble(members: Sequence[Member], settings: Settings) -> Fleet:
         "relaxation_change_percent": 100 * np.expm1(relaxation.values),
         "diffusion_change_percent": 100 * np.expm1(diffusion.values),
         "jump_share": weighted_means(curves["jump_share"], energy.records),
-        "stop_loss_percent": energy.stop_loss,
+        "stop_loss_percent": own.pop("stop_loss_percent"),
         "reassigned_share_likeliest": _own_shares(turbines, "likeliest"),
         "reassigned_share_pooled": np.array([m.reassigned_share if m else np.nan for m in matches]),
         "days": pd.array(energy.days, "Int64"),
         "step_s": np.array([t.step_s for t in turbines]),
+        **own,
     }
 
     def for_all(values: Floats) -> Floats:
@@ -79,13 +88,25 @@ def assemble(members: Sequence[Member], settings: Settings) -> Fleet:
         *(shared := _shared_notes(turbines)),
     ]
     codes = dict(zip(rows, verdicts(change, relaxation), strict=True))
+    numbers = _table(members, pd.DataFrame(measured).set_axis(rows))
+    all_codes = tuple(codes.get(row, ("failed",)) for row in range(len(members)))
+    sisters = against_sisters(by_label)
+    powers_kw, on_power = curves_on_power([turbine.profile for turbine in turbines])
     return Fleet(
-        numbers=_table(members, pd.DataFrame(measured).set_axis(rows)),
-        verdicts=tuple(codes.get(row, ("failed",)) for row in range(len(members))),
+        numbers=numbers,
+        verdicts=all_codes,
+        reviews=reviews,
+        reasons=look_first(numbers, all_codes, by_label, reviews, sisters),
+        set_points=_set_point_table(by_label),
+        sister_differences=sisters,
+        controller_changes={label: t.controller_changes for label, t in by_label.items()},
+        powers_kw=powers_kw,
+        controller_curves={role: for_all(values) for role, values in on_power.items()},
         errors={m.label: m.outcome.error for m in members if m.outcome.error},
         data_notes={
             label: tuple(note for note in turbine.notes if note not in shared)
-            for label, turbine in zip(labels, turbines, strict=True)
+            + reviews[label].notes
+            for label, turbine in by_label.items()
         },
         states=_state_table(labels, turbines, matches),
         boundaries=_boundary_table(labels, turbines, pool),
@@ -144,6 +165,14 @@ def _table(members: Sequence[Member], measured: pd.DataFrame) -> pd.DataFrame:
         name=[member.outcome.name for member in members],
         dataset=[member.dataset for member in members],
     )
+
+
+def _set_point_table(turbines: Mapping[str, TurbineSummary]) -> pd.DataFrame:
+    tables = [
+        t.set_points.assign(turbine=n) for n, t in turbines.items() if t.set_points is not None
+    ]
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    return table.reindex(columns=["turbine", "name", "value", "low", "high", "unit"])
 
 
 def _state_table(

@@ -5,7 +5,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -14,6 +14,7 @@ from windash.settings import Settings
 from windash.studies.analysis import ResultStore
 from windash.studies.fleet import tasks
 from windash.studies.fleet.inputs import Files, Input, Stored, Unreadable, natural_order
+from windash.studies.fleet.records import Spool
 from windash.studies.fleet.summary import FLEET_FIELDS
 from windash.studies.fleet.tasks import Order, Outcome
 from windash.studies.fleet.workers import WorkerDied, Workers
@@ -33,9 +34,10 @@ class Member:
     reused: bool
 
 
-def result_key(subject: str, settings: Settings, *identity: Any) -> str:
+def result_key(subject: str, settings: Settings | None, *identity: Any) -> str:
     """Names a result by its data, the settings that a fleet uses, and the code."""
-    parts = [VERSION, tasks.CODE, subject, identity, [getattr(settings, f) for f in FLEET_FIELDS]]
+    used = settings and [getattr(settings, name) for name in FLEET_FIELDS]
+    parts = [VERSION, tasks.CODE, subject, identity, used]
     return hashlib.sha256(json.dumps(parts, default=str, sort_keys=True).encode()).hexdigest()
 
 
@@ -48,8 +50,10 @@ class Collector:
         start: Callable[[], Workers],
         cache: ResultStore | None,
         progress: Progress,
+        spool: Spool,
     ) -> None:
         self._order, self._start, self._cache, self._progress = order, start, cache, progress
+        self._spool = spool
         self._workers: Workers | None = None
         self._pending: dict[Future[Any], tuple[Files | Stored, str]] = {}
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
@@ -124,6 +128,10 @@ class Collector:
             name = item.name if isinstance(item, Files) else item.turbine
             found = Outcome(name, error=Note("fleet.died"), lasting=False)
         if isinstance(found, Outcome):
+            if found.summary and found.records:
+                self._spool.put(found.summary.records_key, found.records)
+                self._keep(found.summary.records_key, found.records)
+                found = replace(found, records=None)
             if found.lasting:
                 self._keep(key, found)
             self._add(item, found)
@@ -144,7 +152,15 @@ class Collector:
         return result_key("part", self._order.settings, key, turbine)
 
     def _recall(self, key: str) -> Any:
-        return None if self._cache is None else self._cache.get(key)
+        """An outcome counts only while its records are kept too."""
+        if self._cache is None:
+            return None
+        found = self._cache.get(key)
+        if isinstance(found, Outcome) and found.summary:
+            if (records := self._cache.get(found.summary.records_key)) is None:
+                return None
+            self._spool.put(found.summary.records_key, records)
+        return found
 
     def _keep(self, key: str, value: Any) -> None:
         if self._cache is not None:

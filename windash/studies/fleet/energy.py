@@ -9,7 +9,6 @@ import pandas as pd
 
 from windash.base import Bools, Floats, InputError, Ints
 from windash.operation.expected_power import against_curve, fit_curve, levelled
-from windash.operation.stops import stop_loss
 from windash.operation.summary import WindSummary
 from windash.operation.wind_bins import FEWEST_RECORDS
 from windash.stats.blocks import blocks_of, jackknife, leave_one_out
@@ -32,14 +31,13 @@ class Energy:
     curves: Floats  # kW at each of `WINDS`, in the fleet's mean turbulence
     records: Floats  # ten-minute records at each of `WINDS`, over the whole fleet
     days: Ints
-    stop_loss: Floats
     unshared: Floats  # the share of the energy from days on which too few others ran
     periods: np.ndarray  # the first day of each
     trend: Floats  # [turbine, period]
 
 
 def compare_energy(turbines: Sequence[TurbineSummary]) -> Energy:
-    """Only steady running counts. What stops cost is given apart."""
+    """Only steady running counts."""
     days_run = np.array([turbine.daily.days for turbine in turbines], int)
     slopes, by_bin = _slopes(turbines), [turbine.totals.by_bin() for turbine in turbines]
     counts, variances = (_on_winds([t[name] for t in by_bin], 0) for name in ("count", "variance"))
@@ -68,9 +66,8 @@ def compare_energy(turbines: Sequence[TurbineSummary]) -> Energy:
     ranking = Ranking(
         100 * (yields - 1), 100 * np.hypot(errors, weather), degrees, ENERGY, 100 * season
     )
-    stops = np.array([100 * stop_loss(turbine.totals).lost_share for turbine in turbines])
     trend = _trend(days, actual, expected)
-    return Energy(ranking, curves, records, days_run, stops, unshared, *trend)
+    return Energy(ranking, curves, records, days_run, unshared, *trend)
 
 
 def _on_winds(by_bin: Sequence[pd.Series], missing: float = np.nan) -> Floats:

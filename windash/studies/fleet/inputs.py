@@ -13,7 +13,8 @@ from windash.scada import Export
 # What a run writes.
 FILES = (
     *("fleet.csv", "fleet_states.csv", "fleet_boundaries.csv", "fleet_densities.csv"),
-    *("fleet_curves.csv", "fleet.json"),
+    *("fleet_curves.csv", "fleet_changes.csv", "fleet_steps.csv", "fleet_set_points.csv"),
+    *("fleet_controller.csv", "fleet.json"),
 )
 _SUFFIX = re.compile(r"(\.(csv|tsv|txt|dat|gz|zip|parquet|pq|xlsx|xlsm))+$", re.IGNORECASE)
 _HIDDEN = (".", "__MACOSX", "~$")

@@ -14,7 +14,9 @@ from windash.studies.analysis import ResultStore
 from windash.studies.fleet.assemble import assemble
 from windash.studies.fleet.collect import Collector
 from windash.studies.fleet.inputs import Input, find_files, stored_turbines
+from windash.studies.fleet.records import Spool
 from windash.studies.fleet.result import Fleet
+from windash.studies.fleet.review import review_fleet
 from windash.studies.fleet.tasks import CODE, Order
 from windash.studies.fleet.workers import ClusterWorkers, LocalWorkers, Workers
 from windash.studies.loading import Data, channels_in_use
@@ -33,7 +35,7 @@ def fleet(
     scratch: str | os.PathLike[str] | None = None,
     progress: Progress = no_progress,
 ) -> Fleet:
-    """Analyse every turbine in files, folders or a DataFrame, and rank them against their median.
+    """Judge every turbine in files, folders or a DataFrame against its past and the others.
 
     Tasks run in `workers` local processes, or on the Dask cluster at `scheduler`. Finished turbines
     are kept in `cache` and taken from it. Data with several turbines are unpacked in `scratch`,
@@ -67,20 +69,23 @@ def fleet_of(
     inputs: Sequence[Input],
     settings: Settings,
     reading: ReadOptions = _GUESS_ALL,
-    scratch: Path = Path(),
+    scratch: Path | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
     cache: ResultStore | None = None,
     progress: Progress = no_progress,
 ) -> Fleet:
-    """The same for inputs that are already listed. Only `Files` need `reading` and `scratch`."""
+    """The same for inputs that are already listed. Only `Files` need `reading`."""
     if workers is not None and (workers < 1 or scheduler):
         raise InputError(Note("fleet.workers_of_cluster") if scheduler else Note("fleet.no_worker"))
 
     def start() -> Workers:
         return ClusterWorkers(scheduler) if scheduler else LocalWorkers(workers)
 
+    scratch = scratch or Path(tempfile.gettempdir())
     order = Order(settings, reading, scratch, CODE if scheduler else None)
-    members = Collector(order, start, cache, progress).run(inputs)
+    with Spool(scratch) as spool:
+        members = Collector(order, start, cache, progress, spool).run(inputs)
+        reviews = review_fleet(members, spool, cache, progress)
     progress("Comparing the turbines", None)
-    return assemble(members, settings)
+    return assemble(members, settings, reviews)

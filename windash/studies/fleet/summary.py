@@ -7,14 +7,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windash.base import Floats, InputError, Note
-from windash.operation import wind_bins
 from windash.operation.summary import WindSummary
-from windash.settings import LANGEVIN_FIELDS
-from windash.states.boundaries import BIN_M_S, WindHistogram
+from windash.operation.wind_bins import BIN_M_S
+from windash.settings import LANGEVIN_FIELDS, RECORD_FIELDS
+from windash.states.boundaries import WindHistogram
 from windash.stats.estimate import LARGEST_RELATIVE_ERROR
-from windash.studies.analysis import Analysis
+from windash.studies.analysis import Analysis, if_possible
+from windash.studies.compare.neighbours import hourly_wind
+from windash.studies.controller.changes import Difference, Profile, lasting_changes, profile
+from windash.studies.controller.levels import set_point_table
+from windash.studies.controller.response import response_times
+from windash.studies.fleet.sensors import doubtful_signals
 from windash.studies.jumps.study import jumps
-from windash.studies.operation import wind_summary
+from windash.studies.operation import operation, wind_summary
 from windash.studies.power_curve.study import power_curve
 from windash.studies.series import too_slow
 from windash.studies.states.boundaries import Method, boundaries
@@ -22,7 +27,7 @@ from windash.studies.states.study import states
 
 # A fleet is always judged by power on wind speed.
 FLEET_FIELDS = tuple(name for name in LANGEVIN_FIELDS if name not in ("signal", "condition"))
-WINDS = np.arange(0, 35, wind_bins.BIN_M_S)  # so a wind bin's number is its place here
+WINDS = np.arange(0, 35, BIN_M_S)  # so a wind bin's number is its place here
 FINE_BIN_M_S = BIN_M_S / 2  # every `likeliest` boundary lies on an edge of these
 _DAILY_SUMS = ("count", "offset", "variance", "power")
 
@@ -54,6 +59,13 @@ class TurbineSummary:
     curves: dict[str, Floats]
     too_slow: str | None
     notes: tuple[str, ...]
+    hourly_wind: pd.Series  # by which its neighbours are chosen
+    set_points: pd.DataFrame | None
+    profile: Profile
+    controller_changes: tuple[Difference, ...]
+    doubts: tuple[Note, ...]  # about its signals
+    power_fault: Note | None  # why its power says nothing of its output
+    records_key: str  # of its `TurbineRecords`, which most settings do not touch
 
 
 def summarise(analysis: Analysis) -> TurbineSummary:
@@ -63,6 +75,9 @@ def summarise(analysis: Analysis) -> TurbineSummary:
     notes = [*analysis.source.notes, *found.notes]
     slow = too_slow(analysis)
     curves: dict[str, Floats] = {}
+    if len(response := response_times(analysis).table):
+        response = response[response["state"] == "all"]
+        curves["response_time_s"] = _on_winds(response, response["response_time_s"])
     studies = {"fleet.no_dynamics": _dynamics, "fleet.no_jumps": _jumps}
     for kind, study in () if slow else studies.items():
         try:
@@ -79,6 +94,13 @@ def summarise(analysis: Analysis) -> TurbineSummary:
         curves=curves,
         too_slow=slow,
         notes=tuple(notes),
+        hourly_wind=hourly_wind(analysis),
+        set_points=if_possible(set_point_table, analysis),
+        profile=profile(analysis),
+        controller_changes=tuple(lasting_changes(profile(analysis))),
+        doubts=tuple(doubtful_signals(analysis)),
+        power_fault=operation(analysis).fault,
+        records_key=analysis.key("the fleet's records", RECORD_FIELDS),
     )
 
 

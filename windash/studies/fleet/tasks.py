@@ -1,4 +1,4 @@
-"""What a worker does. Only paths and settings go out to it, and only summaries come back."""
+"""What a worker does. Paths and settings go out to it; a summary and ten-minute means come back."""
 
 import logging
 import os
@@ -15,6 +15,7 @@ from windash.scada import ReadOptions, Turbine, open_export, read_export
 from windash.settings import Settings
 from windash.studies.analysis import Analysis
 from windash.studies.fleet.inputs import Files, Stored, stored_turbines
+from windash.studies.fleet.records import TurbineRecords, turbine_records
 from windash.studies.fleet.summary import TurbineSummary, summarise
 from windash.studies.fleet.workers import WorkersError
 from windash.studies.loading import channels_in_use
@@ -40,6 +41,7 @@ class Outcome:
     summary: TurbineSummary | None = None
     error: str = ""
     lasting: bool = True  # the same data would end the same way, so this can be reused
+    records: TurbineRecords | None = None  # beside the summary, until they are spooled
 
 
 def read_files(files: Files, digest: str, order: Order) -> Outcome | list[Stored]:
@@ -79,7 +81,8 @@ def read_stored(stored: Stored, order: Order) -> Outcome | list[Stored]:
 
 def _analyse(turbine: Turbine, name: str, order: Order) -> Outcome:
     try:
-        return Outcome(name, summarise(Analysis(turbine, order.settings)))
+        analysis = Analysis(turbine, order.settings)
+        return Outcome(name, summarise(analysis), records=turbine_records(analysis))
     except InputError as error:
         return Outcome(name, error=error.cause)
 

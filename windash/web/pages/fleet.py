@@ -1,4 +1,4 @@
-"""The Fleet page: which turbine of a farm is the odd one."""
+"""The Fleet page: which turbines of a farm to look at first."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -7,11 +7,15 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from windash.base import InputError
+from windash.base import InputError, Note
 from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Table, remarks
 from windash.figures.export import numbers
+from windash.figures.fleet import look_first
 from windash.figures.fleet import ranking as figures
+from windash.figures.fleet.changes import change_blocks
+from windash.figures.fleet.controllers import controller_blocks
 from windash.figures.fleet.overlays import CHOSEN, Overlays
+from windash.figures.fleet.report import farm_report
 from windash.settings import FIELD_OF
 from windash.store import Dataset
 from windash.studies.analysis import NotReady
@@ -32,6 +36,7 @@ _DEMO = Link("", {"dataset": "demo-farm", "fleet": None}, "Open the demo farm")
 _OF_ONE_TURBINE = ("turbine", "signal", "condition")  # settings that a fleet ignores
 _MOST_CHIPS = 10
 _MOST_NOTES = 200
+_MOST_REASONED = 8  # turbines
 
 
 def _chosen_ids(view: View) -> list[str]:
@@ -53,7 +58,7 @@ def _dataset(view: View, dataset_id: str) -> Dataset | Unreadable:
             dataset = view.find_dataset(dataset_id)
         except InputError:
             return Unreadable("Deleted dataset", dataset_id[:8], error.cause)
-        return Unreadable(dataset.name, dataset.name, error.cause, dataset.id)
+        return Unreadable(dataset.name, dataset.name, dataset.error or error.cause, dataset.id)
 
 
 def _inputs(dataset: Dataset | Unreadable) -> Sequence[Input]:
@@ -78,13 +83,15 @@ def _fleet(view: View, ids: Sequence[str]) -> Fleet:
     if (fleet := results.get(key)) is None:
         if not view.may_compute:
             raise NotReady("Analysing the turbines")
-        fleet = fleet_of(
-            [item for dataset in datasets.values() for item in _inputs(dataset)],
-            settings.replace(turbine=None, signal="power", condition="wind_speed"),
-            scheduler=view.config.scheduler,
-            cache=results,
-            progress=view.progress,
-        )
+        with view.workspace.scratch("The analysis of a fleet") as folder:
+            fleet = fleet_of(
+                [item for dataset in datasets.values() for item in _inputs(dataset)],
+                settings.replace(turbine=None, signal="power", condition="wind_speed"),
+                scratch=folder,
+                scheduler=view.config.scheduler,
+                cache=results,
+                progress=view.progress,
+            )
         results.set(key, fleet)
     return fleet
 
@@ -96,6 +103,14 @@ def _build(view: View) -> Content:
     blocks = fleet_content(view, fleet)
     # The page's heading labels only the open dataset, which a chosen set need not hold.
     return map(_marked, blocks) if fleet.simulated and view.text("fleet") else blocks
+
+
+def report_maker(view: View) -> Callable[[], bytes]:
+    """Analyses the fleet now, and returns what writes its report."""
+    if not (ids := _chosen_ids(view)):
+        raise InputError(Note("fleet.none_chosen"))
+    title = _dataset(view, ids[0]).name if len(ids) == 1 else None
+    return farm_report(_fleet(view, ids), title, view.settings.price).html
 
 
 def _marked(block: Block | Component) -> Block | Component:
@@ -135,18 +150,20 @@ def _invitation(view: View) -> Component:
     text = "A fleet is any set of datasets: one for each turbine, or one that holds many. "
     if datasets:
         text += "Choose them in the side panel. "
-    text += "In the demo farm, which is simulated, one turbine has a fault."
+    text += "In the demo farm, which is simulated, some turbines have faults."
     return message("Choose the turbines", text, *actions)
 
 
-def _opener(view: View) -> figures.Opener:
+def _opener(view: View) -> look_first.Opener:
     """A link to another dataset drops the settings, so these name them again."""
     settings = {k: v for k, v in view.params.items() if k in FIELD_OF and k not in _OF_ONE_TURBINE}
 
-    def opener(row: Any, page: str) -> Link | None:
+    def opener(row: Any, page: str, **params: str) -> Link | None:
         if not row.dataset:
             return None
-        return Link(page, {**settings, "dataset": row.dataset, "turbine": row.name}, "Open")
+        return Link(
+            page, {**settings, **params, "dataset": row.dataset, "turbine": row.name}, "Open"
+        )
 
     return opener
 
@@ -157,10 +174,32 @@ def _retry(view: View) -> Link:
 
 
 def _picker(overlays: Overlays) -> Component:
-    names = {name: name for name in overlays.fleet.turbines["turbine"]}
-    tip = "Flagged turbines are in colour already. A click on a grey line picks it out too."
+    names = {name: name for name in overlays.fleet.reviews}
+    tip = "Draws a turbine's line boldly, and in colour. So does a click on the line."
     in_view = len(names) if len(names) <= _MOST_CHIPS else 0
     return ui.toolbar(ui.chips("Pick out", CHOSEN, names, overlays.chosen, tip, in_view))
+
+
+def _changes(view: View, overlays: Overlays) -> Content:
+    fleet, opener = overlays.fleet, _opener(view)
+    yield look_first.headline(fleet, view.settings.price)
+    if failed := look_first.failures(fleet, _retry(view)):
+        yield Remarks("fleet-failures", "", failed)
+    if fleet.reviews:
+        charts = change_blocks(overlays)
+        if len(charts) > 1:  # some lines are grey
+            yield _picker(overlays)
+        yield from charts[:1]
+        yield look_first.reasons(fleet, opener, _MOST_REASONED)
+        yield from charts[1:]
+    yield look_first.status_table(fleet, opener)
+    yield from look_first.step_table(fleet)
+
+
+def _controllers(view: View, overlays: Overlays) -> Content:
+    yield from controller_blocks(overlays.fleet, _opener(view))
+    if charts := overlays.controllers():
+        yield from (_picker(overlays), *charts)
 
 
 def _ranking(view: View, overlays: Overlays) -> Content:
@@ -208,9 +247,11 @@ def _notes(view: View, overlays: Overlays) -> Content:
 
 
 _SECTIONS = {
+    "changes": ("Changes", _changes),
     "ranking": ("Ranking", _ranking),
     "curves": ("Power curves", _overlaid(Overlays.curves)),
-    "settling": ("Settling", _overlaid(Overlays.dynamics)),
+    "controllers": ("Controllers", _controllers),
+    "settling": ("Response", _overlaid(Overlays.dynamics)),
     "jumps": ("Jumps", _overlaid(Overlays.jumps)),
     "states": ("States", _states),
     "notes": ("Notes", _notes),
@@ -221,7 +262,7 @@ def fleet_content(view: View, fleet: Fleet) -> Content:
     """The section that the view asks for."""
     _, draw = _SECTIONS[view.choice("section", list(_SECTIONS))]
     names = set(fleet.turbines["turbine"])
-    if len(fleet.errors) == len(names) and draw is not _ranking:
+    if len(fleet.errors) == len(names) and draw not in (_changes, _ranking):
         return figures.findings(fleet, _opener(view), _retry(view))
     return draw(view, Overlays(fleet, [n for n in view.params.get(CHOSEN, []) if n in names]))
 
@@ -249,8 +290,11 @@ def _controls(view: View) -> list[Component]:
     ]
     if first := next((d for d in found.values() if isinstance(d, Dataset)), None):
         one = _as_one_turbine(view, first)
-        groups += [panel.state_settings(one), panel.estimator_settings(one)]
-        groups += [panel.estimator_details(one), *panel.data_settings(one)]
+        if view.text("section") == "states":
+            groups.append(panel.state_settings(one))
+        elif view.text("section") in ("curves", "settling", "jumps"):
+            groups += [panel.estimator_settings(one), panel.estimator_details(one)]
+        groups += panel.data_settings(one)
     return groups
 
 
@@ -277,7 +321,7 @@ PAGE = Page(
     "fleet",
     "Fleet",
     80,
-    "Which turbine is the odd one: each against the median of its farm, in the same wind.",
+    "Which turbines to look at first: each against its own past, and against the others.",
     [_section(slug, title) for slug, (title, _) in _SECTIONS.items()],
     _controls,
     is_of_one_turbine=False,

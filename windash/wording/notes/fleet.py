@@ -26,8 +26,8 @@ NOTES: Templates = {
     "ran_alone": "Ran largely on days without neighbours: {turbines:list}. The air may have been "
     "denser or thinner then, so a flag takes a larger difference.",
     "mixed": "Simulated turbines are mixed with measured ones: {turbines:list}.",
-    "too_slow": "The samples are too slow for relaxation times and jumps. The states, the binned "
-    "curves and the ranking by energy still hold.",
+    "too_slow": "The samples are too slow for response times, relaxation times and jumps. "
+    "Everything else still holds.",
     "other_step": "Logged at another step than most: {turbines:list}. Dynamics depend on the step, "
     "so some or all of theirs are left out. Set one step for all to compare them.",
     "not_pooled": "Left out of the pooled states: {turbines:list}. Their variables, step or epoch "
@@ -36,6 +36,12 @@ NOTES: Templates = {
     "out of the pool, and count as reassigned by the pooled boundaries.",
     "no_dynamics": "No Langevin curve: {cause}",
     "no_jumps": "No jumps: {cause}",
+    "no_history": "No search for lasting steps: {cause}",
+    "no_losses": "No lost energy: {cause}",
+    "frozen": "The {signal:lower} signal was stuck at one value for {seconds:span} in all.",
+    "impossible": "{share:.0%} of the {signal:lower} readings are impossible, and were left out.",
+    "gaps": "{share:.0%} of its record has no power or wind speed, or is filtered out.",
+    "none_chosen": "Choose the turbines of the fleet first.",
     "turbine_named": "A fleet takes every turbine in its files, so do not name one.",
     "other_channels": "A fleet is compared by power on wind speed, not by other channels.",
     "no_scratch": "Cannot write in {folder}: {reason}.",
