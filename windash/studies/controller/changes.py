@@ -12,6 +12,7 @@ from windash.settings import RECORD_FIELDS
 from windash.stats.blocks import blocks_of, jackknife
 from windash.stats.estimate import Estimate, holm
 from windash.studies.analysis import Analysis, stage
+from windash.studies.controller.cuts import LASTING_DAYS, best_cut, lasting_cuts
 from windash.studies.controller.measures import UNITS, Measure, measures, output_percent
 from windash.studies.controller.profile import Profile, pooled, profile
 
@@ -28,7 +29,6 @@ __all__ = [
 ]
 
 _FEWEST_DAYS = 2
-_LASTING_DAYS = 5
 _FULL_DAY_RECORDS = 36  # a day with fewer counts for less
 _TRIMMED = 0.2
 _LEVEL, _LEVEL_OF_SEARCH = 0.05, 0.002  # a search has tried many dates
@@ -94,7 +94,7 @@ def changes(reference: Analysis, test: Analysis, output: float | None = None) ->
 def lasting_changes(whole: Profile) -> list[Difference]:
     """The changes within one record that last five days or more, by date."""
     days = whole.days
-    if len(days) < 2 * _LASTING_DAYS:
+    if len(days) < 2 * LASTING_DAYS:
         return []
     end, third = days[-1] + _ONE_DAY, len(days) // 3
     # A curve over all days would mix both sides of a change, so each end serves as the reference.
@@ -107,7 +107,7 @@ def lasting_changes(whole: Profile) -> list[Difference]:
             seen = measure.test.index.to_numpy("M8[D]")
             cuts = [
                 (seen[i - 1], seen[i])
-                for i in _cuts(measure.test["deviation"].to_numpy() / measure.least)
+                for i in lasting_cuts(measure.test["deviation"].to_numpy() / measure.least)
             ]
             if cuts and cuts not in candidates.get(measure.quantity, []):
                 candidates.setdefault(measure.quantity, []).append(cuts)
@@ -151,7 +151,7 @@ def _judge(
 
 def _dated(change: Difference, measure: Measure, both: Profile, output: float | None) -> Difference:
     series = pd.concat([measure.reference, measure.test])["deviation"]
-    days, cut = series.index.to_numpy("M8[D]"), _best_cut(series.to_numpy())
+    days, cut = series.index.to_numpy("M8[D]"), best_cut(series.to_numpy())
     # A change within a period shows at its full size only from its own date on.
     exact = _across(both, change.quantity, days[0], days[cut], days[-1] + _ONE_DAY, output, _LEVEL)
     return _on(exact or change, days[cut - 1], days[cut])
@@ -227,35 +227,3 @@ def _confirmed(whole: Profile, quantity: str, cuts: Cuts) -> list[Difference]:
 
 def _on(change: Difference, last_before: np.datetime64, day: np.datetime64) -> Difference:
     return replace(change, last_before=last_before.astype(dt.date), date=day.astype(dt.date))
-
-
-def _without_outliers(values: Floats) -> Floats:
-    """A running median of three, which keeps a step where it is."""
-    padded = np.pad(values, 1, mode="edge")
-    return np.median([padded[:-2], values, padded[2:]], axis=0)
-
-
-def _best_cut(values: Floats) -> int:
-    """The first index after the one step that fits best."""
-    sums = np.cumsum((smooth := _without_outliers(values)) - smooth.mean())[:-1]
-    sizes = np.arange(1, len(values))
-    return int(np.argmax(sums**2 / (sizes * (len(values) - sizes)))) + 1
-
-
-def _cuts(values: Floats) -> list[int]:
-    """Steps by optimal partitioning, in values that are scaled by the least change that matters."""
-    if len(values) < 2 * _LASTING_DAYS:
-        return []
-    noise = 1.05 * np.median(np.abs(np.diff(values)))  # a standard deviation that steps do not move
-    penalty = max(2.0, 4 * noise**2 * math.log(len(values)))
-    sums = np.concatenate([[0], np.cumsum(_without_outliers(values))])
-    cost, previous = np.full(len(sums), np.inf), np.zeros(len(sums), int)
-    cost[0] = 0
-    for end in range(_LASTING_DAYS, len(sums)):
-        starts = np.arange(end - _LASTING_DAYS + 1)
-        costs = cost[starts] - (sums[end] - sums[starts]) ** 2 / (end - starts) + penalty
-        previous[end], cost[end] = costs.argmin(), costs.min()
-    cuts, end = [], len(values)
-    while end := int(previous[end]):
-        cuts.append(end)
-    return cuts[::-1]

@@ -2,10 +2,12 @@
 
 from dash.development.base_component import Component
 
+from windash.base import Note
 from windash.figures.blocks import Link
 from windash.figures.controller.curves import curve_blocks, steady_chart
 from windash.figures.controller.response import response_blocks, spectrum_charts
 from windash.figures.style import Palette
+from windash.scada.record import Source
 from windash.studies.controller.response import response_times
 from windash.studies.controller.steady import steady_curve
 from windash.studies.power_curve.binned import binned_curve
@@ -54,6 +56,10 @@ def _controls(view: View) -> list[Component]:
     return [*by_state, *panel.data_settings(view)]
 
 
+def _unsupported(source: Source) -> str | None:
+    return None if "power" in source.channels else Note("controller.no_power")
+
+
 PAGE = Page(
     "controller",
     "Controller",
@@ -65,4 +71,5 @@ PAGE = Page(
         Section("steady", "Steady wind", _steady),
     ],
     _controls,
+    unsupported=_unsupported,
 )

@@ -38,6 +38,7 @@ NOTES: Templates = {
     "{most_s:duration}, and a mean over {step_s:duration} blends gusts and lulls. For the same "
     "reason, a rated wind from these data can read high.",
     "no_speed": "The record has no rotor or generator speed, so speeds and torque are unknown.",
+    "no_power": "The controller is read against the power, and this record has no power column.",
     "no_pitch": "The record has no pitch angle.",
     "unseen": _unseen,
 }
