@@ -8,6 +8,7 @@ and no unfinished file may remain.
 import argparse
 import hashlib
 import json
+import logging
 import os
 import random
 import shutil
@@ -157,6 +158,7 @@ def main() -> None:
         "--at-each-write", nargs="+", metavar="CHANGE", help="in place of at random"
     )
     arguments, generator = parser.parse_args(), random.Random(1)
+    logging.disable(logging.WARNING)  # of each interruption
     with tempfile.TemporaryDirectory() as name:
         every = changes(Path(name))
         trials = {n: Trial(n, every, Path(name)) for n in arguments.at_each_write or every}
