@@ -15,6 +15,7 @@ from windash.studies.analysis import NotReady
 from windash.studies.writing import csv_bytes, labelled
 from windash.web.kept_cards import forget_cards
 from windash.web.page import Content, Page, all_pages
+from windash.web.pages.fleet import report_maker as farm_report
 from windash.web.server import ServerConfig
 from windash.web.view import View, parse_query
 from windash.wording.notes import on_page
@@ -31,7 +32,7 @@ def _tables(view: View) -> Callable[[], bytes]:
 
 
 # Downloads that may need a job first. Each asks for its stages, and returns what writes the file.
-BUNDLES = {"report.html": _report, "tables.zip": _tables}
+BUNDLES = {"report.html": _report, "farm-report.html": farm_report, "tables.zip": _tables}
 
 
 def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace) -> None:
@@ -39,7 +40,9 @@ def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace
         try:
             view = View(config, workspace, parse_query(request.query_string.decode("latin-1")))
             content = make(view)
-            stem = _file_stem(view.title) if view.shows_its_dataset else "windash"
+            stem = "windash"
+            if view.shows_its_dataset:
+                stem = _file_stem(view.dataset.name if name.startswith("farm-") else view.title)
         except NotReady:
             text = "These results are no longer cached. Reload the page, then download again."
             return Response(text, 409, mimetype="text/plain")
