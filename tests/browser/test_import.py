@@ -47,6 +47,17 @@ def test_a_failed_import_is_corrected_and_the_correction_remembered(tab, tmp_pat
     assert "05 Mar 2024 00:00:00\t1,250" in preview(tab)
 
 
+def test_columns_without_names_are_proposed_and_wait_for_a_click(tab, tmp_path):
+    frame = record()[["time", "wind_speed", "power"]].set_axis(["time", "c1", "c2"], axis=1)
+    frame.to_csv(tmp_path / "nameless.csv", index=False)
+    upload_and_check(tab, tmp_path / "nameless.csv")
+    assert "“c2” looks like power and “c1” looks like wind speed" in tab.text("#import-status")
+    assert "Power" not in preview(tab)
+    tab.click("Try these columns")
+    assert "Power (kW)" in preview(tab)
+    read_again(tab)
+
+
 def test_a_gap_leads_to_its_signals_which_refine_on_zoom(tab, tmp_path):
     frame = record(20_000, step="10s")
     frame.drop(range(9000, 9360)).to_csv(tmp_path / "gappy.csv", index=False)

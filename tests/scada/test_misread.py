@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from windash.base import is_note
+from windash.base import InputError, is_note
 from windash.scada import ReadOptions, read_export, scan
 
 FOLDER = Path(__file__).parent / "misread"
@@ -46,6 +46,8 @@ def test_labels_are_the_turbines_own_part():
     export = read_export(FOLDER / "turbines-dropped.zip")
     assert export.turbines == ("CM2", "V1", "WTG4", "WTG5")
     assert export.turbine("SUD.WPP.L1.WTG4.DMAV").name == "WTG4"
+    with pytest.raises(InputError, match="no turbine"):
+        export.turbine("V1-2")
 
 
 def test_the_farms_table_is_skipped_with_a_note():

@@ -24,6 +24,7 @@ def each(labels, *signals):
         (each("T1|T2", "Grid_{}_Power", "Gen_{}_Power", "Amb_{}_Wind"), "T1|T2"),
         (each("T1|T2", "Power_{}_x", "Power_{}_y", "Wind_{}_x", "Wind_{}_y"), "T1|T2"),
         (each("Anna|Bert|Total", "{} Power", "{} Wind speed") + "|Carl Power", "Anna|Bert|Carl"),
+        (each("Old Mill|Park Lane|Wind Farm", "{}: Power", "{}: Wind speed"), "Old Mill|Park Lane"),
         (each("01|02", "pow_{}"), "01|02"),
         ("T01_Power|T02_Power|T1_Wind|t2_Wind", "T01|T02"),
         ("T01_Grd_Prod_Pwr|T01_Amb_WindSpeed|T05_ActPower|T05_AcWindSp", "T01|T05"),

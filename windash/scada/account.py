@@ -107,7 +107,7 @@ def build_export(
     if layout.unused:
         general.append(Note("columns.unused", count=len(layout.unused), columns=few(layout.unused)))
     for draft in drafts:
-        draft.line.left_out[DUPLICATE] = draft.surplus
+        draft.line.left_out[DUPLICATE] = draft.duplicates
         reversed_roles = [
             r for r in draft.probes if (draft.group.name, r) in gathered.corrections.reversed
         ]
@@ -133,7 +133,7 @@ def build_export(
             for draft in some
             for note in draft.line.notes
         ]
-        return tuple(dict.fromkeys(general + own[:20] + _losses(some, lost, gathered))), lost
+        return tuple(dict.fromkeys(general + own[:20] + _losses(some, counts, gathered))), lost
 
     readings = {}
     for draft in drafts:
@@ -151,14 +151,19 @@ def build_export(
     return Export(readings, layout, rows_in_files, notes(drafts)[0])
 
 
-def _losses(drafts: list[Draft], left_out: dict[str, int], gathered: Gathered) -> list[str]:
+def _losses(drafts: list[Draft], left_out: Counter[str], gathered: Gathered) -> list[str]:
     """What these turbines lost, with counts."""
-    notes: list[str] = [Note("reading.left_out", rows=n, why=why) for why, n in left_out.items()]
-    joined = sum(len(draft.line.repeats) - draft.surplus for draft in drafts)
+    conflicts, first = sum(d.conflicts for d in drafts), gathered.options.duplicates == "first"
+    notes: list[str] = [
+        Note("clock.merged", rows=rows)
+        if reason == DUPLICATE and conflicts and not first
+        else Note("reading.left_out", rows=rows, why=Note("reading.why_left_out", reason=reason))
+        for reason, rows in left_out.items()
+    ]
+    joined = sum(len(draft.line.repeats) - draft.duplicates for draft in drafts)
     if joined and "tag" not in gathered.files[0].plan.keys:
         notes.append(Note("clock.joined", rows=joined))
-    if conflicts := sum(draft.conflicts for draft in drafts):
-        first = gathered.options.duplicates == "first"
+    if conflicts:
         notes.append(Note("clock.conflicts", count=conflicts, first=first))
     removed: dict[str, Counter[str]] = {}
     names, filled = {}, set()

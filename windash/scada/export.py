@@ -44,12 +44,13 @@ class Export:
         loosely = {key.casefold(): turbine for key, turbine in self.readings.items()}
         if found := self.readings.get(name) or loosely.get(name.strip().casefold()):
             return found
-        # A label may be given with the site or the file's name around it.
-        words = [
-            key for key in loosely if re.search(rf"(?i)(?<![^\W_]){re.escape(key)}(?![^\W_])", name)
-        ]
-        if len(words) == 1 and not (words[0].isdigit() and name.casefold().endswith(words[0])):
-            return loosely[words[0]]
+        # A label may be given as the files write it, with the site or more around it.
+        written = (*self.layout.header, *self.layout.files)
+        if any(name in text for text in written) or ("tag" in self.layout.columns and "." in name):
+            pattern = r"(?i)(?<![^\W_]){}(?![^\W_])"
+            inside = [key for key in loosely if re.search(pattern.format(re.escape(key)), name)]
+            if len(inside) == 1:
+                return loosely[inside[0]]
         raise InputError(Note("columns.no_such_turbine", turbine=name, turbines=self.turbines))
 
     def summary(self) -> dict[str, Any]:

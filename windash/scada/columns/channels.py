@@ -34,6 +34,13 @@ class Draft:
     probes: dict[str, Floats] = field(default_factory=dict)  # see `checks`
 
     @property
+    def duplicates(self) -> int:
+        """The rows that repeat another. The other rows of a repeated time add further signals."""
+        repeats, files = len(self.line.repeats), self.group.files
+        is_alike = "tag" not in files[0].plan.keys and len({frozenset(f.units) for f in files}) == 1
+        return repeats if is_alike and 2 * self.surplus >= repeats else self.surplus
+
+    @property
     def role_columns(self) -> dict[str, str]:
         return {role: self.columns[role].channel.column or role for role in self.probes}
 

@@ -11,7 +11,7 @@ from windash.scada.clock.stamps import Longs
 from windash.scada.clock.timeline import compact
 from windash.scada.columns.file_names import Clashes, label_files, turbine_id
 from windash.scada.columns.key_vocabulary import TURBINE_ID
-from windash.scada.columns.labels import MACHINE_ROLES, is_farm, label_key
+from windash.scada.columns.labels import MACHINE_ROLES, farms_among, is_farm, label_key
 from windash.scada.columns.plan import ColumnPlan
 from windash.scada.gather import File, Gathered
 from windash.scada.notes import few
@@ -72,7 +72,9 @@ def group_rows(
         groups += _labelled(own, [_stated(file) or file.table.stem for file in own], files)
         if others := [file.table.name for file in plain if file not in own]:
             gathered.notes.append(Note("files.whole_farm", files=few(others)))
-    groups = _less_strangers([g for g in groups if g.rows is None or len(g.rows)], gathered.notes)
+    groups = [group for group in groups if group.rows is None or len(group.rows)]
+    if gathered.options.several_files != "turbines":
+        groups = _less_strangers(groups, shape == "file per turbine", gathered.notes)
     if len({group.name for group in groups}) < len(groups):
         raise InputError(Note("columns.some_name_turbines"))
     if shape == "file per turbine" and len(groups) == 1:
@@ -163,16 +165,17 @@ def _labelled(own: list[File], labels: list[str], every: list[File]) -> list[Gro
     return [Group(label, _rows_of(files, every), files) for label, files in owners.values()]
 
 
-def _less_strangers(groups: list[Group], notes: list[str]) -> list[Group]:
+def _less_strangers(groups: list[Group], are_files: bool, notes: list[str]) -> list[Group]:
     """Less the farm's total, a mast or a meter: named so, or with none of the turbines' columns."""
     signals = [group.signals for group in groups]
-    is_full = [{"power", "wind_speed"} <= {role for role, _ in own} for own in signals]
-    usual = set().union(*(own for own, full in zip(signals, is_full, strict=True) if full))
-    farms = [is_farm(group.name) and not re.search(r"\d$", group.name) for group in groups]
+    full = (own for own in signals if {"power", "wind_speed"} <= {role for role, _ in own})
+    usual = set().union(*full)
+    names = [group.name for group in groups]
+    farms = set(filter(is_farm, names)) if are_files else farms_among(names)
     kept = [
         group
-        for group, own, is_named_so in zip(groups, signals, farms, strict=True)
-        if not (is_named_so and 2 * sum(farms) <= len(groups))
+        for group, own in zip(groups, signals, strict=True)
+        if group.name not in farms or 2 * len(farms) > len(groups)
         if own & usual or not usual or group.prefix or re.fullmatch(TURBINE_ID, group.name)
     ]
     if strangers := [group.name for group in groups if not any(group is k for k in kept)]:

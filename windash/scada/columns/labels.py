@@ -6,7 +6,7 @@ the same templates of power and of wind speed, whatever they look like.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from windash.scada.columns.key_vocabulary import FARM, PARTS, TURBINE_ID, TURBINE_WORD, VARIANTS
@@ -35,6 +35,13 @@ def label_key(label: str) -> str:
 def is_farm(label: str) -> bool:
     """Whether a label stands for the whole farm, a mast or a meter."""
     return not FARM.isdisjoint(tokens(label)) and not re.fullmatch(TURBINE_ID, label)
+
+
+def farms_among(labels: Collection[str]) -> set[str]:
+    """Among numbered turbines, `Kelmarsh Farm` is none. Among named ones, `Park Lane` is one."""
+    are_numbered = any(map(shape_of, labels))
+    found = (label for label in labels if is_farm(label) and not label[-1].isdigit())
+    return {label for label in found if are_numbered or set(tokens(label)) <= FARM | {"wind"}}
 
 
 def shape_of(label: str) -> str:
@@ -158,10 +165,11 @@ def _choose(
         variants = [label for label in found if _is_variant(label, template[1], roles)]
         if variants == ["Max"]:
             variants = []  # without a minimum or a mean beside it, it is a name
+        farms = farms_among(found)
         valid[template] = [
             label
             for label in found
-            if label not in variants and not (is_farm(label) and not shape_of(label))
+            if label not in variants and label not in farms
             if shape_of(label) or len(variants) < 2  # among statistics, a word is one more
         ]
 

@@ -66,6 +66,8 @@ def survey(found: Sequence[Surveyed], planner: Planner, notes: list[str]) -> lis
         for role, column in one.outranked:
             one.plan.candidates.setdefault(role, []).append(column)
     useful = [one for one in found if one.named or one.plan.roles or "tag" in one.keys]
+    if any("tag" in one.keys for one in useful):  # beside the long form, a farm's table is wide
+        useful = [one for one in useful if "tag" in one.keys or not is_farm(one.table.stem)]
     useful += [one for one in found if one not in useful and _adds_signals(one, useful)]
     if useful and (idle := [one.table.name for one in found if one not in useful]):
         notes.append(Note("files.no_signals", files=few(idle)))

@@ -57,7 +57,7 @@ def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
         raise InputError(Note("files.blank_header", line=at + 1))
     labels = [re.sub(r"^(#+|//)\s*", "", rows[at][0]) or rows[at][0], *rows[at][1:]]
     width, first = len(labels), at + 1
-    filled = [row for row in rows[first:] if len(row) == width and _data_cells(row)]
+    filled = [row for row in rows[first:] if len(row) == width and _has_data(row)]
     above, below = rows[at - 1] if at else [], rows[first] if first < len(rows) else []
     if _is_second_level(labels, below):
         labels, above, first = below, labels, first + 1
@@ -65,10 +65,10 @@ def detect_dialect(lines: list[str], options: ReadOptions) -> Dialect:
         labels.pop()
     names = distinct_names(_with_groups(labels, above))
     units: dict[str, str] = {}
-    while first < min(len(rows), at + 5) and not _data_cells(rows[first]):
+    while first < min(len(rows), at + 5) and not _has_data(rows[first]):
         units = {n: cell for n, cell in zip(names, rows[first], strict=False) if cell} | units
         first += 1
-    data = [row for row in rows[first : first + HEAD_ROWS] if _data_cells(row)]
+    data = [row for row in rows[first : first + HEAD_ROWS] if _has_data(row)]
     named = re.search(r"(?im)^#\s*turbine(?: name)?:\s*([^,;\t\n]+)", "\n".join(lines[:at]))
     turbine = named[1].strip()[:100] if named else None
     return Dialect(separator, at + 1, first, names, tuple(labels), units, data, turbine, width)
@@ -95,16 +95,21 @@ def _data_cells(row: list[str]) -> int:
     return sum(1 for cell in row[:100] if _DATUM.match(cell))
 
 
+def _has_data(row: list[str]) -> bool:
+    return any(map(_DATUM.match, row[:100]))
+
+
 def _names_by_number(row: list[str]) -> bool:
     """`Time,7001,7002`: the turbines' numbers are the columns' names."""
+    if not row or _DATUM.match(row[0]) or not rank("time", row[0][:100]):
+        return False
     numbers = [cell for cell in row[1:] if cell.isdigit()]
-    is_distinct = 1 < len(numbers) == len(set(numbers)) >= _data_cells(row)
-    return is_distinct and not _DATUM.match(row[0]) and rank("time", row[0][:100]) is not None
+    return 1 < len(numbers) == len(set(numbers)) >= _data_cells(row)
 
 
 def _header_index(rows: list[list[str]]) -> int:
     """The row of words that names the most roles; failing that, the fullest one."""
-    widths = Counter(len(row) for row in rows if len(row) > 1 and _data_cells(row))
+    widths = Counter(len(row) for row in rows if len(row) > 1 and _has_data(row))
     width = widths.most_common(1)[0][0] if widths else 2
     scores: dict[int, tuple[int, int]] = {}
     streak = 0
@@ -115,7 +120,7 @@ def _header_index(rows: list[list[str]]) -> int:
             if not any(re.search(r"\d:\d\d", cell) for cell in cells[:100]):
                 scores[index] = (header_score(cells[:200]), len(set(cells)))
             streak = 0
-        streak += len(row) == width and bool(_data_cells(row))
+        streak += len(row) == width and _has_data(row)
         if len(scores) >= 50 or (scores and streak >= 50):
             break
     if not scores:

@@ -38,7 +38,7 @@ _WITH_UNIT = re.compile(r"([-+−]?[\d.,' \xa0]*\d)\s*((?![eE][-+]?\d)[^\d\s.,].
 
 def split_unit(cell: str) -> tuple[str, str]:
     """`320 kW` is `320` and `kW`."""
-    match = _WITH_UNIT.fullmatch(cell)
+    match = (" " in cell or not cell[-1:].isdigit()) and _WITH_UNIT.fullmatch(cell)
     return (match[1], match[2]) if match and is_unit(match[2]) else (cell, "")
 
 

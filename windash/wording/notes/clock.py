@@ -33,6 +33,7 @@ NOTES: Templates = {
         f"{_END_EVIDENCE[evidence]} that each row is stamped at the end of its period. The times "
         "were kept as they are, so events appear one step late."
     ),
+    "merged": "Merged {rows:#row} with others at the same time.",
     "joined": "Joined {rows:#row} to others of the same time, as they hold further signals.",
     "unknown_numbers": "'{column}' holds numbers such as {example}, which are no date that is "
     "known. Give {flag[date_format seconds]}, unix-s, unix-ms or excel, or "
