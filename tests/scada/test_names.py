@@ -1,7 +1,7 @@
 import pytest
 
-from windash.scada.columns.labels import split_turbines
 from windash.scada.columns.names import candidates, is_direction
+from windash.scada.columns.turbines import split_turbines
 from windash.scada.columns.units import stated_unit
 from windash.scada.options import MEASURED_ROLES
 

@@ -6,7 +6,7 @@ import pytest
 from tests.scada.exports import assert_same, read, record
 from windash.base import InputError, is_note
 from windash.scada import ReadOptions, read_export
-from windash.scada.columns.labels import split_turbines
+from windash.scada.columns.turbines import split_turbines
 
 
 def each(labels, *signals):
@@ -25,6 +25,9 @@ def each(labels, *signals):
         (each("T1|T2", "Power_{}_x", "Power_{}_y", "Wind_{}_x", "Wind_{}_y"), "T1|T2"),
         (each("Anna|Bert|Total", "{} Power", "{} Wind speed") + "|Carl Power", "Anna|Bert|Carl"),
         (each("Old Mill|Park Lane|Wind Farm", "{}: Power", "{}: Wind speed"), "Old Mill|Park Lane"),
+        (each("A1|A2|B1", "{}_Power") + "|Wind speed", "A1|A2|B1"),
+        (each("1|2|3", "Power_{}") + "|Wind speed", ""),
+        (each("0c1d-9e8f|b7e0-4d11", "{} power", "{} wind"), "0c1d-9e8f|b7e0-4d11"),
         (each("01|02", "pow_{}"), "01|02"),
         ("T01_Power|T02_Power|T1_Wind|t2_Wind", "T01|T02"),
         ("T01_Grd_Prod_Pwr|T01_Amb_WindSpeed|T05_ActPower|T05_AcWindSp", "T01|T05"),
@@ -120,3 +123,21 @@ def test_a_sheet_for_each_signal(tmp_path):
 def test_a_file_named_for_power_gives_no_role_to_unknown_columns(tmp_path):
     frame = record().set_axis(["time", "a", "b", "c", "d"], axis=1)
     assert "power" not in read(tmp_path, frame, "wind_power.csv").layout.columns
+
+
+@pytest.mark.parametrize(("column", "cell"), [("host", "{}"), ("tags", "turbine={}"), ("ID", "{}")])
+def test_a_vague_column_names_the_turbines_only_where_rows_clash(column, cell):
+    def labelled(frames):
+        return pd.concat(
+            f.assign(**{column: cell.format(t)}) for t, f in zip("AB", frames, strict=True)
+        )
+
+    assert_same(read_export(labelled([record(seed=1), record()])).turbine("B"), record())
+    assert_same(read_export(labelled([record()[:90], record()[90:]])).turbine(), record())
+
+
+def test_a_total_among_the_turbines_files_is_skipped(tmp_path):
+    for number in (1, 2):
+        record(seed=number).to_csv(tmp_path / f"T{number}.csv", index=False)
+    record()[["time", "power"]].to_csv(tmp_path / "output.csv", index=False)
+    assert read_export(tmp_path).turbines == ("T1", "T2")

@@ -17,8 +17,9 @@ from windash.scada.columns.checks import revise
 from windash.scada.columns.file_names import CLASHING_SHARE
 from windash.scada.columns.grouping import Group, Tags, group_rows
 from windash.scada.columns.keys import no_such_column
-from windash.scada.columns.labels import split_turbines
+from windash.scada.columns.names import candidates
 from windash.scada.columns.plan import ColumnPlan
+from windash.scada.columns.turbines import split_turbines
 from windash.scada.export import Export
 from windash.scada.gather import MAX_TEXTS, Gathered
 from windash.scada.options import MEASURED_ROLES
@@ -46,7 +47,8 @@ def assemble(gathered: Gathered, keep: Callable[[Any], Any], progress: Progress)
             progress("Checking the values", done / len(drafts))
             lead = fill_long(draft, *tags, values, gathered, keep)
             settle_step(draft.line, draft.line.times if lead is None else lead)
-            _refuse_clash(draft, gathered)
+            if _clashes(draft, gathered):
+                return None
     else:
         for draft in drafts:
             settle_step(draft.line)
@@ -54,8 +56,8 @@ def assemble(gathered: Gathered, keep: Callable[[Any], Any], progress: Progress)
         for done, item in enumerate(fields):
             progress("Checking the values", done / len(fields))
             fill_wide(drafts, item, gathered, keep)
-            for draft in drafts:
-                _refuse_clash(draft, gathered)
+            if any(_clashes(draft, gathered) for draft in drafts):
+                return None
         for draft in drafts:
             _refuse_one_time(draft, gathered)
     probes = {draft.group.name: (draft.role_columns, draft.probes) for draft in drafts}
@@ -130,16 +132,20 @@ def _draft(
     return Draft(replace(group, rows=None), line)
 
 
-def _refuse_clash(draft: Draft, gathered: Gathered) -> None:
+def _clashes(draft: Draft, gathered: Gathered) -> bool:
+    """Refuses rows that contradict each other, unless a column may yet tell whose they are."""
     times, options = len(draft.line.times), gathered.options
     is_folded = draft.surplus > 3 * times  # a record's rows, on the few dates that they have
-    if (
-        draft.conflicts > max(0 if is_folded else 2, CLASHING_SHARE * times)
-        and not options.duplicates
-    ):
-        raise InputError(
-            Note("clock.clash", conflicts=draft.conflicts, times=times, given=options.given)
-        )
+    if options.duplicates or draft.conflicts <= max(0 if is_folded else 2, CLASHING_SHARE * times):
+        return False
+    is_open = not gathered.corrections.rows_clash and "turbine" not in options.columns
+    header = draft.group.files[0].table.layout.header
+    if is_open and not gathered.is_last and candidates("source", header):
+        gathered.corrections.rows_clash = True
+        return True
+    raise InputError(
+        Note("clock.clash", conflicts=draft.conflicts, times=times, given=options.given)
+    )
 
 
 def _refuse_one_time(draft: Draft, gathered: Gathered) -> None:

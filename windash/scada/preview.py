@@ -72,9 +72,9 @@ def scan(
             return export
 
         export = until_settled(read)
-        layout = replace(export.layout, header=header, files=(table.name,))
-        layout = replace(layout, date_format=None) if open_orders[-1] else layout
-        return replace(preview, layout=layout, export=export)
+        layout = replace(export.layout, date_format=None) if open_orders[-1] else export.layout
+        shown = next(one for one in (table, *others) if one.name == layout.files[0])
+        return Preview(layout, preview.lines if shown is table else _lines(shown), export)
     except InputError as error:
         if not preview.lines and not is_frame(sources):
             with suppress(InputError):
@@ -109,8 +109,7 @@ def _has_data(table: RawTable, options: ReadOptions) -> bool:
         if "time" in (keys := find_keys(table, options)):
             planner = Planner(options, (), Corrections())
             (alone,) = survey([Surveyed(table, keys, True)], planner, [])
-            names = [table.stem]
-            return "tag" in keys or bool(alone.plan.roles or candidates("power", names))
+            return "tag" in keys or bool(alone.plan.roles or candidates("power", [table.stem]))
     return False
 
 

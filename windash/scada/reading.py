@@ -87,7 +87,8 @@ def survey_tables(opened: Iterable[Opened], planner: Planner, notes: list[str]) 
             with naming(name):
                 if isinstance(table, InputError):
                     raise table
-                if "time" not in (keys := find_keys(table, planner.options)):
+                keys = find_keys(table, planner.options, planner.corrections.rows_clash)
+                if "time" not in keys:
                     raise InputError(Note("clock.no_column", columns=table.layout.header))
             found.append(Surveyed(table, keys, named))
         except InputError as error:

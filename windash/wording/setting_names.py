@@ -30,7 +30,9 @@ def setting_name(setting: str, on_page: bool) -> str:
         label = ROLES[role].label if role in ROLES else role.capitalize()
         absent = ": No such column" if choice == "none" else ""
         return f"“{label}: Unit”" if name == "unit" else f"“{label}{absent}” under Columns"
-    label = READING_LABELS.get(name, name.replace("_", " ").capitalize())
+    label = (READING_LABELS | {"start": "From", "end": "Until"}).get(
+        name, name.replace("_", " ").capitalize()
+    )
     value = {"join": "One record", "mean": "Always average"}.get(value, value)
     return f"“{label}: {value}”" if value else f"“{label}”"
 

@@ -22,11 +22,13 @@ def rank_correlation(one: Floats, other: Floats) -> float:
     both = ~np.isnan(one) & ~np.isnan(other)
     if both.sum() < _ENOUGH or not (np.ptp(one[both]) and np.ptp(other[both])):
         return np.nan
-    ranks = [
-        np.sort(x).searchsorted(x, "left") + np.sort(x).searchsorted(x, "right")
-        for x in (one[both], other[both])
-    ]
-    return float(np.corrcoef(ranks)[0, 1])
+
+    return float(np.corrcoef(_ranks(one[both]), _ranks(other[both]))[0, 1])
+
+
+def _ranks(values: Floats) -> Floats:
+    _, which, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(ties) - ties / 2)[which])
 
 
 def is_counter(values: Floats) -> bool:

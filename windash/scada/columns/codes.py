@@ -16,7 +16,7 @@ _HUGE = 1e30  # such as the largest 32-bit float
 _INTEGER_LIMITS = np.array([3.2766, 3.2767, 3.2768, 6.5534, 6.5535, 2.147483647, 4.294967295])
 _NINES = np.array([9.999, 9.9999, 9.99999, 9.999999])
 _SLACK = 2e-7  # a code may have passed through a 32-bit float
-_SAMPLE = 4000
+_SAMPLE = 2000
 _PILE = 5
 
 
@@ -52,7 +52,7 @@ def find_sentinels(values: Floats, role: str | None) -> tuple[Bools | None, list
 def _scaled_codes(values: Floats, low: float, high: float) -> list[tuple[float, bool]]:
     """The extremes and the common values that have a code's digits, the largest first."""
     distinct, counts = np.unique(values[:: len(values) // _SAMPLE | 1], return_counts=True)
-    suspects = np.append(distinct[counts > 1], (low, high))
+    suspects = np.append(distinct[counts > 2], (low, high))
     suspects = suspects[np.abs(suspects) >= 3]
     scales = np.sign(suspects) * 10 ** np.floor(np.log10(np.abs(suspects)))
     digits = np.append(_INTEGER_LIMITS, _NINES)

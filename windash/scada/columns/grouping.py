@@ -11,7 +11,7 @@ from windash.scada.clock.stamps import Longs
 from windash.scada.clock.timeline import compact
 from windash.scada.columns.file_names import Clashes, label_files, turbine_id
 from windash.scada.columns.key_vocabulary import TURBINE_ID
-from windash.scada.columns.labels import MACHINE_ROLES, farms_among, is_farm, label_key
+from windash.scada.columns.labels import MACHINE_ROLES, farms_among, is_farm, label_key, shape_of
 from windash.scada.columns.plan import ColumnPlan
 from windash.scada.gather import File, Gathered
 from windash.scada.notes import few
@@ -84,6 +84,8 @@ def group_rows(
 
 def _by_column(gathered: Gathered, files: list[File], left_out: Counter[str]) -> list[Group]:
     names = list(gathered.key_texts["turbine"].codes)
+    if all(re.fullmatch(r"\w+=[^=]+", name) for name in names):  # InfluxDB's `turbine=T01`
+        names = [name.partition("=")[2] for name in names]
     found = rows_by_code(gathered.take_codes("turbine"), len(names))
     edges = np.array([(file.rows.start, file.rows.stop) for file in files])
     left_out[NO_TURBINE] = int(np.diff(edges).sum()) - sum(map(len, found))
@@ -172,6 +174,11 @@ def _less_strangers(groups: list[Group], are_files: bool, notes: list[str]) -> l
     usual = set().union(*full)
     names = [group.name for group in groups]
     farms = set(filter(is_farm, names)) if are_files else farms_among(names)
+    if are_files and usual:  # a total may name its power as the turbines do, but has no wind
+        windy = {n for n, own in zip(names, signals, strict=True) if "wind_speed" in dict(own)}
+        farms |= {
+            n for n in names if shape_of(n) not in {*map(shape_of, windy)} and not turbine_id(n)
+        }
     kept = [
         group
         for group, own in zip(groups, signals, strict=True)

@@ -6,10 +6,11 @@ _TURBINE = (
     "turb(ine|ina|in)?|wtg?|wea|wec|wka|asset|anlagen?|aero(generador|gerador|generatore)?"
     "|eolienne|machine|device|(vind)?molle"
 )
+_LAST_RESORT = "(?!)"  # matches nothing, so that the next pattern ranks below an exact name
 KEYS = {
     "time": Words(
         "ts|dt|time|timestamp|datetime|zeit|uhrzeit|hora|heure|date|datum|fecha|data|datahora|ora"
-        "|dataeora|dataora|tid|tidspunkt|dato|tarih|saat|zaman|时间|时刻|日期|日時|時刻|時間|일시|시간|시각",
+        "|wturtmrwdt|dataeora|dataora|tid|tidspunkt|dato|tarih|saat|zaman|时间|时刻|日期|日時|時刻|時間|일시|시간|시각",
         (
             "t(i?me?)?stamp|datetime|zeitstempel|tidsstempel|horodat|unix|epoch|utc|时间|日時|일시",
             "time|zeit|date|fecha|tarih|zaman",
@@ -26,11 +27,16 @@ KEYS = {
         f"|(id|nom|nome|nombre|numero)(d[aeiou]|del|della)?({_TURBINE})"
         "|(风机|机组|風車|터빈)(编号|号|名称?|番号|번호|명|id)?|号機|호기"
     ),
+    # Taken for the turbine only where rows clash without it.
+    "source": Words(
+        "id|host|tags|alias|station|plant|serial(no|number)?|serien(nr|nummer)|(node|object)id",
+        (_LAST_RESORT, "^measurement$"),
+    ),
     "tag": Words(
         "(tag|signal|variable|channel|parameter|point|sensor|metric|item|field)(name|id)?"
         "|kanal|messgrosse|messstelle|senal|sinal|segnale|sinyal|variavel|variabile|parametr[eo]"
         "|测点(名称?)?|变量名?|标签|項目名?|信号名|항목|태그",
-        ("^(measurement(name|id)?|name)$",),
+        (_LAST_RESORT, "^(measurement(name|id)?|name)$"),
     ),
     "value": Words(
         "value|val|reading|avg|mean|(mess)?wert|valore?|valeur|vaerdi|deger|数?[值値]|测量值|값"

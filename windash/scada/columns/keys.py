@@ -32,7 +32,7 @@ def no_such_column(role: str, name: str, names: Sequence[str]) -> InputError:
     return InputError(Note("columns.absent", column=name, role=role, columns=tuple(names)))
 
 
-def find_keys(table: RawTable, options: ReadOptions) -> dict[str, str]:
+def find_keys(table: RawTable, options: ReadOptions, rows_clash: bool = False) -> dict[str, str]:
     """The columns for time and its parts, turbine, tag, value, unit and simulated."""
     header, keys = table.layout.header, {}
     for role in KEY_ROLES:
@@ -44,6 +44,8 @@ def find_keys(table: RawTable, options: ReadOptions) -> dict[str, str]:
 
     def guess(role: str) -> str | None:
         free = [n for n in header if n not in named and n not in keys.values()]
+        if role == "tag":  # InfluxDB's `_field` may only ever say "value"
+            free = [n for n in candidates(role, free) if _first_cells(table, n) != {"value"}]
         return None if role in options.columns else next(iter(candidates(role, free)), None)
 
     _guess_time(table, options, keys, [name for name in header if name not in named])
@@ -56,9 +58,16 @@ def find_keys(table: RawTable, options: ReadOptions) -> dict[str, str]:
         keys |= {"tag": tag, "value": value} | ({"unit": unit} if unit else {})
     elif is_asked:
         raise InputError(Note("columns.half_long"))
+    source = guess("source") if rows_clash and "turbine" not in keys else None
+    if source and 2 * len(_first_cells(table, source)) <= len(table.sample[source]):
+        keys["turbine"] = source
     if simulated := find_column("simulated", header):
         keys["simulated"] = simulated
     return keys
+
+
+def _first_cells(table: RawTable, name: str) -> set[str]:
+    return set(as_text(table.sample[name]).unique().to_pylist())
 
 
 def _guess_time(

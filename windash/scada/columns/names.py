@@ -23,7 +23,7 @@ def tokens(name: str) -> tuple[str, ...]:
     """`WTURPowerMin10min` is wtur, power, min. Units in brackets and `10min` say nothing."""
     if any(known_unit(role, bracketed(name)) for role in UNITS):
         name = re.sub(_BRACKETS + r"(?!.*[)\]])", " ", name)
-    text = re.sub(r"(?<![^\W_])[Øø⌀∅](?![^\W_])|\.R[aw]\.[FIU]\d\d", " ", name)
+    text = re.sub(r"(?<![^\W_])[Øø⌀∅](?![^\W_])|(?i:\.R[aw]\.[FIU]\d\d)", " ", name)
     if not text.isascii():
         text = unicodedata.normalize("NFC", unicodedata.normalize("NFKD", text).translate(_ACCENTS))
     if re.search(r"(?i)poten[cz]|veloc|vento|temperatura|rotac|giri|ang[uo]lo", text):

@@ -35,6 +35,7 @@ class Corrections:
     unfit: dict[tuple[str, str], str] = field(default_factory=dict)  # by role and column, the fault
     doubted: dict[tuple[str, str], str] = field(default_factory=dict)  # taken if none is better
     reversed: set[tuple[str, str]] = field(default_factory=set)  # turbine and role
+    rows_clash: bool = False  # so that a column such as `host` must be the turbine's
 
     def pick(self, role: str, names: Sequence[str]) -> str | None:
         """Of a role's candidates, best name first, the one to read."""

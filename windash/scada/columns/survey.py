@@ -11,10 +11,11 @@ import numpy as np
 from windash.base import Floats, Note
 from windash.scada.columns.checks import is_relative
 from windash.scada.columns.file_names import signal_in, turbine_id
-from windash.scada.columns.labels import is_farm, label_key, split_turbines
+from windash.scada.columns.labels import is_farm, label_key
 from windash.scada.columns.names import candidates, rank
 from windash.scada.columns.plan import ColumnPlan, Planner, Turbines
 from windash.scada.columns.proposals import propose
+from windash.scada.columns.turbines import split_turbines
 from windash.scada.formats.numbers import NumberReader, as_text, holds_text, units_in_cells
 from windash.scada.formats.table import RawTable
 from windash.scada.notes import few

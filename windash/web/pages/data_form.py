@@ -114,7 +114,7 @@ def format_card(view: View, draft: ReadOptions, layout: Layout, several: bool) -
     ]
     if several:
         ways = {"join": "One record", "turbines": "A turbine each"}
-        fields += [choose("several_files", ways, "As their names and readings suggest")]
+        fields += [choose("several_files", ways, "Guess")]
     return _card("format", "Format", "How the text and the times are written.", fields)
 
 

@@ -138,7 +138,7 @@ def _status(
             title, text = "No power column was found", "Choose it under Columns."
         if proposed := export.layout.proposed:
             looks = (f"“{n}” looks like {ROLES[r].label.lower()}" for r, n in proposed.items())
-            title = "Some columns could not be told by their names"
+            title = "Some columns were not recognised by name"
             text = f"Going by their values, {' and '.join(looks)}. "
             text += "Try them in the preview, or choose others under Columns."
             choice = {f"{PREFIX}columns.{role}": name for role, name in proposed.items()}
@@ -168,7 +168,7 @@ def _tiles(export: Export) -> Tiles:
             Tile(
                 "Rows",
                 f"{summary['rows']:,}",
-                f"of {export.rows:,} in {counted(len(layout.files), 'file')}",
+                f"made from {export.rows:,} in {counted(len(layout.files), 'file')}",
             ),
             Tile("From", summary["start"][:10], f"to {end}, {clock}"),
             Tile("Step", step, "between most rows"),
