@@ -5,6 +5,7 @@ import pytest
 
 from windash.base import InputError
 from windash.langevin import _compiled, estimate, warm_up
+from windash.langevin._spreading import spread
 from windash.langevin.field import potential_of
 from windash.langevin.grid import MAX_GRID, Axis, round_nodes
 from windash.langevin.samples import Samples
@@ -179,8 +180,10 @@ def test_nothing_compiles_after_the_warm_up():
         options = {"bandwidth": 100, "condition_bandwidth": 1, "kernel": kernel}
         estimate(power, wind.astype(np.float32), 10, labels, driver=wind, **options)
         estimate(power[::2], None, 20, bandwidth=100, kernel=kernel, estimator="published")
-    loops = [loop.compiled for loop in vars(_compiled).values() if hasattr(loop, "compiled")]
-    assert [len(loop.signatures) for loop in loops] == [1] * 8
+    loops = [
+        loop.compiled for loop in [*vars(_compiled).values(), spread] if hasattr(loop, "compiled")
+    ]
+    assert [len(loop.signatures) for loop in loops] == [1] * 7
 
 
 @pytest.mark.parametrize("weights", [[0.5, 1, 1, 1, 1, 1, 0.5], [1, 1, 1], [0.25, 1, 0.25]])

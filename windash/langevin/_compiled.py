@@ -1,11 +1,12 @@
-"""The inner loops of the kernel sums. `sums.py` calls each with one signature only."""
+"""From samples to the sums of their cells. `sums.py` calls each with one signature only."""
 
 import numpy as np
 
 from windash.base import Floats, Ints
 from windash.compiled import kernel
 
-LANES = 8
+_BLOCK = 256  # samples; their arrays stay in the nearest cache
+POWERS_AT_ONCE = 5
 
 
 @kernel()
@@ -40,12 +41,27 @@ def assign_buckets(labels: Ints, cells: Ints, buckets: Ints, used: int, found: I
     return used
 
 
-@kernel()
-def sort_by_bucket(found: Ints, used: int, places: Ints) -> Ints:
-    """Write each sample's place in the order of the buckets. Returns where each bucket ends.
+@kernel(fastmath={"contract"})
+def accumulate_one(found: Ints, offsets: Floats, column: Floats, table: Floats) -> None:
+    """`accumulate` for a single column, whose few sums do not repay sorting the samples."""
+    for i in range(len(column)):
+        if found[i] < 0:
+            continue
+        bucket, u, first = np.uint32(found[i]), offsets[1, i], column[i]
+        for tile in range(table.shape[1] // POWERS_AT_ONCE):
+            value = first
+            for q in range(table.shape[2]):
+                term = value
+                for p in range(POWERS_AT_ONCE):
+                    table[bucket, tile * POWERS_AT_ONCE + p, q] += term
+                    term *= u
+                value *= offsets[0, i]
+            first *= u**POWERS_AT_ONCE
 
-    A bucket's sums fill many cache lines, so fetching them for one sample costs more than the sums.
-    """
+
+@kernel()
+def sort_by_bucket(found: Ints, used: int, order: Ints) -> Ints:
+    """Write the samples that have a bucket to `order`, by bucket. Returns where each one ends."""
     ends = np.zeros(used + 1, np.int32)
     for bucket in found:
         if bucket >= 0:
@@ -53,134 +69,63 @@ def sort_by_bucket(found: Ints, used: int, places: Ints) -> Ints:
     for bucket in range(used):
         ends[bucket + 1] += ends[bucket]
     for i in range(len(found)):
-        places[i] = len(found)  # a spare place, for those that have no bucket
         if found[i] >= 0:
             bucket = np.uint32(found[i])
-            places[i] = ends[bucket]
+            order[np.uint32(ends[bucket])] = i
             ends[bucket] += 1
     return ends[:used]
 
 
 @kernel()
-def arrange(places: Ints, values: Floats, columns: Ints, rows: Floats) -> None:
-    """rows[places[i], k] = values[columns[k], i]"""
-    for first in range(0, len(places), 64):
-        for k in range(len(columns)):
-            column = np.uint64(columns[k])
-            for i in range(first, min(first + 64, len(places))):
-                rows[np.uint32(places[np.uint64(i)]), k] = values[column, np.uint64(i)]
+def pack(offsets: Floats, columns: Floats, rows: Floats) -> None:
+    """A row for each sample, its offsets and then its columns: one fetch from memory brings all."""
+    for i in range(offsets.shape[1]):
+        rows[i, 0], rows[i, 1] = offsets[0, i], offsets[1, i]
+        for k in range(rows.shape[1] - 2):
+            rows[i, k + 2] = columns[k, i]
 
 
-@kernel()
-def fold(offsets: Floats, rows: Floats) -> None:
-    """rows[i, q] = vᵠ · rows[i, 0], for each sample's offset v in c."""
-    for i in range(len(offsets)):
-        value = rows[i, 0]
-        for q in range(1, LANES):
-            value *= offsets[i, 0]
-            rows[i, q] = value
+@kernel(fastmath={"reassoc", "contract"})
+def accumulate(order: Ints, ends: Ints, rows: Floats, products: Ints, table: Floats) -> None:
+    """table[bucket, p, start + q] += uᵖ · vᵠ · a · b, for a sample's offsets v in c and u in x.
 
-
-@kernel(fastmath={"contract"})
-def accumulate(ends: Ints, offsets: Floats, rows: Floats, table: Floats) -> None:
-    """table[bucket, p, q] += uᵖ · vᵠ · row, for each sample's offsets v in c and u in x."""
-    _, x_terms, c_terms, _ = table.shape
-    width = np.uint64(c_terms * LANES)
-    flat, lines, start = table.reshape(-1), np.zeros((4, width)), 0
+    Each row of `products` holds the columns a and b (−1 for none), `start`, and its end. The
+    innermost loops run over a cell's samples, since LLVM leaves shorter ones scalar.
+    """
+    own = np.ones((rows.shape[1] + 1, _BLOCK + 8))  # v, u, the columns, and 1
+    u_powers = np.ones((table.shape[1], _BLOCK + 8))
+    v_powers = np.ones(((products[:, 3] - products[:, 2]).max(), _BLOCK + 8))
     for bucket in range(len(ends)):
-        for first in range(start, ends[bucket], 4):  # four at once, which saves most of the writing
-            last = ends[bucket] - 1
-            for k in range(4):
-                i = np.uint64(min(first + k, last))
-                power, v = 1.0 * (first + k <= last), offsets[i, 0]
-                r0, r1, r2, r3 = rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3]
-                r4, r5, r6, r7 = rows[i, 4], rows[i, 5], rows[i, 6], rows[i, 7]
-                for q in range(c_terms):
-                    at = np.uint64(q * LANES)
-                    for lane, r in enumerate((r0, r1, r2, r3, r4, r5, r6, r7)):
-                        lines[k, at + np.uint64(lane)] = power * r
-                    power *= v
-            u_0, u_1 = offsets[first, 1], offsets[min(first + 1, last), 1]
-            u_2, u_3 = offsets[min(first + 2, last), 1], offsets[min(first + 3, last), 1]
-            a = b = c = d = 1.0
-            for p in range(x_terms):
-                at = np.uint64(bucket * x_terms + p) * width
-                for j in range(width):
-                    flat[at + j] += (
-                        a * lines[0, j] + b * lines[1, j] + c * lines[2, j] + d * lines[3, j]
-                    )
-                a, b, c, d = a * u_0, b * u_1, c * u_2, d * u_3
-        start = ends[bucket]
-
-
-@kernel(fastmath={"contract"})
-def spread(
-    table: Floats,
-    buckets: Ints,
-    c_reach: Ints,
-    c_polynomials: Floats,
-    x_reach: Ints,
-    x_polynomials: Floats,
-    pairs: Ints,
-    rows: Ints,
-    sums: Floats,
-) -> None:
-    """Combine the cells into sums[rows[state, c, x], pair]: first along x, then along c."""
-    _, x_terms, c_terms, _ = table.shape
-    factors, width = x_polynomials.shape[2], np.uint64(c_terms * LANES)
-    cells = table.reshape(-1)
-    line = np.zeros(rows.shape[2] * factors * c_terms * LANES)
-    touched = np.zeros(rows.shape[2], np.bool_)
-    for state in range(buckets.shape[0]):
-        for c_cell in range(buckets.shape[1]):
-            for x_cell in range(buckets.shape[2]):
-                bucket = buckets[state, c_cell, x_cell]
-                if bucket < 0:
-                    continue
-                for offset in range(x_reach[x_cell, 1] - x_reach[x_cell, 0]):
-                    x = x_reach[x_cell, 0] + offset
-                    touched[x] = True
-                    for factor in range(factors):
-                        to = np.uint64(x * factors + factor) * width
-                        for p in range(x_terms):
-                            weight = x_polynomials[x_cell, offset, factor, p]
-                            at = np.uint64(bucket * x_terms + p) * width
-                            for j in range(width):
-                                line[to + j] += weight * cells[at + j]
-            for x in range(len(touched)):
-                if not touched[x]:
-                    continue
-                for offset in range(c_reach[c_cell, 1] - c_reach[c_cell, 0]):
-                    c = c_reach[c_cell, 0] + offset
-                    of_all, own = rows[0, c, x], rows[state, c, x] if state else -1
-                    for pair in range(len(pairs) if max(of_all, own) >= 0 else 0):
-                        t0 = t1 = t2 = t3 = t4 = t5 = t6 = t7 = 0.0
-                        start = (x * factors + pairs[pair, 0]) * c_terms * LANES
-                        for q in range(c_terms):
-                            w = c_polynomials[c_cell, offset, np.uint64(pairs[pair, 1]), q]
-                            at = np.uint64(start + q * LANES)
-                            t0 += w * line[at]
-                            t1 += w * line[at + np.uint64(1)]
-                            t2 += w * line[at + np.uint64(2)]
-                            t3 += w * line[at + np.uint64(3)]
-                            t4 += w * line[at + np.uint64(4)]
-                            t5 += w * line[at + np.uint64(5)]
-                            t6 += w * line[at + np.uint64(6)]
-                            t7 += w * line[at + np.uint64(7)]
-                        for node in (np.int64(of_all), np.int64(own)):
-                            if node >= 0:
-                                for lane, t in enumerate((t0, t1, t2, t3, t4, t5, t6, t7)):
-                                    sums[np.uint64(node), pair, lane] += t
-                touched[x] = False
-                to = np.uint64(x * factors) * width
-                for j in range(np.uint64(factors) * width):
-                    line[to + j] = 0.0
-
-
-@kernel()
-def pick(sums: Floats, pairs: Ints, lanes: Ints, terms: Ints, result: Floats) -> None:
-    """result[terms[k], node] = sums[node, pairs[k], lanes[k]]"""
-    for first in range(0, len(sums), 64):
-        for k in range(len(terms)):
-            for node in range(first, min(first + 64, len(sums))):
-                result[terms[k], node] = sums[node, pairs[k], lanes[k]]
+        for first in range(ends[bucket - 1] if bucket else 0, ends[bucket], _BLOCK):
+            count = min(_BLOCK, ends[bucket] - first)
+            for k in range(rows.shape[1]):
+                for i in range(count):
+                    own[k, i] = rows[np.uint32(order[np.uint64(first + i)]), k]
+            n = -(-count // 8) * 8  # whole vectors; what is left over from before gets no weight
+            for i in range(n):
+                u_powers[0, i] = 1.0 if i < count else 0.0
+            for p in range(len(u_powers) - 1):
+                for i in range(n):
+                    u_powers[p + 1, i] = u_powers[p, i] * own[1, i]
+            for q in range(len(v_powers) - 1):
+                for i in range(n):
+                    v_powers[q + 1, i] = v_powers[q, i] * own[0, i]
+            for k in range(len(products)):
+                a = np.uint64(products[k, 0] + 2)
+                b = np.uint64(products[k, 1] + 2 if products[k, 1] >= 0 else len(own) - 1)
+                for q in range(products[k, 3] - products[k, 2]):
+                    j = np.uint64(products[k, 2] + q)
+                    for tile in range(len(u_powers) // POWERS_AT_ONCE):
+                        p, s0, s1, s2, s3, s4 = tile * POWERS_AT_ONCE, 0.0, 0.0, 0.0, 0.0, 0.0
+                        for i in range(n):
+                            value = own[a, i] * own[b, i] * v_powers[q, i]
+                            s0 += value * u_powers[p, i]
+                            s1 += value * u_powers[p + 1, i]
+                            s2 += value * u_powers[p + 2, i]
+                            s3 += value * u_powers[p + 3, i]
+                            s4 += value * u_powers[p + 4, i]
+                        table[bucket, p, j] += s0
+                        table[bucket, p + 1, j] += s1
+                        table[bucket, p + 2, j] += s2
+                        table[bucket, p + 3, j] += s3
+                        table[bucket, p + 4, j] += s4

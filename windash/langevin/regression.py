@@ -56,12 +56,13 @@ class Regression:
         variables = [_ONE, *self.controls, _X, _STEP_1, _STEP_2]
         # The last two pairs, step 2 with either step, are not needed.
         pairs = list(combinations_with_replacement(variables, 2))[:-2]
-        self.products = sorted({_product(a, b) for a, b in pairs})
+        self.series = list(dict.fromkeys(variable.series for variable in variables))
         of_pair = {
             (a, b): Term(
-                self.products.index(_product(a, b)),
+                min(self.series.index(a.series), self.series.index(b.series)),
                 a.signal_power + b.signal_power,
                 a.condition_power + b.condition_power,
+                times=max(self.series.index(a.series), self.series.index(b.series)),
             )
             for a, b in pairs
         }
@@ -104,14 +105,19 @@ class Regression:
         return (known[:-2] & known[1:-1] & known[2:])[None].astype(np.float64)
 
     def _columns(self, run: slice) -> Floats:
-        series, usable = self._series(run)
-        if not usable.all():
-            series = {name: np.where(usable, values, 0) for name, values in series.items()}
-        series[""] = usable.astype(np.float64)
-        result = np.empty((len(self.products), len(usable)))
-        for column, (a, b) in zip(result, self.products, strict=True):
-            np.multiply(series[a], series[b], out=column)
-        return result
+        """One for each of `series`, and 0 for the samples that lack any."""
+        samples, columns = self.samples, np.ones((len(self.series), run.stop - run.start))
+        named = dict(zip(self.series, columns, strict=True))
+        with np.errstate(invalid="ignore"):
+            for lag in (1, 2):
+                named[f"step {lag}"][:] = samples.increments(run, lag)
+            if samples.driver is not None and samples.condition is not None:
+                for lag in GUST_LAGS:
+                    gust = named[f"gust {lag}"]
+                    np.subtract(ahead(samples.driver, run, lag), samples.condition[run], out=gust)
+                    gust *= 1 / self.smoother.condition.bandwidth
+            columns[:, np.flatnonzero(~np.isfinite(columns.sum(axis=0)))] = 0
+        return columns
 
     def _solve(self, sums: Floats, gusts: Sequence[float]) -> LocalFit:
         """By removing one regressor after another from the later ones (Frisch–Waugh–Lovell)."""
@@ -186,18 +192,3 @@ class Regression:
             for (a, b), term in self.index.items()
             if a in at_node and b in at_node
         }
-
-    def _series(self, run: slice) -> tuple[dict[str, Floats], Bools]:
-        samples, series = self.samples, {}
-        with np.errstate(invalid="ignore"):
-            for lag in (1, 2):
-                series[f"step {lag}"] = samples.increments(run, lag)
-            if samples.driver is not None and samples.condition is not None:
-                for lag in GUST_LAGS:
-                    gust = ahead(samples.driver, run, lag) - samples.condition[run]
-                    series[f"gust {lag}"] = gust * (1 / self.smoother.condition.bandwidth)
-        return series, np.logical_and.reduce([np.isfinite(values) for values in series.values()])
-
-
-def _product(a: _Variable, b: _Variable) -> tuple[str, str]:
-    return min(a.series, b.series), max(a.series, b.series)

@@ -11,25 +11,30 @@ import numpy as np
 
 from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.langevin import _compiled
-from windash.langevin._compiled import LANES
+from windash.langevin._spreading import spread
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples, read_only
 
 _CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cache
-_FIRST_BUCKETS = 2048
+_BATCH = 262_144  # samples that are sorted together: the more share a cell, the less each costs
+_FIRST_BUCKETS = 8192  # memory that is never touched costs nothing
 _MAX_CELLS = 2_000_000
 _THREADS_FROM = 200_000  # samples
 _NEARBY_WEIGHT = 0.1  # the Gaussian weight at 2.1 bandwidths
 
 
 class Term(NamedTuple):
-    """Σ weightᵃ · column · z_signalᵇ · z_conditionᶜ, with z = (sample − node) / bandwidth."""
+    """Σ weightᵃ · column · z_signalᵇ · z_conditionᶜ, with z = (sample − node) / bandwidth.
+
+    The column is multiplied by the column `times`, unless that is −1.
+    """
 
     column: int
     signal_power: int = 0
     condition_power: int = 0
     weight_power: int = 1
+    times: int = -1
 
 
 @dataclass(frozen=True)
@@ -67,14 +72,11 @@ class Smoother:
     ) -> Floats:
         """The terms at the `wanted` nodes for each group of runs, as [term, group, node]."""
         summation = _Summation(self, samples, columns, terms, wanted)
-        result = np.empty((len(groups), len(terms), summation.nodes))
-
-        def fill(group: int) -> None:
-            summation.over(groups[group], result[group])
-
+        result = np.zeros((len(groups), len(terms), summation.nodes))
         threads = min(os.cpu_count() or 1, 4) if len(samples) >= _THREADS_FROM else 1
+        waiting = iter(list(zip(groups, result, strict=True)))  # each thread takes the next
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fill, range(len(groups))))
+            list(pool.map(summation.work_off, [waiting] * threads))
         return result.swapaxes(0, 1)
 
     def effective_samples(self, weights: Floats, squared_weights: Floats) -> Floats:
@@ -86,39 +88,31 @@ class Smoother:
         return count.round(9)
 
 
-class _Bundle:
-    """Up to `LANES` columns that are summed side by side, to the degree that their terms need."""
+class _Layout:
+    """A cell's sums are [power of its offset in x, product of columns and power of that in c]."""
 
-    def __init__(
-        self, columns: Ints, terms: Sequence[Term], x_cells: Cells, c_cells: Cells
-    ) -> None:
-        self.columns = columns
-        self.terms = np.flatnonzero([term.column in columns for term in terms])
-        own = [terms[i] for i in self.terms.tolist()]
-        x_factors = [(term.weight_power, term.signal_power) for term in own]
-        c_factors = [(term.weight_power, term.condition_power) for term in own]
-        x_distinct, c_distinct = sorted(set(x_factors)), sorted(set(c_factors))
-        self.x_polynomials = x_cells.polynomials(x_distinct)
-        self.c_polynomials = c_cells.polynomials(c_distinct)
-        pairs = np.column_stack(
-            [[*map(x_distinct.index, x_factors)], [*map(c_distinct.index, c_factors)]]
-        )
-        self.pairs, self.pair_of_term = np.unique(pairs, axis=0, return_inverse=True)
-        self.lane_of_term = np.array([list(columns).index(term.column) for term in own])
+    def __init__(self, terms: Sequence[Term], x_cells: Cells, c_cells: Cells) -> None:
+        x_factors = sorted({(term.weight_power, term.signal_power) for term in terms})
+        c_factors = sorted({(term.weight_power, term.condition_power) for term in terms})
+        self.along_x = x_cells.reach, x_cells.polynomials(x_factors)
+        self.along_c = c_cells.reach, c_cells.polynomials(c_factors)
+        x_of = np.array([x_factors.index((t.weight_power, t.signal_power)) for t in terms])
+        c_of = np.array([c_factors.index((t.weight_power, t.condition_power)) for t in terms])
+        c_terms = [np.flatnonzero(of).max(initial=0) + 1 for of in self.along_c[1].any(axis=(0, 1))]
+        lengths = np.take(c_terms, c_of)
 
-        self.x_terms, self.c_terms = self.x_polynomials.shape[3], self.c_polynomials.shape[3]
-        # A single column would leave lanes idle. They take its powers along c instead.
-        self.is_folded = len(columns) == 1 and self.c_terms <= LANES
-
-    def table(self, buckets: int) -> Floats:
-        return _lanes(buckets, self.x_terms, 1 if self.is_folded else self.c_terms)
-
-    def unfolded(self, table: Floats) -> Floats:
-        if not self.is_folded:
-            return table
-        full = _lanes(len(table), self.x_terms, self.c_terms)
-        full[..., 0] = table[:, :, 0, : self.c_terms]
-        return full
+        # Products with the higher factors come first, so that these need only a part of the table.
+        pairs = [(term.column, term.times) for term in terms]
+        distinct = list(dict.fromkeys(pairs[term] for term in np.argsort(-x_of, kind="stable")))
+        product = np.array([distinct.index(pair) for pair in pairs])
+        sizes = np.array([lengths[product == k].max() for k in range(len(distinct))])
+        starts = sizes.cumsum() - sizes
+        self.products = np.column_stack([distinct, starts, starts + sizes])
+        self.terms = np.column_stack([x_of, c_of, starts[product], starts[product] + lengths])
+        self.widths = np.array([self.terms[x_of == k, 3].max() for k in range(len(x_factors))])
+        self.columns, self.is_one_column = int(np.max(distinct)) + 1, distinct == [(0, -1)]
+        tiles = math.ceil(self.along_x[1].shape[3] / _compiled.POWERS_AT_ONCE)
+        self.shape = tiles * _compiled.POWERS_AT_ONCE, int(sizes.sum())
 
 
 class _Summation:
@@ -145,53 +139,38 @@ class _Summation:
         self.nodes = int(wanted.sum())
         self.rows = np.full(wanted.shape, -1, np.int32)
         self.rows[wanted] = np.arange(self.nodes)
+        self.layout = _Layout(terms, self.x_cells, self.c_cells)
 
-        # Columns of high degree go together, as a bundle costs what its highest does.
-        degree = np.zeros(max(term.column for term in terms) + 1)
-        for column, x_power, c_power, weight_power in terms:
-            degree[column] = max(degree[column], 2 * weight_power + x_power + c_power)
-        order = np.argsort(-degree, kind="stable")[: np.count_nonzero(degree)]
-        self.bundles = [
-            _Bundle(order[first : first + LANES], terms, self.x_cells, self.c_cells)
-            for first in range(0, len(order), LANES)
-        ]
-        self.column_count = len(degree)
-        self.most_used = 0  # buckets, by any group so far: the next will need about as many
-
-    def over(self, runs: Sequence[slice], result: Floats) -> None:
-        """Write the sums over these runs of samples to result[term, node]."""
-        c_reach, x_reach = self.c_cells.reach, self.x_cells.reach
-        buckets = np.full((len(self.rows), len(c_reach), len(x_reach)), -1, np.int32)
-        room = min(max(_FIRST_BUCKETS, self.most_used * 5 // 4), buckets.size)
-        tables, used = [bundle.table(room) for bundle in self.bundles], 0
-        rows, sorted_offsets = _lanes(_CHUNK + 1), np.zeros((_CHUNK + 1, 2))
-        for run in _chunks(runs):
-            cells, offsets = self._locate(run)
-            found = np.empty(cells.shape[1], np.int32)
-            labels = read_only(self.samples.labels[run])
-            used = _compiled.assign_buckets(labels, cells, buckets, used, found)
-            values = read_only(np.ascontiguousarray(self.columns(run), np.float64))
-            if len(values) < self.column_count or values.shape[1:] != found.shape:
-                raise ValueError("The columns do not match the terms and the samples")
-            places = np.empty_like(found)
-            ends = _compiled.sort_by_bucket(found, used, places)
-            _compiled.arrange(places, read_only(offsets), np.arange(2), sorted_offsets)
-            for index, bundle in enumerate(self.bundles):
-                if used > len(smaller := tables[index]):
-                    tables[index] = bundle.table(2 * used)
-                    tables[index][: len(smaller)] = smaller
-                _compiled.arrange(places, values, bundle.columns, rows)
-                if bundle.is_folded:
-                    _compiled.fold(sorted_offsets[: len(places)], rows)
-                _compiled.accumulate(ends, sorted_offsets, rows, tables[index])
-        self.most_used = max(self.most_used, used)
-        for bundle, table in zip(self.bundles, tables, strict=True):
-            sums = _lanes(self.nodes, len(bundle.pairs))
-            axes = c_reach, bundle.c_polynomials, x_reach, bundle.x_polynomials
-            _compiled.spread(
-                bundle.unfolded(table[:used]), buckets, *axes, bundle.pairs, self.rows, sums
-            )
-            _compiled.pick(sums, bundle.pair_of_term, bundle.lane_of_term, bundle.terms, result)
+    def work_off(self, groups: Iterator[tuple[Sequence[slice], Floats]]) -> None:
+        """Add each group's sums to its result[term, node]. Fresh memory is slow: it is reused."""
+        layout, (states, c_nodes, x_nodes) = self.layout, self.rows.shape
+        table = np.zeros((_FIRST_BUCKETS, *layout.shape))
+        plane = np.zeros((c_nodes, len(layout.terms), x_nodes | 8))  # rows of 2ⁿ clash in the cache
+        rows = np.empty((_BATCH, layout.columns + 2))
+        found, order = np.empty((2, _BATCH), np.int32)
+        for runs, result in groups:
+            shape = states, len(self.c_cells.reach), len(self.x_cells.reach)
+            buckets, used, count = np.full(shape, -1, np.int32), 0, 0
+            for run in (chunks := list(_chunks(runs))):
+                cells, offsets = self._locate(run)
+                labels = read_only(self.samples.labels[run])
+                used = _compiled.assign_buckets(labels, cells, buckets, used, found[count:])
+                values = read_only(np.ascontiguousarray(self.columns(run), np.float64))
+                if len(values) < layout.columns or values.shape[1:] != labels.shape:
+                    raise ValueError("The columns do not match the terms and the samples")
+                if used > len(table):
+                    table = np.pad(table, ((0, 2 * used - len(table)), (0, 0), (0, 0)))
+                if layout.is_one_column:
+                    _compiled.accumulate_one(found, offsets, values[0], table)
+                    continue
+                _compiled.pack(offsets, values, rows[count:])
+                count += len(labels)
+                if count + _CHUNK > _BATCH or run is chunks[-1]:
+                    ends, count = _compiled.sort_by_bucket(found[:count], used, order), 0
+                    _compiled.accumulate(order, ends, rows, layout.products, table)
+            axes = layout.along_c, layout.along_x, layout.widths
+            spread(table, buckets, *axes, layout.terms, self.rows, plane, result)
+            table[:used] = 0
 
     def _locate(self, run: slice) -> tuple[Ints, Floats]:
         """Each sample's cell and its offset in it, as [condition or signal, sample]."""
@@ -203,13 +182,6 @@ class _Summation:
             values, scale = read_only(channels[i]), 1 / axis.bandwidth
             _compiled.locate(values, cut.edges, cut.guess, scale, cells[i], offsets[i])
         return cells, offsets
-
-
-def _lanes(*shape: int) -> Floats:
-    """Zeros with a last axis of `LANES`, aligned so that each such vector is one cache line."""
-    memory = np.zeros((math.prod(shape) + 1) * LANES)
-    start = -memory.ctypes.data // memory.itemsize % LANES
-    return memory[start : start - LANES].reshape(*shape, LANES)
 
 
 def _chunks(runs: Sequence[slice]) -> Iterator[slice]:

@@ -40,7 +40,9 @@ _FOR_SIMULATION = ["drift", "relaxation_rate"]
 
 @dataclass(frozen=True, repr=False)
 class Jumps:
-    """Tables name the signal and the condition by their channel keys, and `state` is `all` or 1….
+    """How often a signal jumps, how far, and what is left as diffusion.
+
+    Tables name the signal and the condition by their channel keys; `state` is `all` or 1….
 
     `medians` and `nodes` have the columns of `JumpField`. `largest` lists the largest single steps
     of each state, largest first: `time`, `state` (empty for none), `size`, `before`, `after`, the

@@ -23,7 +23,9 @@ _LABEL = "Trying bandwidths"
 
 @dataclass(frozen=True, repr=False)
 class Suggestion:
-    """`bandwidths` and `defaults` are by channel key, ready for `analysis.using(bandwidths=…)`.
+    """The bandwidths that best forecast hours that the fit has not seen.
+
+    `bandwidths` and `defaults` are by channel key, ready for `analysis.using(bandwidths=…)`.
 
     `scores` has a row per candidate: one column per channel key, `error` (the squared error of the
     held-out forecasts, where forecasting no change gives 1), `excess` over the best with its

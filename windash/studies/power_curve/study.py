@@ -20,7 +20,9 @@ from windash.studies.writing import csv_files, notebook_html, write_files
 
 @dataclass(frozen=True, repr=False)
 class PowerCurve:
-    """Tables name the signal and the condition by their channel keys, and `state` is `all` or 1….
+    """Where a signal settles under each condition, for all data and for each state.
+
+    Tables name the signal and the condition by their channel keys, and `state` is `all` or 1….
 
     `fixed_points` has the columns of `Field.fixed_points`. `state_gaps` has `state`,
     `other_state`, the range of the condition (`_low`, `_high`), and the `gap` (other less own,

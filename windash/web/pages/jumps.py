@@ -8,7 +8,10 @@ from dash.development.base_component import Component
 from windash.figures.blocks import Link, Remarks, remarks
 from windash.figures.jumps import charts
 from windash.figures.jumps.largest import largest_table
+from windash.scada.record import Source
+from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import Jumps, jumps
+from windash.studies.series import too_slow
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
@@ -83,6 +86,10 @@ def _largest(view: View, result: Jumps) -> Content:
     return [ui.toolbar(choice), largest_table(result, state, view.palette)]
 
 
+def _too_slow(source: Source) -> str | None:
+    return too_slow(Analysis(source))
+
+
 def _controls(view: View) -> list[Component]:
     return [
         panel.estimator_settings(view),
@@ -106,4 +113,6 @@ PAGE = Page(
         _section("largest", "Largest jumps", _largest),
     ],
     _controls,
+    unsupported=_too_slow,
+    unless_set="signal",
 )
