@@ -4,14 +4,16 @@ import numpy as np
 
 from windash.base import Floats, InputError, Note
 from windash.langevin.field import Estimator
+from windash.langevin.grid import Axis
 from windash.langevin.residuals import Forecast
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother
 from windash.stats.blocks import deal_blocks
 
 FOLDS = 7
-MOST_SAMPLES = 400_000
+MOST_SAMPLES = 160_000
 _MOST_SCORED = 100_000
+_FEWEST_NODES = 30
 _STRETCHES = 200
 
 
@@ -54,8 +56,16 @@ class Folds:
         Each sample is forecast by its own state's map, or as no change where that is blank. The
         errors' mean is 1 for always forecasting no change.
         """
-        forecast = Forecast.fit(self.samples, smoother, self.groups, estimator)
+        coarse = Smoother(_coarse(smoother.signal), _coarse(smoother.condition), smoother.kernel)
+        forecast = Forecast.fit(self.samples, coarse, self.groups, estimator)
         mean = forecast.at(self.index, self.samples.labels[self.index], self.fold + 1)[0]
         covered = np.isfinite(mean)
         errors = np.bincount(self.fold, (self.increments - np.where(covered, mean, 0)) ** 2)
         return errors * FOLDS / (self.increments**2).sum(), float(covered.mean())
+
+
+def _coarse(axis: Axis) -> Axis:
+    """Two nodes to a bandwidth hold all that a kernel can resolve."""
+    spacing = np.diff(axis.nodes).min(initial=np.inf)
+    stride = int(min(axis.bandwidth / 2 / spacing + 1e-9, len(axis.nodes) / _FEWEST_NODES))
+    return Axis(axis.nodes[:: max(stride, 1)], axis.bandwidth)

@@ -87,14 +87,15 @@ class Regression:
             kept[term] = sums.compress(near, axis=1)
         return supported, counts[supported], kept
 
-    def replicates(self, by_group: Floats, gusts: Sequence[float] = ()) -> LocalFit:
+    def replicates(self, by_group: Floats, gusts: Floats | None = None) -> LocalFit:
         """The fit with all groups, and without each in turn, as [replicate, node].
 
-        The intercept is taken at these `gusts`, in bandwidths, or in a steady condition.
+        The intercept is for a steady condition. With `gusts`, [lag, case] in bandwidths, it is
+        [case, replicate, node].
         """
         parts = np.array_split(by_group, by_group.shape[2] // _NODES_AT_ONCE + 1, axis=2)
         fits = [self._solve(leave_one_out(part), gusts) for part in parts]
-        return LocalFit(*(np.hstack(arrays) for arrays in zip(*fits, strict=True)))
+        return LocalFit(*(np.concatenate(arrays, axis=-1) for arrays in zip(*fits, strict=True)))
 
     def _usable(self, run: slice) -> Floats:
         """One column: 1 for the samples that have all that the regression needs."""
@@ -119,13 +120,13 @@ class Regression:
             columns[:, np.flatnonzero(~np.isfinite(columns.sum(axis=0)))] = 0
         return columns
 
-    def _solve(self, sums: Floats, gusts: Sequence[float]) -> LocalFit:
+    def _solve(self, sums: Floats, gusts: Floats | None) -> LocalFit:
         """By removing one regressor after another from the later ones (Frisch–Waugh–Lovell)."""
         later = [*self.controls, _X, _STEP_1, _STEP_2]
         # at_node: how far the node is from what the regressors removed so far predict there.
         at_node, covariance = self._centred(sums, later)
-        for variable, value in zip(_GUSTS, gusts, strict=False):
-            at_node[variable] += value
+        for variable, value in zip(_GUSTS, () if gusts is None else gusts, strict=False):
+            at_node[variable] = at_node[variable] + value[:, None, None]
         x_step, c_step = self.smoother.signal.resolution, self.smoother.condition.resolution
         for control in self.controls:
             # Curvature counts only where the samples span enough of the condition to show it.
@@ -134,7 +135,7 @@ class Regression:
             later = later[1:]
             for position, a in enumerate(later):
                 slope = covariance[control, a] / variance
-                at_node[a] -= slope * at_node[control]
+                at_node[a] = at_node[a] - slope * at_node[control]
                 for b in later[position:]:
                     if (a, b) in covariance:
                         covariance[a, b] -= slope * covariance[control, b]

@@ -38,10 +38,10 @@ class Forecast:
             else:
                 regression = Regression(samples, smoother)
                 supported, _, sums = regression.gather(groups, MIN_SAMPLES)
-                steady = regression.replicates(sums)
-                maps = [steady.variance, steady.intercept]
-                for gusts in np.eye(len(GUST_LAGS)).tolist() if samples.driver is not None else []:
-                    maps.append(regression.replicates(sums, gusts).intercept - steady.intercept)
+                gusts = np.eye(len(GUST_LAGS) + 1)[1:]  # a steady wind, then each gust alone
+                local = regression.replicates(sums, None if samples.driver is None else gusts)
+                steady, *gusty = np.array(local.intercept, ndmin=3)
+                maps = [local.variance, steady, *(mean - steady for mean in gusty)]
         table = np.stack(maps, axis=-1)
         table = np.pad(table, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)  # row −1
         return cls(samples, smoother, _rows(supported), table)

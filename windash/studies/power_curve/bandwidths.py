@@ -2,22 +2,25 @@
 
 import math
 import os
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from windash.base import InputError, Note, worded
+from windash.base import Floats, InputError, Note, worded
 from windash.langevin.cross_validation import FOLDS, Folds, thin_out
 from windash.langevin.field import BLOCK_S
+from windash.langevin.grid import thinned
 from windash.settings import SERIES_FIELDS
 from windash.studies.analysis import Analysis, stage
 from windash.studies.series import series, too_slow
 from windash.studies.writing import csv_files, notebook_html, write_files
 
 FACTORS = (0.25, 0.5, 1, 2, 4)  # on each default bandwidth
+_THREADS = 2
 _LABEL = "Trying bandwidths"
 
 
@@ -58,21 +61,30 @@ def suggest_bandwidths(analysis: Analysis) -> Suggestion:
     samples = thin_out(data.samples)
     folds = Folds(samples, math.ceil(BLOCK_S / data.step_s))
     candidates = list(product(FACTORS, repeat=len(data.bandwidths)))
-    rows, errors, distances = [], [], []
-    for done, factors in enumerate(candidates):
-        analysis.progress(_LABEL, done / len(candidates))
+    # Nodes depend on the range alone, which is quickly read from a few sorted values.
+    ranges = replace(data, signal_values=np.sort(thinned(data.signal_values)))
+    if data.condition_values is not None:
+        ranges = replace(ranges, condition_values=np.sort(thinned(data.condition_values)))
+
+    def tried(factors: tuple[float, ...]) -> tuple[dict[str, float], Floats, float] | None:
         pairs = zip(data.bandwidths.items(), factors, strict=True)
         bandwidths = {key: default * factor for (key, default), factor in pairs}
         try:
-            smoother = data.smoother(settings.kernel, bandwidths)
+            smoother = ranges.smoother(settings.kernel, bandwidths)
         except InputError:
             if min(factors) >= 1:
                 raise
-            continue  # too fine a grid
+            return None  # too fine a grid
         error, covered = folds.score(smoother, settings.estimator)
-        rows.append({**bandwidths, "error": error.mean(), "covered": covered})
-        errors.append(error)
-        distances.append(np.abs(np.log(factors)).sum())
+        row = {**bandwidths, "error": error.mean(), "covered": covered}
+        return row, error, np.abs(np.log(factors)).sum()
+
+    found = []
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for done, result in enumerate(pool.map(tried, candidates), start=1):
+            analysis.progress(_LABEL, done / len(candidates))
+            found += [result] if result else []
+    rows, errors, distances = zip(*found, strict=True)
 
     scores = pd.DataFrame(rows)
     excess = np.array(errors) - errors[scores["error"].argmin()]

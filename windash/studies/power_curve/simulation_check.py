@@ -27,6 +27,7 @@ SPREAD_FACTOR = 1.25
 SPECTRUM_FACTOR = 2.0
 ENERGY_SHARE = 0.02
 _FEWEST_SAMPLES = 1000
+_MOST_INCREMENTS = 500_000
 _LAGS = (1, 6, 60)
 _SEGMENTS = (2048, 512, 128, 32)  # samples; the longest of which the gaps leave enough
 _FEWEST_SEGMENTS = 8
@@ -119,7 +120,8 @@ def _distribution(
 def _increments(pair: list[Floats], step_s: float) -> tuple[pd.DataFrame, Verdict]:
     tables = []
     for lag in _LAGS:
-        sizes = [np.abs(power[lag:] - power[:-lag]) for power in pair]
+        every = len(pair[0]) // _MOST_INCREMENTS + 1
+        sizes = [np.abs(power[lag::every] - power[:-lag:every]) for power in pair]
         sizes = [np.sort(of[np.isfinite(of)]) for of in sizes]
         if not len(sizes[0]):
             continue

@@ -24,7 +24,8 @@ from windash.studies.power_curve.checks import model_checks
 from windash.studies.power_curve.power_model import why_no_power_model
 from windash.studies.power_curve.scatter import outlines
 from windash.studies.power_curve.simulation_check import simulation_check
-from windash.studies.power_curve.study import PowerCurve, power_curve
+from windash.studies.power_curve.study import power_curve
+from windash.studies.series import too_slow
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
@@ -36,16 +37,15 @@ from windash.wording.power_curve import suggested_widths, two_times
 _QUANTITIES = {"drift": "Drift", "diffusion": "Diffusion", "potential": "Potential"}
 
 
-def _with_dynamics(build: Callable[[View, PowerCurve], Content]) -> Callable[[View], Content]:
+def _with_dynamics(build: Callable[[View], Content]) -> Callable[[View], Content]:
     """For a section that has nothing to show where the samples are too far apart."""
 
     @wraps(build)
     def section(view: View) -> Content:
-        curve = power_curve(view.analysis)
-        if curve.too_slow:
+        if reason := too_slow(view.analysis):
             binned = Link(params={"section": "curve"}, label="See the binned curve")
-            return [message("Too slow for dynamics", curve.too_slow, binned)]
-        return build(view, curve)
+            return [message("Too slow for dynamics", reason, binned)]
+        return build(view)
 
     return section
 
@@ -91,7 +91,8 @@ def _curve(view: View) -> Content:
 
 
 @_with_dynamics
-def _maps(view: View, curve: PowerCurve) -> Content:
+def _maps(view: View) -> Content:
+    curve = power_curve(view.analysis)
     doubtful, choice = _doubtful(view)
     if curve.condition is None:
         yield ui.toolbar(choice)
@@ -121,7 +122,8 @@ def _maps(view: View, curve: PowerCurve) -> Content:
 
 
 @_with_dynamics
-def _settling(view: View, curve: PowerCurve) -> Content:
+def _settling(view: View) -> Content:
+    curve = power_curve(view.analysis)
     doubtful, choice = _doubtful(view)
     yield ui.toolbar(choice)
     if curve.condition is None:
@@ -137,13 +139,13 @@ def _settling(view: View, curve: PowerCurve) -> Content:
 
 
 @_with_dynamics
-def _checks(view: View, curve: PowerCurve) -> Content:
+def _checks(view: View) -> Content:
     state, choice = panel.state_choice(view)
     return [ui.toolbar(choice), *checks_blocks(model_checks(view.analysis), state, view.palette)]
 
 
 @_with_dynamics
-def _simulation(view: View, curve: PowerCurve) -> Content:
+def _simulation(view: View) -> Content:
     if reason := why_no_power_model(view.analysis):
         usual = Link(params={"signal": None, "condition": None}, label="Show power on wind")
         return [message("Nothing to simulate", reason, usual)]
@@ -151,10 +153,11 @@ def _simulation(view: View, curve: PowerCurve) -> Content:
 
 
 @_with_dynamics
-def _bandwidths(view: View, curve: PowerCurve) -> Content:
+def _bandwidths(view: View) -> Content:
     found, channels = suggest_bandwidths(view.analysis), view.source.channels
     text = suggested_widths(found, channels)
-    if found.bandwidths == curve.bandwidths:
+    by_user = {view.source.key_of(name): width for name, width in view.settings.bandwidths}
+    if all(by_user.get(key, found.defaults[key]) == of for key, of in found.bandwidths.items()):
         yield message("The suggested bandwidths are in use", text)
     else:
         chosen = dict(view.settings.bandwidths) | found.bandwidths
