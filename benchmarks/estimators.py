@@ -1,6 +1,7 @@
 """Both estimators against simulated truth: python -m benchmarks.estimators [--runs N]
 
-Prints the tables of docs/estimators.md, and exits with 1 if `refined` misses a target.
+These are exact Langevin processes; benchmarks.reference has turbines in real turbulence. Exits
+with 1 if `refined` misses a target.
 """
 
 import argparse
@@ -15,13 +16,15 @@ from benchmarks.processes import LEVEL, SAMPLINGS, STEP_S, WELLS
 from windash.langevin import estimate
 from windash.langevin.gaps import GAP_TOLERANCE, state_gaps
 from windash.langevin.smoothing import centred_mean
+from windash.settings import Settings
 
 ESTIMATORS = ("published", "refined")
 QUANTITIES = ("signal", "relaxation_time_s", "diffusion")
 BANDWIDTH = 100
+WINDOW = Settings().wind_window_s / STEP_S
 
 
-def fit(power, wind=None, labels=None, estimator="refined", bandwidth=BANDWIDTH, window=6):
+def fit(power, wind=None, labels=None, estimator="refined", bandwidth=BANDWIDTH, window=WINDOW):
     """With the defaults of the power curve study."""
     smooth = wind is not None and estimator == "refined"
     condition = centred_mean(wind, window) if smooth else wind

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tests.langevin.jump_series import WITHOUT_JUMPS, Truth
-from windash.demo import simulate_turbine
+from windash.demo import Site, simulate_turbine
 from windash.langevin.grid import Axis
 from windash.langevin.jumps import estimate_jumps
 from windash.langevin.samples import Samples
@@ -69,7 +69,7 @@ def false_alarms():
 
 
 def demo(days):
-    return open_analysis(simulate_turbine(days), Settings(), ReadOptions())
+    return open_analysis(simulate_turbine(days, site=Site()), Settings(), ReadOptions())
 
 
 def round_trip():

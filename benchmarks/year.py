@@ -1,10 +1,11 @@
 """Speed and memory on a simulated turbine-year: `python -m benchmarks.year [PART...]`.
 
-The parts are command, sums, tenfold and browser; the default is all. It prints the tables of
-docs/performance.md, needs about 3 GB of temporary disk space, and runs on Linux.
+The parts are command, sums, bandwidth, sections, tenfold and browser; the default is all. It prints
+the tables of docs/performance.md, needs about 3 GB of temporary disk space, and runs on Linux.
 """
 
 import compileall
+import contextlib
 import os
 import statistics
 import subprocess
@@ -13,11 +14,19 @@ import tempfile
 import time
 from pathlib import Path
 
+from playwright.sync_api import sync_playwright
+
 import windash
 from benchmarks import baseline, clicks
+from tests.browser.chromium import launch
+from tests.browser.dashboard import Tab, serving
+from windash.base import InputError
 from windash.demo import write_demo
 from windash.langevin import estimate
+from windash.studies.analysis import Analysis
 from windash.studies.series import series
+from windash.web.tasks import warm_up
+from windash.web.unstored import section_content
 
 VARIABLES = ",".join(baseline.VARIABLES)
 
@@ -75,6 +84,34 @@ def sums(year):
         print(f"| {name} | {ours:.2f} s, {theirs / ours:.0f}× | |")
 
 
+def bandwidth(year):
+    """From a new bandwidth to the drawn curve, in turns with the baseline."""
+    rounds = []
+    with sync_playwright() as playwright, serving(year.with_name("bandwidths")) as url:
+        tab = Tab(launch(playwright), url).open("data").upload(year)
+        tab.open(f"power-curve?dataset={tab.params['dataset'][0]}&variables={VARIABLES}")
+        for more in range(3):
+            widths = [f"power={width + more}" for width in (70, 80, 101, 120, 150)]
+            ours = statistics.median(clicks.timed(tab, bandwidth=width)[0] for width in widths)
+            rounds.append((measure("benchmarks.baseline", year)[0] / ours, ours))
+    ratio, ours = sorted(rounds)[1]
+    print(f"| A new bandwidth, to the drawn figure | {ours:.2f} s, {ratio:.0f}× | |")
+
+
+def sections(year):
+    """Each section from the imported readings alone, with no stage in any cache."""
+    source, times = windash.load(year).source, {}
+    warm_up()
+    for page, section in clicks.PLACES:
+        if page != "data":
+            start, processor = time.perf_counter(), time.process_time()
+            with contextlib.suppress(InputError):
+                list(section_content(Analysis(source), page, {"section": [section]}))
+            times[page, section] = time.perf_counter() - start, time.process_time() - processor
+    for place in sorted(times, key=times.get, reverse=True):
+        print("| {}, {} | {:.1f} s | {:.1f} s of processor time |".format(*place, *times[place]))
+
+
 def tenfold(year):
     one = analyze(year, repeats=3)[0]
     for name, days, step_s in (("A year at 1 s", 365, 1), ("Ten years at 10 s", 3650, 10)):
@@ -86,7 +123,8 @@ def tenfold(year):
 
 
 def main(parts):
-    known = {"command": command, "sums": sums, "tenfold": tenfold, "browser": clicks.measure}
+    known = {part.__name__: part for part in (command, sums, bandwidth, sections, tenfold)}
+    known["browser"] = clicks.measure
     with tempfile.TemporaryDirectory() as folder:
         year = Path(folder) / "year.csv"
         write_demo(year, 365)

@@ -82,14 +82,15 @@ def test_every_node_of_every_state_matches_the_equations(kernel, bandwidths, lag
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_sums_of_any_term_hold_across_threads_and_chunks(kernel):
     random = np.random.default_rng(1)
-    x, c = random.normal(size=(2, 210_000))
+    x, c = random.normal(size=(2, 560_000))
     values = random.normal(1, size=(10, len(x)))
-    terms = [Term(k, k % 3, k % 2, 1 + (k == 4)) for k in range(10)]
+    times = [*values, 1]
+    terms = [Term(k, k % 3, k % 2, 1 + (k == 4), k % 4 - 1) for k in range(10)]
     smoother = Smoother(Axis(np.array([-1, 0.2]), 0.5), Axis(np.array([0.3]), 0.8), kernel)
     sums = smoother.sums(Samples.of(x, c), lambda run: values[:, run], terms)
     zx, zc = (x - 0.2) / 0.5, (c - 0.3) / 0.8
     weight = KERNELS[kernel](zx) * KERNELS[kernel](zc)
-    expected = [(weight**w * values[k] * zx**i * zc**j).sum() for k, i, j, w in terms]
+    expected = [(weight**w * values[k] * times[m] * zx**i * zc**j).sum() for k, i, j, w, m in terms]
     np.testing.assert_allclose(sums[:, 0, 0, 1], expected, atol=1e-8 * weight.sum())
 
 
