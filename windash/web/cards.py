@@ -128,7 +128,7 @@ def _grid(table: Table) -> Component:
         for row, target in zip(rows, table.links, strict=True):
             row["link"] = target and {"label": target.label, "target": link_json(target)}
         columns.append({"field": "link", "headerName": "", "cellRenderer": "GridLink"})
-        columns[-1] |= {"sortable": False, "minWidth": 80, "maxWidth": 110, "cellDataType": False}
+        columns[-1] |= {"sortable": False, "pinned": "right", "width": 90, "cellDataType": False}
     return AgGrid(
         rowData=rows,
         columnDefs=columns,

@@ -76,7 +76,7 @@ def _costliest(found: FarmLosses) -> Iterator[Finding]:
         return
     if pd.isna((event := lost.iloc[0]).lost_kwh):
         return
-    where = f" of {event.turbine}" if len(found.turbines) > 1 else ""
+    where = f" on turbine {event.turbine}" if len(found.turbines) > 1 else ""
     limit = f" to {event.limit_kw:,.0f} kW" if pd.notna(event.limit_kw) else ""
     text = (
         f"It began on {day_text(event.start)} at {event.start:%H:%M}, lasted "
@@ -84,7 +84,7 @@ def _costliest(found: FarmLosses) -> Iterator[Finding]:
         f"{_sum(lost[:1], found.price)}."
     )
     text += f" The log says “{event.cause}”." if event.cause else ""
-    heading = f"The costliest event was a {_EVENT_NOUNS.get(event.kind, event.kind)}{where}{limit}."
+    heading = f"The costliest event was a {_EVENT_NOUNS.get(event.kind, event.kind)}{limit}{where}."
     yield Finding(heading, text, "warning", ("data", "signals"), signals_of(event))
 
 

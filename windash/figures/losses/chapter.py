@@ -1,8 +1,9 @@
 """This page's chapter of the report."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from windash.figures.blocks import Block, remarks
+from windash.figures.blocks import Block, Remarks, remarks
 from windash.figures.chapters import Chapter, Subject
 from windash.figures.losses import totals
 from windash.figures.losses.causes import cause_blocks
@@ -25,7 +26,10 @@ def summary_blocks(found: FarmLosses) -> Iterable[Block]:
 
 def _blocks(subject: Subject) -> Iterable[Block]:
     found = turbine_losses(subject.analysis)
-    yield from summary_blocks(found)
+    for block in summary_blocks(found):
+        if isinstance(block, Remarks):  # their links lead to signals and lists that a report lacks
+            block = replace(block, notes=[replace(note, link=None) for note in block.notes])
+        yield block
     if found.has_log:
         yield from cause_blocks(found, _MOST_ROWS)
 

@@ -38,8 +38,8 @@ def event_table(
     columns = {"turbine": "Turbine"} if len(found.turbines) > 1 else {}
     columns |= {"start": "Start", "event": "Kind", "hours": "Hours", "lost_mwh": "Lost (MWh)"}
     columns |= {"lost_value": "In money"} if found.price is not None else {}
-    columns |= {"wind_speed": "Wind (m/s)"}
-    for name, heading in {"marks": "Remarks", **(last_columns or {"cause": "Cause"})}.items():
+    columns |= {} if found.has_log else {"wind_speed": "Wind (m/s)"}  # a cause needs the room
+    for name, heading in {**(last_columns or {"cause": "Cause"}), "marks": "Remarks"}.items():
         columns |= {name: heading} if (table[name] != "").any() else {}
     formats = {"lost_mwh": ",.2f", "lost_value": ",.0f", "wind_speed": ".1f"}
     formats["hours"] = ",.2f" if (events["hours"] < 0.1).any() else ",.1f"

@@ -20,10 +20,10 @@ def log_control(dataset: Dataset) -> Component:
         tip = ui.attributes(data_tip=f"The log is {listed(dataset.log_names, 5)}.")
         remove = {"remove-log": dataset.id, "was": json.dumps(dataset.log_names)}
         question = f"Remove the event log from '{dataset.name}' for everyone?"
-        button = html.Button("Remove the log", className="button quiet", **tip)
+        button = html.Button("Remove the log", className="button quiet log", **tip)
         return dcc.ConfirmDialogProvider(button, id=remove, message=question)
     button = html.Button(
-        "Add an event log", className="button quiet", **ui.attributes(data_tip=_TIP)
+        "Add an event log", className="button quiet log", **ui.attributes(data_tip=_TIP)
     )
     return dcc.Upload(button, id={"log": dataset.id}, multiple=True, className="log-upload")
 
