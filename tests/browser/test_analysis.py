@@ -175,7 +175,10 @@ def test_the_tour_and_the_presentation_mode(tab):
     assert tab.page.is_visible("#panel")
     tab.click("Present")
     assert tab.page.evaluate(size) > 1.2 * usual and not tab.page.is_visible("#panel")
-    tab.page.hover("#centroids .term >> text=centroid")
+    term = tab.page.locator("#centroids .term >> text=centroid")
+    term.scroll_into_view_if_needed()
+    tab.page.wait_for_timeout(300)  # a scroll puts the explanation away
+    term.hover()
     assert "typical pattern" in tab.text("#tip")
 
 

@@ -9,6 +9,7 @@ from windash.base import InputError
 from windash.figures.blocks import Link
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
+from windash.web.downloads import BUNDLES
 from windash.web.page import Page, all_pages
 from windash.web.view import View
 from windash.wording.formats import day_text
@@ -61,13 +62,21 @@ def context(view: View, page: Page) -> list[Component | None]:
         method="post",
     )
     present = ui.link("Present", Link(params={"present": 1}), "button quiet")
-    report = ui.link("Download report", Link(params={"download": "report.html"}), "button")
     return [
         switcher,
         present if view.text("dataset") or view.text("fleet") else None,
-        report if view.text("dataset") and page.is_of_one_turbine else None,
+        _report(view, page),
         sign_out if view.config.password else None,
     ]
+
+
+def _report(view: View, page: Page) -> Component | None:
+    name = "report.html" if page.is_of_one_turbine else "farm-report.html"
+    has_subject = bool(view.text("dataset" if page.is_of_one_turbine else "fleet"))
+    with suppress(NotReady):
+        has_subject = has_subject or len(view.turbines) > 1
+    link = ui.link("Download report", Link(params={"download": name}), "button")
+    return link if has_subject and name in BUNDLES else None
 
 
 def _choices(view: View, page: Page) -> list[Component]:
