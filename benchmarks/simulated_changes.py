@@ -7,15 +7,16 @@ Every run has 45 days of reference and 14 days of test, each with a wind of its 
 
 import argparse
 import sys
+import time
 from collections import Counter
 from datetime import timedelta
 
 import numpy as np
 
-from windash.demo import DEMO_START, Turbine, simulate_turbine, with_fault
+from windash.demo import DEMO_START, Site, Turbine, simulate_turbine, with_fault
 from windash.scada import ReadOptions
 from windash.settings import Settings
-from windash.studies.compare import compare
+from windash.studies.compare import compare, halfway
 from windash.studies.loading import open_analysis
 
 REFERENCE_DAYS, TEST_DAYS = 45, 14
@@ -33,13 +34,28 @@ def analysis(days, **options):
     return open_analysis(simulate_turbine(days, **options), Settings(), ReadOptions())
 
 
+def time_a_year():
+    """With nothing prepared but the compiled kernels and the imports."""
+    for days in (8, 365):
+        whole = analysis(days, site=Site())
+        began, cpu = time.perf_counter(), time.process_time()
+        split = halfway(whole)
+        compare(whole.using(end=split), whole.using(start=split))
+    wall, cpu = time.perf_counter() - began, time.process_time() - cpu
+    print(f"A year at 10 s: {wall:.1f} s, and {cpu:.1f} s of CPU")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=list(CASES), help=", ".join(CASES))
     parser.add_argument("--runs", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=7000)
     parser.add_argument("--step", type=int, default=10, help="seconds")
+    parser.add_argument("--time", action="store_true", help="only time a year at 10 s")
     options = parser.parse_args()
+    if options.time:
+        time_a_year()
+        return
 
     results = {case: [] for case in options.cases}
     start = DEMO_START + timedelta(REFERENCE_DAYS)

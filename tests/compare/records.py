@@ -57,3 +57,34 @@ def row_of(comparison, quantity):
 
 def text_of(comparison):
     return " ".join(map(str, comparison.findings))
+
+
+def toy_farm(days, seed=0, turbines="ABCD", season_kelvin=10):
+    """Ten-minute records. Below rated power, warm air costs 0.8% a kelvin: twice its density.
+
+    The turbines share their weather. Each has a wake in a sector of its own, and days of its own.
+    """
+    rng, length = np.random.default_rng(seed), days * 144
+    times = pd.date_range("2024-01-01", periods=length, freq="10min")
+    season = -season_kelvin * np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 20) / 365)
+    celsius = 10 + season + 3 * wander(rng, length, 400)
+    free = 7.5 * np.exp(0.3 * wander(rng, length, 50))
+    direction = (240 + 90 * wander(rng, length, 150)) % 360
+    air = 1 - 0.008 * (celsius - 10) + 0.015 * wander(rng, length, 300)
+    tables = []
+    for number, name in enumerate(turbines):
+        waked = np.abs(direction - 150 - 40 * number) < 15
+        wind = free * (1 - 0.1 * waked) * (1 + 0.03 * rng.normal(size=length))
+        own = 1 + 0.01 * wander(rng, length, 150) + 0.03 * rng.normal(size=length)
+        power = curve_kw(wind * np.cbrt(air * own)) + rng.normal(0, 2, length)
+        columns = {"power": power, "wind_speed": wind, "temperature": celsius}
+        tables.append(
+            pd.DataFrame({"time": times, "turbine": name, **columns, "wind_direction": direction})
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def altered(farm, turbine, since, **factors):
+    """With one turbine's columns scaled from a day on."""
+    rows = (farm["turbine"] == turbine) & (farm["time"] >= since)
+    return farm.assign(**{name: farm[name] * np.where(rows, by, 1) for name, by in factors.items()})

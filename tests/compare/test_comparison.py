@@ -86,7 +86,8 @@ def test_the_demo_shows_its_fault_and_when_it_began(tmp_path):
     assert found.onset.earliest <= demo.DEMO_FAULT_START <= found.onset.latest
     assert row_of(found, "energy_since_onset")["changed"]
     # A yaw error of 20° hides 6% of the wind from the rotor, as a wrong anemometer would.
-    assert found.evidence.look_alike_drift == pytest.approx(6.0, abs=0.5)
+    evidence = found.evidence
+    assert abs(evidence.look_alike_drift - 6.0) < evidence.energy.percent.error / evidence.per_wind
     assert "anemometer" in text_of(found)
     weeks = found.weekly.query("measure == 'energy_below_rated'")
     assert ((weeks["high"] < -2) == (weeks["first_day"] >= demo.DEMO_FAULT_START)).all()

@@ -3,9 +3,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from tests.compare.records import wander
 from windash.stats.estimate import Estimate, holm
+from windash.studies.compare.assessment import detectable_percent
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference, judge
+from windash.studies.compare.gauges import Calendar, Gauge, Track
+from windash.studies.compare.placebo import Experience, Yardstick
 from windash.studies.compare.trend import find_onset
 
 
@@ -63,3 +67,26 @@ def test_the_onset_is_found_in_either_period(day):
 def test_no_onset_in_noise_or_between_two_turbines():
     assert not any(find_onset(days_with_step(seed, 0, 0), one_history=True) for seed in range(20))
     assert find_onset(days_with_step(0, 30, -4), one_history=False) is None
+
+
+def yardstick(levels):
+    """One cell, with ten records a day at these levels in percent."""
+    days = np.arange(len(levels)).repeat(10)
+    calendar, ones = Calendar.of(days.astype("M8[D]")), np.ones(len(days))
+    track = Track.of(calendar, ones > 0, ones, np.exp(levels[days] / 100), ones)
+    return Yardstick(Gauge(((track, None),)), (), len(levels), Experience(2.2, 2.0))
+
+
+def test_placebos_hold_the_rate_of_false_alarms_under_weather_that_lasts_for_months():
+    rng, found = np.random.default_rng(0), []
+    for _ in range(100):
+        levels = rng.normal(size=730) + 2 * wander(rng, 730, 60)
+        found.append(yardstick(levels).measure((610, 700), (700, 730), [(0, 700)]).percent)
+    values, errors = np.array([(percent.value, percent.error) for percent in found]).T
+    assert np.median(errors) == pytest.approx(values.std(), rel=0.2)
+    assert sum(percent.low < 0 < percent.high for percent in found) >= 90
+
+
+def test_the_detectable_loss_is_found_eight_times_in_ten():
+    loss = detectable_percent(Estimate(0, 1.5, 1e6), 0.05, matters=1)
+    assert stats.norm.sf(stats.norm.isf(0.025), loss / 1.5) == pytest.approx(0.8)

@@ -1,13 +1,15 @@
 """`windash compare`: a test period against a reference."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from windash.base import InputError, Note
-from windash.cli.flags import Flags, OutFolder, print_notes, shared_flags
+from windash.cli.flags import Flags, OutFolder, shared_flags
+from windash.cli.progress import print_notes, print_outcome
 from windash.settings import LANGEVIN_FIELDS, Settings
 
 _SPLIT_HELP = "The reference ends and the test starts at this date. Default for one file: halfway."
@@ -42,8 +44,8 @@ def command(
         before, after = before.using(end=moment), after.using(start=moment)
 
     comparison = compare(before, after)
-    written = comparison.write(out, settings=flags.settings.model_dump(mode="json"))
+    replace(comparison, settings=flags.settings.model_dump(mode="json")).write(out)
     print_notes(comparison.notes)
     for finding in comparison.findings:
         print(finding, file=sys.stderr)
-    print(f"{comparison!r}\nWrote {len(written)} files to {out}.", file=sys.stderr)
+    print_outcome(comparison, f"comparison.json and {len(comparison.tables())} tables to {out}")

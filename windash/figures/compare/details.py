@@ -37,6 +37,7 @@ LABELS = {
     "boundary": "Boundary",
     **SETTINGS,
 }
+_LEVEL_FORMATS = {"°": "z.2f"}
 _CAPTIONS = {
     "stable_point": "The level at which the power settles.",
     "relaxation_time": "How long a deviation from the curve lasts at the measured wind.",
@@ -142,6 +143,9 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
     def amount(value: float, unit: str, spec: str | None = None) -> str:
         return f"{show(value, spec)}{'' if unit in ('%', '°') else ' '}{unit}".strip()
 
+    def signed(row: Any) -> str:
+        return "+z,.2f" if row.difference_unit in ("rpm", "°") else "+z,.1f"
+
     def verdict(row: Any) -> str:
         if row.changed:
             return "Changed"
@@ -153,11 +157,11 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
         {
             "What": LABELS[row.quantity],
             "Where": row.where,
-            "Reference": amount(row.reference, row.unit),
-            "Test": amount(row.test, row.unit),
-            "Difference": amount(row.difference, row.difference_unit, "+z,.1f"),
+            "Reference": amount(row.reference, row.unit, _LEVEL_FORMATS.get(row.unit)),
+            "Test": amount(row.test, row.unit, _LEVEL_FORMATS.get(row.unit)),
+            "Difference": amount(row.difference, row.difference_unit, signed(row)),
             "95% interval": " to ".join(
-                show(end, "+z,.1f" if abs(end) < 100 else "+,.0f")
+                show(end, signed(row) if abs(end) < 100 else "+,.0f")
                 for end in (row.difference_low, row.difference_high)
             ),
             "Verdict": verdict(row),

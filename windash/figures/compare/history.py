@@ -35,8 +35,18 @@ def history_chart(history: History) -> Chart:
     )
     if history.neighbours:
         wind = months["wind_change_percent"]
-        traces.append(line(middles, wind, "Its anemometer against theirs", MUTED, "dot", **hover))
-        caption += " If the dotted line steps the other way, suspect the anemometer."
+        traces.append(
+            line(
+                middles,
+                wind,
+                "Its anemometer against theirs",
+                MUTED,
+                "dash",
+                mode="lines+markers",
+                **hover,
+            )
+        )
+        caption += " If the grey line steps the other way, suspect the anemometer."
     shapes = [rule(x=step.date.isoformat(), colour=WARNING, dash="dash") for step in history.steps]
     labels = [
         label(s.date, f"{s.percent.value:+.1f}%".replace("-", "−"), WARNING) for s in history.steps

@@ -34,28 +34,26 @@ _ADVICE = {
 
 
 def verdict_tiles(comparison: Comparison) -> Tiles:
-    energy, onset, tested = comparison.energy, comparison.onset, comparison.tests
+    energy, onset = comparison.energy, comparison.onset
     percent, loss = energy.percent, loss_text(comparison.detectable_percent)
     detail = f"A loss of {loss} would have shown"
     if comparison.verdict == "too_little_data":
-        detail = f"Only a loss of {loss} would show"
+        detail = f"At best, a loss of {loss} would show"
     elif onset and (onset.latest - onset.earliest).days > 7:
         detail = f"Began by {day_text(onset.latest)}"
     elif comparison.changed:
         detail = f"Began around {day_text(onset.day)}" if onset else "For the same wind"
     ends = likely(percent.low, percent.high, "+.1f", "%").capitalize()
-    if energy.mwh_per_year and tested.loc[tested["quantity"] == "energy", "changed"].any():
-        ends += f"; {show(float(f'{energy.mwh_per_year:.2g}'), '+,.0f')} MWh a year"
     tiles = [
         Tile(
             "Verdict", VERDICTS[comparison.verdict], detail, WARNING if comparison.changed else None
         ),
-        Tile("Energy for the same wind", f"{show(percent.value, '+z.1f')}%", ends),
+        Tile("Energy, same wind", f"{show(percent.value, '+z.1f')}%", ends),
         _period_tile("Reference", comparison.reference, REFERENCE_COLOUR),
         _period_tile("Test", comparison.test, TEST_COLOUR),
     ]
     if comparison.cause:
-        tiles.insert(1, Tile("Likely cause", CAUSES[comparison.cause], _ADVICE[comparison.cause]))
+        tiles.insert(1, Tile("Probable cause", CAUSES[comparison.cause], _ADVICE[comparison.cause]))
     return Tiles("compare-tiles", tiles)
 
 
@@ -85,7 +83,9 @@ def allowances_table(comparison: Comparison) -> list[Table]:
 
 
 def _period_tile(label: str, period: Period, colour: str) -> Tile:
-    dates = f"{day_text(period.first_day)} to {day_text(period.last_day)}"
+    first, last = period.first_day, period.last_day
+    start = f"{first.day} {first:%b}" if first.year == last.year else day_text(first)
+    dates = f"{start} to {day_text(last)}"
     return Tile(label, f"{period.days} days", dates, colour)
 
 

@@ -30,6 +30,7 @@ _ALONE = {
 _WITH_NEIGHBOURS, _OF_WIND = Experience(1.4, 1.5), Experience(0.9, 1.0)
 _COLDEST_DAY = 20  # of the year; half a year later in the south, which gives the same size
 _LEAST_NEIGHBOUR_CHANGE = 2.0  # percent
+_SURE_OF_ANEMOMETER = 0.025  # a wrong verdict here would hide a real loss
 _POWER = 0.8
 
 
@@ -63,7 +64,7 @@ class Assessment:
         change = self.energy.percent.value or math.nan
         if self.by_derating / change > 0.5:
             return "derating"
-        if self.wind.p_value < 0.05 and self.by_anemometer / change > 0.5:
+        if self.wind.p_value < _SURE_OF_ANEMOMETER and self.by_anemometer / change > 0.5:
             return "anemometer"
         unexplained = (change - self.by_anemometer) * math.copysign(1, change)
         return "turbine" if unexplained > self.per_wind * self.wind.margin_at(0.8) else "unknown"

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError, Note
+from windash.operation.signals import speed_key
 from windash.states.grid import EpochGrid
 from windash.studies.analysis import Analysis
 from windash.studies.compare.differences import POINT_COLUMNS, Difference
@@ -13,12 +14,15 @@ from windash.studies.compare.dynamics import common_smoother, compare_dynamics
 from windash.studies.compare.fluctuations import compare_fluctuations
 from windash.studies.compare.jumpiness import compare_jumps
 from windash.studies.compare.levels import Bends
+from windash.studies.compare.performance import performance
+from windash.studies.compare.periods import whole
 from windash.studies.compare.running import Running
 from windash.studies.compare.shares import SHARE_COLUMNS, state_differences
 from windash.studies.compare.unusual import UNUSUAL_COLUMNS, departures, scores, unusual_epochs
 from windash.studies.series import SLOWEST_STEP_S
 from windash.studies.states.epochs import epochs
 from windash.studies.states.model import Classification, build_model, classify
+from windash.studies.states.study import states
 
 
 @dataclass
@@ -37,12 +41,16 @@ def compare_behaviour(
     reference: Analysis, test: Analysis, weather: tuple[float, float], bends: Bends
 ) -> Behaviour:
     """`weather` is its error in the power's level, and its known part in it, as logarithms."""
-    found, pair = Behaviour(), (reference, test)
-    if (step_s := reference.record.step_s) > SLOWEST_STEP_S:
+    found = Behaviour()
+    if (step_s := performance(whole(reference)).step_s) > SLOWEST_STEP_S:
         found.notes.append(Note("compare.too_slow", step_s=step_s, needed_s=SLOWEST_STEP_S))
         return found
 
+    # The model will name its step. Naming it now lets both share one record.
+    reference, test = pair = reference.using(step_s=step_s), test.using(step_s=step_s)
     try:
+        if doubt := states(reference).doubt:
+            raise InputError(doubt)
         model = build_model(reference)
         sorted_epochs = [classify(model, analysis) for analysis in pair]
         labels = [s.sample_labels(a.record) for s, a in zip(sorted_epochs, pair, strict=True)]
@@ -50,13 +58,8 @@ def compare_behaviour(
     except InputError as error:
         found.notes.append(Note("compare.no_states", cause=error.cause))
         sorted_epochs, labels = [], [np.zeros(a.record.length, np.int8) for a in pair]
-    shafts = [
-        key
-        for key in ("rotor_speed", "generator_speed")
-        if all(key in a.source.channels for a in pair)
-    ]
-    speed = shafts[0] if shafts else None
-    periods = [Running.of(a, states, speed) for a, states in zip(pair, labels, strict=True)]
+    speed = speed_key(reference.source.channels.keys() & test.source.channels.keys())
+    periods = [Running.of(a, own, speed) for a, own in zip(pair, labels, strict=True)]
 
     reference.progress("Comparing the dynamics", None)
     count, window_s = len(found.state_names), reference.settings.wind_window_s
@@ -89,8 +92,7 @@ def compare_behaviour(
 def _running_epochs(found: Classification, analysis: Analysis, period: Running) -> pd.DataFrame:
     """The epochs with a state, a wind speed and no stop: a stop is no change in behaviour."""
     record = analysis.record
-    stopped = np.isnan(period.power.ravel()) & np.isfinite(record["power"][: period.power.size])
     edges = EpochGrid.covering(record, found.epoch_s).edges(record)
-    stops = np.diff(np.searchsorted(np.flatnonzero(stopped), edges))
+    stops = np.diff(np.searchsorted(period.left_out, edges))
     table = found.epochs[(stops == 0) & (found.labels > 0) & found.epochs["wind_speed"].notna()]
     return table.astype({"state": int})

@@ -30,7 +30,11 @@ QUANTITIES = {
     "diffusion": ("diffusion", "kW²/s", 1.5),
 }
 WIND_NODES = np.arange(3.0, 31.0)
-_MOST_BLOCKS = 12
+_MOST_BLOCKS = 10
+_GROUPS = 8  # within a block, whose own errors only sort out the useless points
+# Blocks differ by their weather far more than by chance, so a long one need not be used whole.
+_MOST_SAMPLES_A_BLOCK = 40_000
+_RUN_S = 6300  # no divisor of a day, so that the runs that are kept see all its hours
 
 
 def common_smoother(periods: Sequence[Running], settings: Settings) -> Smoother:
@@ -87,6 +91,10 @@ def _estimates(
     """For each quantity, the rows that `contrast` needs, from these consecutive records."""
     power, wind, labels = (a[records].ravel() for a in (period.power, period.wind, period.labels))
     mean_wind = centred_mean(wind, window_s / period.step_s)
+    if (every := math.ceil(len(power) / _MOST_SAMPLES_A_BLOCK - 0.5)) > 1:
+        run, place = np.divmod(np.arange(len(power)), math.ceil(_RUN_S / period.step_s))
+        power, kept = np.where(place == 0, np.nan, power), run % every == 0
+        power, wind, mean_wind, labels = (a[kept] for a in (power, wind, mean_wind, labels))
     points = estimate(
         power,
         mean_wind,
@@ -99,6 +107,7 @@ def _estimates(
         driver=wind,
         states=states,
         kernel=smoother.kernel,
+        block_s=len(power) * period.step_s / _GROUPS,
     ).fixed_points
     points = points[points["stable"] & points["significant"]].sort_values("samples")
     points = points.drop_duplicates(["state", "condition"], keep="last")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from windash.base import Floats, InputError, Note
 from windash.operation.expected_power import against_curve, expected_sum, fit_curve, levelled
-from windash.operation.stops import stop_loss
+from windash.operation.stops import stop_share
 from windash.operation.summary import WindSummary
 from windash.operation.wind_bins import BIN_M_S, FEWEST_RECORDS
 from windash.stats.blocks import blocks_of, jackknife, leave_one_out
@@ -45,10 +45,8 @@ def require_days(days: int, period: str) -> None:
         raise InputError(Note("compare.few_days", days=days, period=period, needed=FEWEST_DAYS))
 
 
-def energy_change(
-    reference: WindSummary, test: WindSummary, winds_m_s: tuple[float, float] = (0, math.inf)
-) -> EnergyChange:
-    """Compare at equal wind speed and turbulence, in the bins centred in `[low, high)`.
+def energy_change(reference: WindSummary, test: WindSummary) -> EnergyChange:
+    """Compare at equal wind speed and turbulence.
 
     The errors are those from blocks, which a comparison then widens by its placebos.
     """
@@ -56,8 +54,7 @@ def energy_change(
     require_days(test.days, "test")
     totals = [reference.by_bin(), test.by_bin()]
     fewer = pd.concat([t["count"] for t in totals], axis=1, join="inner").min(axis=1)
-    in_range = (fewer.index >= winds_m_s[0] / BIN_M_S) & (fewer.index < winds_m_s[1] / BIN_M_S)
-    common = fewer.index[(fewer >= FEWEST_RECORDS) & in_range].sort_values()
+    common = fewer.index[fewer >= FEWEST_RECORDS].sort_values()
     if common.empty:
         raise InputError(Note("compare.no_common_wind"))
     slopes = fit_curve([reference, test]).loc[common]
@@ -84,7 +81,7 @@ def energy_change(
         reference_kw=float(before.sum() / pooled["count"].sum()),
         by_density=per_density / 100,
         season_percent=per_density * season,
-        stop_loss_percent=(100 * stop_loss(reference).lost_share, 100 * stop_loss(test).lost_share),
+        stop_loss_percent=(100 * stop_share(reference), 100 * stop_share(test)),
         bins=_bin_table(before, after, pooled["count"], effects),
     )
 

@@ -56,7 +56,7 @@ def neighbours_of(analysis: Analysis) -> dict[str, Performance | None]:
         winds = {name: if_possible(hourly_wind, analysis.of(others[name])) for name in others}
         known = {name: wind for name, wind in winds.items() if wind is not None}
         names = choose_neighbours(hourly_wind(analysis), known)
-    return {name: if_possible(performance, analysis.of(others[name])) for name in names}
+    return {name: if_possible(performance, analysis.of(others[name])) for name in sorted(names)}
 
 
 @dataclass(frozen=True)

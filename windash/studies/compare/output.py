@@ -63,7 +63,7 @@ class Output:
 
     @cached_property
     def energy(self) -> EnergyChange:
-        return _assessed(energy_change(*self.summaries), self.assessment)
+        return _assessed(self._own_energy, self.assessment, self.rated_wind_m_s)
 
     def band_differences(self) -> list[Difference]:
         """Below and above rated wind, apart: most faults of the rotor show only below it."""
@@ -74,12 +74,14 @@ class Output:
             self.rated_wind_m_s, self.assessment.neighbours
         ).items():
             measured = self.assessor.measure(neighbours, reference, test, self._quiet, winds)
-            if math.isnan(measured.percent.value):  # one period hardly saw these winds
+            bins = self.energy.bins[self.energy.bins["wind_speed"].between(*winds)]
+            if math.isnan(measured.percent.value) or bins.empty:  # one period hardly saw them
                 continue
-            change = energy_change(*self.summaries, winds)
-            change = _with_percent(change, measured.percent, bool(neighbours))
             below = quantity == BELOW_RATED
             matters = BELOW_RATED_MATTERS_PERCENT if below else ENERGY_MATTERS_PERCENT
+            change = _with_percent(
+                _in_band(self._own_energy, bins, below), measured.percent, bool(neighbours)
+            )
             differences.append(energy_difference(change, quantity, matters))
         return differences
 
@@ -117,7 +119,11 @@ class Output:
         found = self._assess((max(int(dates.searchsorted(day)), first), end))
         if math.isnan(found.energy.percent.value):
             return None
-        return _assessed(energy_change(before, late), found), found
+        return _assessed(energy_change(before, late), found, self.rated_wind_m_s), found
+
+    @cached_property
+    def _own_energy(self) -> EnergyChange:
+        return energy_change(*self.summaries)
 
     @property
     def _quiet(self) -> list[Span]:
@@ -127,10 +133,24 @@ class Output:
         return self.assessor.assess(self.assessor.spans[0], test, self._quiet)
 
 
-def _assessed(change: EnergyChange, found: Assessment) -> EnergyChange:
-    """The curves stay the turbine's own. Their intervals widen as its own figure's did."""
-    widening = max(found.alone.error / change.percent.error, 1) if change.percent.error else 1
+def _in_band(whole: EnergyChange, bins: pd.DataFrame, is_below_rated: bool) -> EnergyChange:
+    """For some of its bins. All that the air can do to the whole, it does below rated wind."""
+    part_kw = float(bins["share"] @ bins["reference"])
+    of_air = is_below_rated * whole.reference_kw / part_kw
+    return replace(
+        whole,
+        percent=Estimate(least_error=of_air * whole.percent.least_error),
+        reference_kw=part_kw / bins["share"].sum(),
+        season_percent=of_air * whole.season_percent,
+        bins=bins,
+    )
+
+
+def _assessed(change: EnergyChange, found: Assessment, rated_wind_m_s: float) -> EnergyChange:
+    """The curves stay the turbine's own. Below rated wind, their intervals widen with it."""
+    factor = max(found.alone.error / change.percent.error, 1) if change.percent.error else 1
     bins, test = change.bins, change.bins["test"]
+    widening = np.where(bins["wind_speed"] < rated_wind_m_s, factor, 1)
     bins = bins.assign(**{end: test + widening * (bins[end] - test) for end in ("low", "high")})
     return _with_percent(replace(change, bins=bins), found.energy.percent, bool(found.neighbours))
 

@@ -17,16 +17,17 @@ from windash.studies.analysis import Analysis, if_possible, stage
 from windash.studies.density import normalised_wind
 from windash.studies.operation import operation, ten_minutes
 
-_MEANS = ("power", "wind_speed", "variance", "idle")
+_MOST_FROZEN = 0.25
+_MEANS = ("power", "wind_speed", "variance", "idle", "stop_kw", "possible_kw")
 
 
 @dataclass(frozen=True)
 class Performance:
     """`records` has a row for each logged ten minutes, with the columns of a `ten_minute_table`.
 
-    It also has `time`, `derated`, the curve's `expected` power (kW), and whether the record is
-    `normal`: running, with nothing that holds the power down. `density_factor` (on the wind speed),
-    `temperature` (°C) and `direction` (°) are NaN where they were not measured.
+    It also has `time`, `frozen`, `derated`, the curve's `expected` power (kW), and whether the
+    record is `normal`: running, with nothing that holds the power down. `density_factor` (on the
+    wind speed), `temperature` (°C) and `direction` (°) are NaN where they were not measured.
     """
 
     name: str
@@ -49,7 +50,11 @@ class Performance:
 
     def fault(self, chosen: Bools) -> Note | None:
         """Why these records have no power curve: a signal is frozen, reversed or out of step."""
-        return power_fault(self.records.loc[chosen, ["power", "wind_speed"]].astype(float))
+        records = self.records.loc[chosen, ["power", "wind_speed"]].astype(float)
+        frozen = self.records["frozen"].to_numpy()[chosen]
+        if frozen.sum() > _MOST_FROZEN * len(frozen):
+            return Note("operation.power_frozen", power_kw=float(records["power"][frozen].median()))
+        return power_fault(records)
 
     def refitted(self, records: pd.DataFrame) -> "Performance":
         """With these records, and a curve that is fitted to them."""
@@ -88,7 +93,8 @@ def performance(analysis: Analysis) -> Performance:
     compass = [key for key in ("wind_direction", "nacelle_direction") if key in channels]
     table = table.drop(columns=["day", "bin"]).assign(
         time=periods.times,
-        running=table["running"] & judged.records["power"].notna(),  # not frozen
+        frozen=judged.records["power"].isna(),
+        running=table["running"] & judged.records["power"].notna(),
         derated=judged.records["derated"],
         normal=table["running"] & judged.records["normal"],
         density_factor=factor,

@@ -79,7 +79,7 @@ class Yardstick:
             fading = min(1, math.sqrt(_SEASON_DAYS / shorter))
             least_error = max(least_error, min(self.experience.error_percent, scatter) * fading)
         error = max(math.sqrt(variance), from_blocks.error)
-        degrees = max(guessed + learnt, from_blocks.degrees_of_freedom)
+        degrees = max(guessed + learnt, min(from_blocks.degrees_of_freedom, 2 * _GUESS_PLACEBOS))
         percent = Estimate(100 * math.expm1(value / 100), error, degrees, least_error)
         return Measured(percent, count)
 

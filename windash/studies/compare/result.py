@@ -15,13 +15,14 @@ from windash.studies.compare.energy import EnergyChange
 from windash.studies.compare.levels import Cap
 from windash.studies.compare.trend import Onset
 from windash.studies.controller.changes import Difference as ControllerChange
-from windash.studies.writing import csv_files, json_bytes, write_files
+from windash.studies.writing import csv_files, json_bytes, notebook_html, write_files
 
 if TYPE_CHECKING:
     from windash.wording.finding import Finding
 
 FORMAT_VERSION = 1
 GOOD_DAYS = 12
+_LEAST_OVERLAP = 0.5
 _LARGEST_HIDDEN_LOSS_PERCENT = 10
 
 
@@ -36,9 +37,10 @@ class Period:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """A test period against a reference. docs/comparison.md describes the tables' columns.
+    """Whether a turbine has changed between two periods, by how much, since when and why.
 
-    Without states, `state_names` and the tables that need them are empty, and `notes` says why.
+    docs/comparison.md describes the tables' columns. Without states, `state_names` and the tables
+    that need them are empty, and `notes` says why.
     """
 
     reference: Period
@@ -69,6 +71,9 @@ class Comparison:
     def __repr__(self) -> str:
         return worded("compare.headline", self)
 
+    def _repr_html_(self) -> str:
+        return notebook_html(repr(self), self.differences)
+
     @property
     def findings(self) -> tuple["Finding", ...]:
         """Changes first, then what stayed as it was, then what to keep in mind."""
@@ -94,7 +99,8 @@ class Comparison:
             return "changed"
         is_long = min(self.reference.days, self.test.days) >= GOOD_DAYS
         is_sharp = self.detectable_percent <= _LARGEST_HIDDEN_LOSS_PERCENT
-        return "no_clear_change" if is_long and is_sharp else "too_little_data"
+        is_wide = self.energy.overlap >= _LEAST_OVERLAP
+        return "no_clear_change" if is_long and is_sharp and is_wide else "too_little_data"
 
     @property
     def neighbours(self) -> tuple[str, ...]:
@@ -148,12 +154,11 @@ class Comparison:
             "unusual_epochs": self.unusual,
         }
 
-    def write(self, folder: str | os.PathLike[str], **more: Any) -> list[str]:
-        """Save comparison.json, with any `more` keys, and the tables. Returns the files' names."""
-        summary = json_bytes(self.summary() | {"settings": self.settings} | more)
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write comparison.json and the `tables` into `folder`."""
+        summary = json_bytes(self.summary() | {"settings": self.settings})
         tables = csv_files(self.tables(), self.reference.simulated or self.test.simulated)
-        write_files(Path(folder), files := {"comparison.json": summary, **tables})
-        return list(files)
+        write_files(Path(folder), {"comparison.json": summary, **tables})
 
 
 def _with_ends(name: str, estimate: Estimate) -> dict[str, float]:

@@ -21,19 +21,22 @@ class Running:
     labels: Ints
     days: NDArray[np.datetime64]  # of each record
     step_s: float
+    left_out: Ints  # the samples that had power, and lost it here
 
     @classmethod
     def of(cls, analysis: Analysis, labels: Ints, speed_key: str | None) -> "Running":
         record = analysis.record
         periods, table = ten_minutes(analysis)
         power, wind = map(periods.rows, power_and_wind(analysis))
+        running = table["running"].to_numpy()
         return cls(
-            np.where(table["running"].to_numpy()[:, None], power, np.nan),
+            np.where(running[:, None], power, np.nan),
             wind,
             periods.rows(record[speed_key]) if speed_key else None,
             periods.rows(labels, 0),
             periods.days,
             record.step_s,
+            np.flatnonzero(periods.to_samples(~running) & np.isfinite(record["power"])),
         )
 
     @property

@@ -49,7 +49,8 @@ class Search:
     def cuts(self) -> list[int]:
         """The first day after each step."""
         cuts: list[int] = []
-        for proposed in self._proposals():
+        by_years = self._proposals(_YEAR_DAYS, _YEAR_DAYS - SIDE_DAYS)
+        for proposed in (*by_years, *self._proposals(SIDE_DAYS, self.lasting_days)):
             if all(abs(proposed - cut) >= self.lasting_days for cut in cuts):
                 trial = sorted([*cuts, proposed])
                 cuts = trial if self._holds(proposed, trial) else cuts
@@ -91,14 +92,14 @@ class Search:
         return self.assessor.measure(self.neighbours, *sides, self.stretches(sorted(cuts))).percent
 
     def _holds(self, cut: int, cuts: Sequence[int]) -> bool:
-        size = self.size(cut, cuts)
+        size = self._measure(sides := self.best_sides(cut, cuts), cuts)
         if not (size.p_value < self.rate and abs(size.value) >= LEAST_STEP_PERCENT):
             return False
         # A season comes on slowly and is gone within the year, and a bad spell is a few days.
         windows = [self.sides(cut, cuts, reach) for reach in (self.lasting_days, _YEAR_DAYS)]
         gauge = self.assessor.energy(self.neighbours).gauge
         level, weight = self._daily
-        before, after = (level[slice(*s)][weight[slice(*s)] > 0] for s in self.sides(cut, cuts))
+        before, after = (level[slice(*s)][weight[slice(*s)] > 0] for s in sides)
         checks = [*gauge.change(np.array(windows)), after.mean() - before.mean()]
         return all(check / (100 * math.log1p(size.value / 100)) > 0.4 for check in checks)
 
@@ -112,17 +113,20 @@ class Search:
         limit = _OUTLIER_DEVIATIONS * MAD_TO_DEVIATION * np.median(off) if len(off) else 0.0
         return np.nan_to_num(level.clip(usual - limit, usual + limit)), weight
 
-    def _proposals(self) -> list[int]:
-        """The days at which the levels before and after differ most, best first."""
+    def _proposals(self, reach: int, least: int) -> list[int]:
+        """The days at which the levels before and after differ most, best first.
+
+        Each side has up to `reach` days, and at least `least`.
+        """
         level, weight = self._daily
-        cuts = np.arange(self.lasting_days, self.days - self.lasting_days + 1)
+        cuts = np.arange(least, self.days - least + 1)
         totals = np.pad(np.cumsum([weight, weight * level], axis=1), ((0, 0), (1, 0)))
-        before = totals[:, cuts] - totals[:, np.maximum(cuts - SIDE_DAYS, 0)]
-        after = totals[:, np.minimum(cuts + SIDE_DAYS, self.days)] - totals[:, cuts]
+        before = totals[:, cuts] - totals[:, np.maximum(cuts - reach, 0)]
+        after = totals[:, np.minimum(cuts + reach, self.days)] - totals[:, cuts]
         with np.errstate(divide="ignore", invalid="ignore"):
             step = after[1] / after[0] - before[1] / before[0]
             strength = np.nan_to_num(np.abs(step) / np.sqrt(1 / before[0] + 1 / after[0]))
-        peak = pd.Series(strength).rolling(2 * self.lasting_days + 1, 1, center=True).max()
+        peak = pd.Series(strength).rolling(2 * least + 1, 1, center=True).max()
         chosen = np.flatnonzero((strength == peak) & (np.abs(step) > LEAST_STEP_PERCENT / 2))
         return [self._sharpened(int(cuts[i])) for i in chosen[np.argsort(-strength[chosen])]]
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Floats
-from windash.states.boundaries import BIN_M_S, MIN_EPOCHS, WindHistogram, likeliest_rule
+from windash.operation.wind_bins import BIN_M_S
+from windash.states.boundaries import MIN_EPOCHS, WindHistogram, likeliest_rule
 from windash.stats.blocks import blocks_of, jackknife
 from windash.stats.estimate import combine
 from windash.studies.compare.differences import Difference
@@ -27,7 +28,9 @@ def state_differences(
     """
     if min(len(epochs) for epochs in periods) < _FEWEST_EPOCHS:
         return [], pd.DataFrame(columns=SHARE_COLUMNS)
-    whole = _histogram(periods[0], periods[0]["state"], count)
+    whole = WindHistogram.of(
+        periods[0]["wind_speed"].to_numpy(), periods[0]["state"].to_numpy(), count
+    )
     counts = [_by_block(epochs, epochs["state"], count) for epochs in periods]
     far = [_by_block(epochs, epochs["far"] + 1, 2) for epochs in periods]
     sizes = np.array([period.sum(axis=(0, 1)) for period in counts])
@@ -91,12 +94,9 @@ def state_differences(
 def _by_block(epochs: pd.DataFrame, labels: pd.Series, count: int) -> Floats:
     """Epochs as [block, label, wind bin]."""
     blocks = blocks_of(epochs["start"].dt.normalize())
+    winds, numbers = epochs["wind_speed"].to_numpy(), labels.to_numpy(int)
     members = (blocks == block for block in range(blocks.max() + 1))
-    return np.array([_histogram(epochs[m], labels[m], count).counts for m in members], float)
-
-
-def _histogram(epochs: pd.DataFrame, labels: pd.Series, count: int) -> WindHistogram:
-    return WindHistogram.of(epochs["wind_speed"].to_numpy(), labels.to_numpy(int), count)
+    return np.array([WindHistogram.of(winds[m], numbers[m], count).counts for m in members], float)
 
 
 def _weighted_share(

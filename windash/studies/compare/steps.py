@@ -1,13 +1,16 @@
 """A turbine's whole record: its level by month, and the steps that lasted."""
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from windash.base import worded
 from windash.operation.summary import WindSummary
 from windash.settings import LOSS_FIELDS
 from windash.stats.estimate import Estimate
@@ -15,6 +18,7 @@ from windash.studies.analysis import Analysis, stage
 from windash.studies.compare.air import Air
 from windash.studies.compare.assessment import Assessment, Assessor, Cause, detectable_percent
 from windash.studies.compare.causes import cause_of, shows_at_rated
+from windash.studies.compare.differences import FALSE_ALARM_RATE
 from windash.studies.compare.energy import HOURS_A_YEAR
 from windash.studies.compare.gauges import Span
 from windash.studies.compare.levels import AT_RATED, Cap, bands, find_cap, plateau_start
@@ -22,11 +26,16 @@ from windash.studies.compare.neighbours import neighbours_of
 from windash.studies.compare.performance import Performance, performance
 from windash.studies.compare.search import LEAST_STEP_PERCENT, Search
 from windash.studies.controller import changes
+from windash.studies.writing import csv_files, notebook_html, write_files
 
 Period = Literal["month", "week", "day"]
 
 FEWEST_DAYS = 24  # of running, to say that there is no step
 MONTH_COLUMNS = ("month", "days", "change_percent", "low", "high", "wind_change_percent")
+STEP_COLUMNS = (
+    *("date", "earliest", "latest", "change_percent", "low", "high"),
+    *("cause", "mwh_per_year", "wind_change_percent"),
+)
 _MONTHS_FROM_DAYS, _WEEKS_FROM_DAYS = 120, 28
 _LEAST_WEIGHT = 0.1  # of a usual month's energy
 _SAME_EVENT = pd.Timedelta(days=7)
@@ -63,9 +72,11 @@ class Step:
         return self.evidence.neighbours
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class History:
-    """`months` has the `MONTH_COLUMNS`: each `period`'s level against the days before any step.
+    """A turbine's energy for the same wind over its whole record: by month, and its lasting steps.
+
+    `months` has the `MONTH_COLUMNS`: each `period`'s level against the days before any step.
 
     `detectable_percent` is the smallest loss that would have shown, had it begun halfway. It is NaN
     where the record is too short to rule anything out.
@@ -78,6 +89,30 @@ class History:
     air: Air
     detectable_percent: float
     days: int  # on which the turbine ran
+    start: pd.Timestamp
+    end: pd.Timestamp
+    simulated: bool = False
+
+    def __repr__(self) -> str:
+        return worded("compare.history_headline", self)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(repr(self), self.months)
+
+    def table(self) -> pd.DataFrame:
+        """The steps, with the `STEP_COLUMNS`."""
+        rows = []
+        for s in self.steps:
+            size = s.percent.value, s.percent.low, s.percent.high
+            rows.append(
+                (s.date, s.earliest, s.latest, *size, s.cause, s.mwh_per_year, s.wind_percent.value)
+            )
+        return pd.DataFrame(rows, columns=STEP_COLUMNS)
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write steps.csv and monthly_change.csv into `folder`."""
+        tables = {"steps": self.table(), "monthly_change": self.months}
+        write_files(Path(folder), csv_files(tables, self.simulated))
 
 
 def history(
@@ -96,7 +131,7 @@ def history(
     cuts = search.cuts()
     steps = [_step(search, cut, cuts, controller_changes) for cut in cuts]
     detectable = math.nan
-    if days >= FEWEST_DAYS and _follows_throughout(own, assessor):
+    if days >= FEWEST_DAYS and _follows_throughout(own):
         first, end = max(search.stretches(cuts), key=lambda span: span[1] - span[0])
         size = search.size((first + end) // 2, [*cuts, (first + end) // 2])
         detectable = detectable_percent(size, search.rate, LEAST_STEP_PERCENT)
@@ -105,7 +140,9 @@ def history(
         period = period if days >= _WEEKS_FROM_DAYS else "day"
     months = _levels(search, cuts, period)
     found = tuple(step for step in steps if step)
-    return History(found, months, period, tuple(search.neighbours), assessor.air, detectable, days)
+    start, last = own.records["time"].iloc[[0, -1]]
+    basis = tuple(search.neighbours), assessor.air, detectable, days
+    return History(found, months, period, *basis, start, last + pd.Timedelta(seconds=1))
 
 
 @stage("Searching the record for lasting steps", uses=LOSS_FIELDS)
@@ -113,7 +150,8 @@ def lasting_steps(analysis: Analysis) -> History:
     """The `history` of the analysis's period, with the neighbours that its settings allow."""
     own = performance(analysis)
     neighbours = [turbine for turbine in neighbours_of(analysis).values() if turbine]
-    return history(own, neighbours, None, changes.lasting_changes(changes.profile(analysis)))
+    found = history(own, neighbours, None, changes.lasting_changes_of(analysis))
+    return replace(found, simulated=analysis.source.simulated)
 
 
 def monthly_change(analysis: Analysis) -> pd.DataFrame:
@@ -132,7 +170,8 @@ def _step(
     sides = search.best_sides(cut, cuts)
     found, onset = assessor.assess(*sides, quiet), search.onset(cut, cuts)
     percent = found.energy.percent
-    if not (percent.p_value < 0.05 and abs(percent.value) >= LEAST_STEP_PERCENT):
+    rate = FALSE_ALARM_RATE if found.neighbours else search.rate  # alone, it starts anew
+    if not (percent.p_value < rate and abs(percent.value) >= LEAST_STEP_PERCENT):
         return None
     before, after = (assessor.summary(side) for side in sides)
     sizes = {
@@ -165,11 +204,10 @@ def _yearly_mwh(before: WindSummary, after: WindSummary) -> float:
     return float(np.average(power_kw, weights=rows["logged"])) * HOURS_A_YEAR / 1000
 
 
-def _follows_throughout(own: Performance, assessor: Assessor) -> bool:
-    """A signal that went wrong for a quarter of the record leaves no ground for an all-clear."""
-    starts = assessor.calendar.starts
-    edges = [*starts[np.arange(4) * len(starts) // 4], None]
-    return not any(own.fault(own.between(*edges[i : i + 2])) for i in range(4))
+def _follows_throughout(own: Performance) -> bool:
+    """A signal that went wrong in any quarter of the record leaves no ground for an all-clear."""
+    quarters = np.arange(len(own.records)) * 4 // len(own.records)
+    return not any(own.fault(quarters == quarter) for quarter in range(4))
 
 
 def _levels(search: Search, cuts: Sequence[int], period: Period) -> pd.DataFrame:

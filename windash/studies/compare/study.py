@@ -25,7 +25,7 @@ from windash.studies.compare.output import Output
 from windash.studies.compare.performance import performance
 from windash.studies.compare.periods import common_step, periods_of, whole
 from windash.studies.compare.result import Comparison, Period
-from windash.studies.compare.trend import find_onset, weekly_trend
+from windash.studies.compare.trend import Onset, find_onset, weekly_trend
 from windash.studies.controller import changes
 
 COMPARE_FIELDS = (*LANGEVIN_FIELDS, "neighbours")
@@ -82,6 +82,7 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
 
     evidence = evidence if "energy_since_onset" in sizes else output.assessment
     new_settings = tuple(row for row in settings_rows if row.changed)
+    onset = in_energy if level_changed else find_onset(daily.merge(subjects), follows)
     cause = cause_of(sizes, evidence, cap is not None, bool(new_settings))
     if cause == "anemometer":
         energy, since = _unpriced(energy), since and _unpriced(since)
@@ -93,7 +94,7 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
         rated_wind_m_s=output.rated_wind_m_s,
         density_known=before.density_known,
         cap=cap if level_changed else None,
-        onset=in_energy if level_changed else find_onset(daily.merge(subjects), follows),
+        onset=onset or _onset_of(new_settings),
         tests=differences,
         points=behaviour.points,
         shares=behaviour.shares,
@@ -149,6 +150,15 @@ def _controller_difference(row: changes.Difference) -> Difference:
     if row.quantity == "torque":
         return Difference(*levels, "percent", row.least, verdict=row.changed)
     return Difference(*levels, "unit", row.least, verdict=row.changed)
+
+
+def _onset_of(settings: tuple[changes.Difference, ...]) -> Onset | None:
+    """From the first of the controller's changes that has a date."""
+    for row in settings:
+        if row.date and row.last_before:
+            day = pd.Timestamp(row.date)
+            return Onset(day, pd.Timestamp(row.last_before) + _DAY, day, math.nan)
+    return None
 
 
 def _unpriced(change: EnergyChange) -> EnergyChange:

@@ -3,16 +3,18 @@
 import pandas as pd
 from dash.development.base_component import Component
 
-from windash.base import InputError, is_note
+from windash.base import InputError, Note, is_note
 from windash.figures.blocks import Link, remarks, show
 from windash.figures.compare import details, history, trend
 from windash.figures.compare import verdict as charts
 from windash.figures.style import Palette
+from windash.scada.record import ROLES, Source
 from windash.settings import NO_NEIGHBOURS
 from windash.studies.analysis import if_possible
 from windash.studies.compare import Comparison, compare, halfway
 from windash.studies.compare.fluctuations import POWER_STEPS, SPEED_SPREAD
 from windash.studies.compare.steps import lasting_steps
+from windash.studies.series import SLOWEST_STEP_S
 from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web import panel
@@ -30,7 +32,6 @@ _NOT_COMPARED = ("compare.too_slow", "compare.no_states", "compare.no_points")
 def _comparison(view: View) -> Comparison:
     """By default, the later half of the dataset against the earlier."""
     reference, settings = view.analysis, view.settings
-    whole = if_possible(states, reference)
     test_from, reference_until = _date(view, "test_from"), _date(view, "reference_until")
     if _is_one_record(view):
         test = reference
@@ -48,8 +49,13 @@ def _comparison(view: View) -> Comparison:
         if start and end and start >= end:
             raise InputError(f"The {name} period must start before it ends.")
         chosen.append(analysis.using(start=start, end=end))
-    names = dict(zip(whole.names, view.palette.names, strict=True)) if whole else {}
-    return compare(chosen[0], chosen[1]).renamed(names)
+    comparison = compare(chosen[0], chosen[1])
+    # The user names the states of the whole record, which take time to find.
+    has_names = view.dataset.state_names and comparison.state_names
+    whole = if_possible(states, reference) if has_names else None
+    return comparison.renamed(
+        dict(zip(whole.names, view.palette.names, strict=True)) if whole else {}
+    )
 
 
 def _date(view: View, name: str) -> pd.Timestamp | None:
@@ -153,8 +159,10 @@ def _split_choice(view: View) -> Component:
         for when, text in sorted(events)
     }
     chosen = view.text("test_from")
-    options = {"": "The date below" if chosen and chosen not in options else "Halfway", **options}
-    return ui.select("Start at", "test_from", options, chosen, "A dated note, or a lasting step.")
+    options = {"": "The date above" if chosen and chosen not in options else "Halfway", **options}
+    return ui.select(
+        "Or start at", "test_from", options, chosen, "A dated note, or a lasting step."
+    )
 
 
 def _neighbours(view: View) -> Component | None:
@@ -169,6 +177,16 @@ def _neighbours(view: View) -> Component | None:
         ui.segments("Judge against", "neighbours", modes, ",".join(chosen), tip),
         ui.chips("Or choose", "neighbours", {n: n for n in others}, () if alone else chosen),
     )
+
+
+def _fast_settings(view: View) -> list[Component]:
+    """For the states and the dynamics. The energy always allows for the air, where it can."""
+    if view.source.step_s > SLOWEST_STEP_S:
+        return []
+    density = {"": "As measured", "true": "Normalised"}
+    choice = panel.setting_segments(view, "Wind, for air density", "normalise_density", density)
+    dynamics = ui.folded("Dynamics", choice, changed="normalise_density" in view.params)
+    return [panel.state_settings(view), dynamics]
 
 
 def _controls(view: View) -> list[Component]:
@@ -190,7 +208,6 @@ def _controls(view: View) -> list[Component]:
     def date(label: str, name: str, placeholder: str, tip: str) -> Component:
         return ui.date_entry(label, name, view.text(name), placeholder, tip)
 
-    density = {"": "As measured", "true": "Normalised"}
     return [
         ui.group(
             "Reference",
@@ -201,19 +218,19 @@ def _controls(view: View) -> list[Component]:
             "Test",
             ui.select("Data", "test", datasets, chosen, "The data to judge against the reference."),
             turbine,
-            _split_choice(view),
             date("From", "test_from", split[1], "The first day to judge."),
             date("Until", "test_until", "the end", "This day is left out."),
+            _split_choice(view),
         ),
         *filter(None, [_neighbours(view)]),
-        ui.folded(
-            "Air density in the dynamics",
-            panel.setting_segments(view, "Wind speed", "normalise_density", density),
-            changed="normalise_density" in view.params,
-        ),
-        panel.state_settings(view),
+        *_fast_settings(view),
         *panel.data_settings(view),
     ]
+
+
+def _unsupported(source: Source) -> Note | None:
+    missing = [ROLES[key].label for key in ("power", "wind_speed") if key not in source.channels]
+    return Note("compare.needs_channels", missing=tuple(missing)) if missing else None
 
 
 PAGE = Page(
@@ -235,4 +252,5 @@ PAGE = Page(
         ),
     ],
     _controls,
+    unsupported=_unsupported,
 )

@@ -12,7 +12,7 @@ from windash.studies.compare.result import GOOD_DAYS, Comparison
 from windash.wording.compare import causes
 from windash.wording.controller import LABELS as SETTINGS
 from windash.wording.finding import Finding
-from windash.wording.formats import change_text, day_text, likely, rounded
+from windash.wording.formats import change_text, day_text, less_or_more, likely, rounded
 
 VERDICTS = {
     "changed": "Changed",
@@ -36,10 +36,11 @@ _BANDS = {BELOW_RATED: "Below rated wind", AT_RATED: "At rated power"}
 def findings(comparison: Comparison) -> tuple[Finding, ...]:
     table = differences(comparison)
     changes = table[table["changed"]]
+    cause = list(_cause(comparison, changes))
     found = [
         *_cap(comparison),
         _energy(comparison, table[table["quantity"] == "energy"].iloc[0]),
-        *_cause(comparison, changes),
+        *cause,
         *_controller(comparison),
         *_level(comparison, changes),
         *_dynamics(comparison, changes),
@@ -52,7 +53,8 @@ def findings(comparison: Comparison) -> tuple[Finding, ...]:
     ]
     if comparison.verdict == "too_little_data":  # which comes first
         return tuple(found)
-    return tuple(sorted(found, key=lambda f: ("change", "steady", "caution").index(f.kind)))
+    order = ("change", "steady", "caution")
+    return tuple(sorted(found, key=lambda f: 0 if f in cause else order.index(f.kind)))
 
 
 def headline(comparison: Comparison) -> str:
@@ -106,7 +108,7 @@ def _yearly(change: EnergyChange) -> str:
 def _reach(comparison: Comparison) -> str:
     loss = causes.loss_text(comparison.detectable_percent)
     if comparison.verdict == "too_little_data":
-        return f"Only a loss of about {loss} or more would have shown."
+        return f"At best, a loss of {loss} would have shown."
     return f"These data would have shown a loss of {loss} or more."
 
 
@@ -295,6 +297,13 @@ def _limits(comparison: Comparison) -> Iterator[Finding]:
             "reference. They are not part of the figures above."
         )
         yield _finding("Stops are counted apart.", text, "steady", "energy")
+    by_derating = comparison.assessment.by_derating
+    if abs(by_derating) >= _NOTABLE_STOP_LOSS_PERCENT and comparison.cause != "derating":
+        text = (
+            f"It ran under a power limit {'more' if by_derating < 0 else 'less'} than in the "
+            f"reference. That alone makes {less_or_more(by_derating)} energy."
+        )
+        yield _finding("Deratings are part of the figure.", text, "steady", "energy")
     if energy.overlap < _GOOD_OVERLAP:
         winds = energy.bins["wind_speed"]
         text = (

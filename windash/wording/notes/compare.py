@@ -12,6 +12,10 @@ NOTES: Templates = {
     "there is nothing to compare. Choose longer periods.",
     "empty_period": "There are no readings of power and wind in this period. The record runs from "
     "{first:day} to {last:day}.",
+    "needs_channels": lambda missing: (
+        "A comparison needs power and wind speed, and these data have "
+        f"no {' and no '.join(missing).lower()}."
+    ),
     "bad_split": "{flag[split]} takes a date such as 2025-03-31, not {text!r}.",
     "energy_only": "Only energy and stops are compared.",
     "too_slow": "With one sample every {step_s:duration}, only energy and stops are compared, and "
