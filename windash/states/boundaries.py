@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, Ints
-from windash.operation.wind_bins import BIN_M_S as BIN_M_S
+from windash.operation.wind_bins import BIN_M_S
 
 MIN_EPOCHS = 3  # for a state's normal fit, and for a bin's vote
 # Two states are told apart by the wind if their median winds differ by this much, and one's epochs
