@@ -75,6 +75,13 @@ def test_a_derating_is_named(farm):
     assert found.cause == "derating"
 
 
+def test_a_large_loss_at_every_wind_is_no_derating_and_no_weather():
+    table = altered(toy_farm(40, turbines="A"), "A", "2024-01-21", power=0.3)
+    found = windash.compare(table, split="2024-01-21")
+    assert found.energy_change_percent == pytest.approx(-70, abs=0.5)
+    assert (found.cause, found.cap) == ("turbine", None)
+
+
 def test_a_loss_of_the_whole_farm_is_mentioned(farm):
     found = judge(farm.assign(power=farm["power"] * np.where(farm["time"] >= SPLIT, 0.88, 1)))
     assert abs(found.energy_change_percent) < 1

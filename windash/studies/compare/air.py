@@ -18,10 +18,9 @@ Air = Literal["temperature", "density"] | None
 
 _STANDARD_KELVIN, _ZERO_CELSIUS = 288.15, 273.15
 _LEAST_COVERAGE = 0.8
-_LEVEL_DAYS = (
-    30  # each such run of days has a level of its own, so that no step passes for a season
-)
-_PRIOR_KELVIN_DAYS = 30.0  # K² × days: with less variation than this, the slope stays near zero
+_WEEK = 7
+_OUTLIER_MEDIANS = 4.5  # three standard deviations
+_PRIOR_KELVIN_DAYS = 15.0  # K² × days: with less variation than this, the slope stays near zero
 
 
 def in_standard_air(turbine: Performance, periods: Sequence[Bools]) -> tuple[Performance, Air]:
@@ -40,9 +39,9 @@ def in_standard_air(turbine: Performance, periods: Sequence[Bools]) -> tuple[Per
         return turbine, "density"
     records = turbine.records
     expected = records["expected"].to_numpy(float).clip(0)
-    exposure = expected * (1 - expected / expected.max())  # nothing moves rated power
     warmth = celsius - celsius[records["running"]].mean()
-    power = records["power"] - _slope_per_kelvin(records, exposure, warmth) * exposure * warmth
+    warmth *= 1 - expected / expected.max()  # nothing moves rated power
+    power = records["power"] * np.exp(-_slope_per_kelvin(records, warmth) * warmth)
     return replace(turbine, records=records.assign(power=power)), "temperature"
 
 
@@ -55,19 +54,30 @@ def _filled(records: pd.DataFrame, name: str, periods: Sequence[Bools]) -> Float
     return np.interp(times, times[known], values[known])
 
 
-def _slope_per_kelvin(records: pd.DataFrame, exposure: Floats, warmth: Floats) -> float:
-    """From how whole days differ within a month. The swing from day to night is another effect."""
+def _slope_per_kelvin(records: pd.DataFrame, warmth: Floats) -> float:
+    """From how whole days differ within a week, so that no fault passes for a season.
+
+    Whole days, because the swing from day to night is another effect.
+    """
     from sklearn.linear_model import Ridge
 
-    sums = {"w": exposure, "x": exposure * warmth, "y": records["power"] - records["expected"]}
-    days = pd.DataFrame(sums)[records["normal"]].groupby(records["time"].dt.floor("D")).sum()
-    days = days[days["w"] > 0]
-    if days.empty:
+    sums = records[["power", "expected"]].assign(warmth=records["expected"] * warmth)
+    days = sums[records["normal"]].groupby(records["time"].dt.floor("D")).sum()
+    days = days[(days["power"] > 0) & (days["expected"] > 0)]
+    if len(days) < 2:
         return 0.0
-    weight = (days["w"] / days["w"].mean()).clip(upper=1)
-    means = days[["x", "y"]].div(days["w"], axis=0)
-    month = (days.index - days.index[0]).days // _LEVEL_DAYS
-    centres = means.mul(weight, axis=0).groupby(month).transform("sum")
-    within = means - centres.div(weight.groupby(month).transform("sum"), axis=0)
-    model = Ridge(_PRIOR_KELVIN_DAYS, fit_intercept=False)
-    return float(model.fit(within[["x"]].to_numpy(), within["y"], weight).coef_[0])
+    power, expected, warm = days.to_numpy(float).T
+    weights = np.minimum(expected / expected.mean(), 1)
+    first, second = np.concatenate(
+        [np.arange(len(days) - lag) + np.array([[0], [lag]]) for lag in range(1, _WEEK + 1)], axis=1
+    )
+    x, y = (
+        values[second] - values[first] for values in (warm / expected, np.log(power / expected))
+    )
+    weight = np.minimum(weights[first], weights[second]) / (2 * _WEEK)  # each day is in 14 pairs
+    model, slope = Ridge(_PRIOR_KELVIN_DAYS, fit_intercept=False), 0.0
+    for _ in range(2):  # without the pairs that a step or a spell of ice parts
+        off = np.abs(y - slope * x)
+        usual = off <= _OUTLIER_MEDIANS * np.median(off)
+        slope = float(model.fit(x[usual, None], y[usual], weight[usual]).coef_[0])
+    return slope
