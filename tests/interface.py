@@ -191,6 +191,9 @@ class Watched(dict):
         super().__init__(params)
         self.asked = asked
 
+    def __or__(self, more):
+        return Watched({**self, **more}, self.asked)
+
     def get(self, name, default=None):
         self.asked.append(name)
         return super().get(name, default)
