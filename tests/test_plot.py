@@ -4,13 +4,14 @@ import json
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
 import windash
-from tests.fleet.farms import neighbour, ranked
+from tests.fleet.farms import analysed
 from windash.base import InputError, is_note
-from windash.demo import simulate_turbine
+from windash.demo import simulate_turbine, simulate_with_truth
 from windash.figures.blocks import Chart
 from windash.web.chart_places import PLACES
 from windash.web.page import all_pages
@@ -19,7 +20,11 @@ from windash.web.unstored import section_content
 
 # The controls of a page that change which charts it has.
 SWITCHES = {"map"}
-OF_OTHER_DATA = {"filled", "levels"}  # these need filled channels, and a signal by itself
+# These need filled channels, a signal by itself, a large farm, or weeks of fast data.
+OF_OTHER_DATA = {
+    *("filled", "levels", "fleet-change-map"),
+    *(f"compare-{name}" for name in ("relaxation_time", "diffusion", "jump_rate", "jump_variance")),
+}
 
 
 @pytest.fixture(scope="module")
@@ -29,12 +34,17 @@ def turbine():
 
 @pytest.fixture(scope="module")
 def slow_turbine():
-    return windash.load(simulate_turbine(60, seed=1, step_s=600))
+    """Ten-minute data, with a neighbour and a log."""
+    own = simulate_with_truth(40, seed=1, step_s=600)
+    other = simulate_turbine(40, seed=2, weather_seed=1, step_s=600)
+    both = pd.concat([own.record.assign(turbine="WT1"), other.assign(turbine="WT2")])
+    return windash.load(both, turbine="WT1", log=own.log.assign(turbine="WT1"))
 
 
 @pytest.fixture(scope="module")
 def farm():
-    return ranked(**{f"WT{seed}": neighbour(seed) for seed in (1, 2, 3)})
+    frames = (simulate_turbine(5, seed=seed, weather_seed=0) for seed in range(3))
+    return analysed(pd.concat(f.assign(turbine=f"WT{n}") for n, f in enumerate(frames, 1)))
 
 
 def links(node):
@@ -59,7 +69,7 @@ def charts_on(subject, page, params, follow=True):
 def test_every_chart_of_the_pages_is_listed_where_it_is(turbine, slow_turbine, farm):
     seen = []
     for page in all_pages().values():
-        subjects = (turbine, slow_turbine) if page.is_of_one_turbine else (farm,)
+        subjects = (farm,) if page.slug == "fleet" else (turbine, slow_turbine)
         for section in page.sections:
             if page.slug != "data" or section.slug in ("signals", "quality"):
                 for subject in subjects:
