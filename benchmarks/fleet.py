@@ -7,6 +7,7 @@ python -m benchmarks.fleet reasons [SEEDS]
 """
 
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -55,7 +56,11 @@ def measured(arguments: list[str]) -> str:
 def speed(turbines: int = 98, days: int = 20, step_s: int = 10) -> None:
     with tempfile.TemporaryDirectory() as folder:
         farm, out = Path(folder, "farm"), Path(folder, "out")
-        files = demo.write_demo_farm(farm, turbines, days, step_s=step_s, suffix=".csv")
+        if step_s == 600:  # the quick simulation
+            files = [Path(folder, "farm.parquet")]
+            demo.simulate_farm(turbines, days).to_parquet(farm := files[0])
+        else:
+            files = demo.write_demo_farm(farm, turbines, days, step_s=step_s, suffix=".csv")
         megabytes = sum(file.stat().st_size for file in files) / 1e6
         print(f"{turbines} simulated turbines × {days} days at {step_s} s: {megabytes:,.0f} MB")
         print(f"load before: {psutil.getloadavg()[0]:.1f}", flush=True)
@@ -65,6 +70,8 @@ def speed(turbines: int = 98, days: int = 20, step_s: int = 10) -> None:
         with (out / "fleet.csv").open() as table:
             flagged = [row["turbine"] for row in csv.DictReader(table) if row["flagged"] == "True"]
         kept = sum(file.stat().st_size for file in out.glob(".windash-fleet/**/*.val"))
+        first = json.loads((out / "fleet.json").read_text())["look_first"]
+        print(f"turbines to look at: {len(first)}", *list(first.values())[:10], sep="\n")
         print(f"flagged: {flagged}; kept for reuse: {kept / turbines / 1e3:.0f} kB a turbine")
 
 

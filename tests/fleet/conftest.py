@@ -44,7 +44,7 @@ def shortcuts():
     ]
 
 
-def _by_data(turbines):
+def _by_data(turbines, off_scale):
     return tuple((name, turbine.records_key) for name, turbine in turbines.items())
 
 

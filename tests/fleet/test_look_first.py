@@ -146,6 +146,14 @@ def test_a_loss_is_at_stake_for_as_much_of_it_as_lasts(percents, expected):
     assert [(r.kind, round(r.at_stake_percent, 2)) for r in of_steps(steps)] == expected
 
 
+def test_a_turbine_whose_data_end_early_is_named():
+    farm = demo.simulate_farm(3, 14, seed=3, turbine=QUIET)
+    last = demo.DEMO_START + timedelta(days=5)
+    found = analysed(farm[(farm["turbine"] != "WT02") | (farm["time"] <= last)])
+    (note,) = (r.evidence for r in found.reasons["WT02"] if r.kind == "sensor")
+    assert (note.kind, note.facts["day"]) == ("fleet.ends_early", last)
+
+
 def test_a_fault_in_the_search_costs_only_that_turbines_history(monkeypatch):
     history = review.history
     monkeypatch.setattr(

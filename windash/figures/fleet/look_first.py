@@ -8,7 +8,7 @@ from windash.figures.fleet.overlays import FLAGGED_COLOUR
 from windash.studies.fleet import Fleet
 from windash.wording.compare.causes import CAUSES
 from windash.wording.fleet import look_first
-from windash.wording.fleet.summary import limits, status, unjudged
+from windash.wording.fleet.summary import all_clear, limits, status, unjudged
 from windash.wording.formats import counted, day_text, listed
 from windash.wording.losses import energy, money, share
 
@@ -64,7 +64,7 @@ def reasons(fleet: Fleet, opener: Opener, most_turbines: int | None = None) -> R
         notes.append(Remark(limits(fleet)))
     else:
         tone: Tone = "plain" if unjudged(fleet) else "good"
-        notes.append(Remark(limits(fleet), tone, heading="Nothing was found that needs a look."))
+        notes.append(Remark(limits(fleet), tone, heading=all_clear(fleet)))
     return Remarks("fleet-look-first", "Where to look first", [n for n in notes if n.text])
 
 

@@ -90,7 +90,7 @@ def assemble(
     codes = dict(zip(rows, verdicts(change, relaxation), strict=True))
     numbers = _table(members, pd.DataFrame(measured).set_axis(rows))
     all_codes = tuple(codes.get(row, ("failed",)) for row in range(len(members)))
-    sisters = against_sisters(by_label)
+    sisters = against_sisters(by_label, among(labels, change.gross))
     powers_kw, on_power = curves_on_power([turbine.profile for turbine in turbines])
     return Fleet(
         numbers=numbers,

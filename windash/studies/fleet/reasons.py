@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
+from windash.base import Note
 from windash.studies.compare.steps import Step
 from windash.studies.controller.changes import Difference
 from windash.studies.fleet.flags import ENERGY
@@ -29,6 +30,7 @@ Kind = Literal[
 ]
 USUAL_LOSS_PERCENT = 3.0  # at most: a whole farm that loses more is no excuse
 EXCESS_LOSS_PERCENT = 2.0
+_LONG_SILENCE = pd.Timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ def look_first(
     """The turbines that have a reason, each in the place of its weightiest."""
     shares = numbers["lost_percent"].dropna().tolist()
     usual = min(median_low(shares), USUAL_LOSS_PERCENT) if shares else math.nan
+    ends = pd.Series({name: turbine.hourly_wind.index.max() for name, turbine in turbines.items()})
     found = {}
     for row, codes in zip(numbers.itertuples(), verdicts, strict=True):
         if (turbine := turbines.get(row.turbine)) is None:
@@ -69,7 +72,12 @@ def look_first(
         reasons = [*of_steps(steps), *_of_ranking(row, codes, review.side_by_side)]
         if row.lost_percent >= usual + EXCESS_LOSS_PERCENT:
             reasons.append(Reason("lost_energy", median_low(shares), row.lost_percent - usual))
-        reasons += _of_settings(turbine.controller_changes, sisters.get(row.turbine, ()), steps)
+        # Two turbines have one difference between them. It goes to the one with the lower value.
+        apart = [d for d in sisters.get(row.turbine, ()) if len(sisters) > 2 or d.after < d.before]
+        reasons += _of_settings(turbine.controller_changes, apart, steps)
+        if (silence := ends.median() - ends[row.turbine]) >= _LONG_SILENCE:
+            note = Note("fleet.ends_early", day=ends[row.turbine], seconds=silence.total_seconds())
+            reasons.append(Reason("sensor", note))
         reasons += [Reason("sensor", note) for note in turbine.doubts]
         if turbine.power_fault:  # all else rests on the power
             reasons = [Reason("sensor", turbine.power_fault)]

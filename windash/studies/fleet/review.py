@@ -46,9 +46,9 @@ class LostEnergy:
         return sum(self.by_kind_kwh.values())
 
     def percent(self, *kinds: str) -> float:
-        """Of the possible energy; by default for all kinds."""
+        """Of the possible energy, for all kinds by default. What it draws when idle is left out."""
         lost = sum(self.by_kind_kwh[kind] for kind in kinds or LOSS_KINDS)
-        return 100 * lost / self.possible_kwh if self.possible_kwh > 0 else math.nan
+        return 100 * min(lost / self.possible_kwh, 1) if self.possible_kwh > 0 else math.nan
 
 
 @dataclass(frozen=True)

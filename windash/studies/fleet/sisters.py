@@ -1,6 +1,6 @@
 """Each turbine's controller against those of the others."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,20 +13,30 @@ from windash.studies.fleet.flags import FEWEST_TO_FLAG
 from windash.studies.fleet.summary import TurbineSummary
 
 _FALSE_ALARMS = 0.05  # for the whole fleet
+_AT_EQUAL_POWER = ("fine_pitch", "pitch", "torque")
 _POWER_NODES = 40
 _TOP_SHARE = 0.97  # at rated power itself, the pitch can be anything
 _FEWEST_DAYS = 3  # in a bin of a curve
 
 
-def against_sisters(turbines: Mapping[str, TurbineSummary]) -> dict[str, tuple[Difference, ...]]:
-    """Against the median of all. Of two turbines, each is set against the other."""
+def against_sisters(
+    turbines: Mapping[str, TurbineSummary], off_scale: Container[str] = ()
+) -> dict[str, tuple[Difference, ...]]:
+    """Against the median of all. Of two turbines, each is set against the other.
+
+    Where the power is `off_scale`, equal power is another wind, so curves on power say nothing.
+    """
     profiles = {name: t.profile for name, t in turbines.items() if len(t.profile.table)}
     if len(profiles) >= FEWEST_TO_FLAG:
         references = [pooled(list(profiles.values()))] * len(profiles)
     else:
         references = list(profiles.values())[::-1] if len(profiles) == 2 else []
     return {
-        name: tuple(map(_judged, differences(reference, own, level=_FALSE_ALARMS / len(profiles))))
+        name: tuple(
+            _judged(found)
+            for found in differences(reference, own, level=_FALSE_ALARMS / len(profiles))
+            if not (name in off_scale and found.quantity in _AT_EQUAL_POWER)
+        )
         for (name, own), reference in zip(profiles.items(), references, strict=False)
     }
 

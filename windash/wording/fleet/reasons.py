@@ -61,6 +61,8 @@ def in_short(reason: Reason) -> str:
             return f"has a changed {LABELS[found.quantity].lower()}"
         case "setting_differs":
             return f"differs in {LABELS[found.quantity].lower()}"
+    if is_note(found, "fleet.ends_early"):
+        return "has no recent data"
     return "has long gaps in its data" if is_note(found, "fleet.gaps") else "has a doubtful signal"
 
 

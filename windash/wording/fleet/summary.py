@@ -30,6 +30,13 @@ def unjudged(fleet: Fleet) -> list[str]:
     ]
 
 
+def all_clear(fleet: Fleet) -> str:
+    """For a fleet in which no turbine has a reason."""
+    if len(unjudged(fleet)) == len(fleet.reviews):
+        return "These data cannot tell whether a turbine needs a look."
+    return "Nothing was found that needs a look."
+
+
 def limits(fleet: Fleet) -> str:
     """What the search for steps could not have seen."""
     sizes, sentences = fleet.numbers["detectable_percent"].dropna(), []
@@ -50,7 +57,7 @@ def summary(fleet: Fleet) -> str:
     if fleet.errors:
         first += f"Could not be analysed: {listed(fleet.errors, _MOST_LINES)}. "
     found = list(look_first(fleet).values())
-    lines = [first + ("Look first at these:" if found else "Nothing found that needs a look.")]
+    lines = [first + ("Look first at these:" if found else all_clear(fleet))]
     for number, reasons in enumerate(found[:_MOST_LINES], 1):
         lines.append(f"{number}. " + " ".join(reason.heading for reason in reasons))
     if len(found) > _MOST_LINES:

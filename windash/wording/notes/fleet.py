@@ -41,6 +41,8 @@ NOTES: Templates = {
     "frozen": "The {signal:lower} signal was stuck at one value for {seconds:span} in all.",
     "impossible": "{share:.0%} of the {signal:lower} readings are impossible, and were left out.",
     "gaps": "{share:.0%} of its record has no power or wind speed, or is filtered out.",
+    "ends_early": "Its record ends on {day:day}, {seconds:span} before those of the others. "
+    "Whether it has run since is not known.",
     "none_chosen": "Choose the turbines of the fleet first.",
     "turbine_named": "A fleet takes every turbine in its files, so do not name one.",
     "other_channels": "A fleet is compared by power on wind speed, not by other channels.",
