@@ -22,7 +22,6 @@ def rank_correlation(one: Floats, other: Floats) -> float:
     both = ~np.isnan(one) & ~np.isnan(other)
     if both.sum() < _ENOUGH or not (np.ptp(one[both]) and np.ptp(other[both])):
         return np.nan
-
     return float(np.corrcoef(_ranks(one[both]), _ranks(other[both]))[0, 1])
 
 

@@ -40,7 +40,7 @@ def find_sentinels(values: Floats, role: str | None) -> tuple[Bools | None, list
         if hits.any() and _is_code(values, hits, found, code, role):
             found = hits if found is None else found | hits
             codes.append(code)
-    for code, is_limit in _scaled_codes(values, low, high):
+    for code, is_limit in _scaled_codes(values if role else values[:0], low, high):
         if code not in codes and (is_limit or role):
             hits = np.abs(values - code) <= _SLACK * abs(code)
             if _is_scaled_code(values, hits, found, code, is_limit):

@@ -46,9 +46,10 @@ def units_in_cells(sample: Cells) -> str:
     """The unit that most of a column's first cells carry after their number, if any."""
     if is_numeric_type(sample):
         return ""
-    text = as_text(sample)
-    cells = text.filter(pc.match_substring_regex(text, r"\d[^\d]*[^\d.,]|/min$")).to_pylist()
-    units = Counter(unit for cell in cells[:50] if (unit := split_unit(cell)[1]))
+    if not pa.types.is_string(sample.type):
+        sample = as_text(sample)
+    cells = sample[:: len(sample) // 20 | 1].to_pylist()
+    units = Counter(unit for cell in cells if cell and (unit := split_unit(cell.strip())[1]))
     return max(units, key=units.__getitem__, default="")
 
 

@@ -27,6 +27,7 @@ CHUNK_BYTES = 8 << 20
 HEAD_BYTES = MAX_LINE_BYTES + 4096
 CUT_SHORT, TOO_WIDE = "cut_short", "too_wide"
 _AS_CP1252 = "windash-cp1252"
+_WIDE = 100  # columns
 _SLOW_CELLS = 400_000  # at a time, where each cell becomes a Python string
 
 
@@ -114,6 +115,8 @@ class TextTable(RawTable):
     def _chunks(self, head_only: bool) -> Iterator[tuple[bytes, float]]:
         """Whole lines below the header, in UTF-8."""
         encoding, wanted = self.layout.encoding or "utf-8", HEAD_BYTES if head_only else CHUNK_BYTES
+        if len(self.dialect.names) > _WIDE and not head_only:
+            wanted += wanted // 2  # each column of each chunk has a cost of its own
         size, rest, decoder, is_last = 0, b"", None, False
         to_skip = self.dialect.first_data_line
         with self.part.open() as stream:
