@@ -9,7 +9,6 @@ from windash.base import InputError
 from windash.figures.blocks import Link
 from windash.studies.analysis import NotReady
 from windash.web import controls as ui
-from windash.web.downloads import BUNDLES
 from windash.web.page import Page, all_pages
 from windash.web.view import View
 from windash.wording.formats import day_text
@@ -76,7 +75,7 @@ def _report(view: View, page: Page) -> Component | None:
     with suppress(NotReady):
         has_subject = has_subject or len(view.turbines) > 1
     link = ui.link("Download report", Link(params={"download": name}), "button")
-    return link if has_subject and name in BUNDLES else None
+    return link if has_subject else None
 
 
 def _choices(view: View, page: Page) -> list[Component]:
