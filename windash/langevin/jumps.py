@@ -4,7 +4,11 @@ After Lin, Wächter, Tabar and Peinke, "Discontinuous Jump Behavior of the Energ
 Energy Systems", arXiv:2301.05553.
 
 dx = drift · dt + √(2 · diffusion) · dW + ξ · dJ, where J counts jumps at the rate λ and their
-sizes ξ are normal with variance σ². Then K⁽⁴⁾ = 3λσ⁴ and K⁽⁶⁾ = 15λσ⁶. docs/jumps.md has the rest.
+sizes ξ are normal with variance σ². Then K⁽⁴⁾ = 3λσ⁴ and K⁽⁶⁾ = 15λσ⁶.
+
+`refined` removes the expected step (`jumps_drift`), takes cumulants of what is left, with products
+of nearby residuals for powers of moments (`jumps_compiled`), undoes the relaxation within a step,
+and judges the result (`jumps_criteria`).
 """
 
 import math

@@ -2,7 +2,8 @@
 
 With ρₘ = 1 + the slope of lag m, a signal that relaxes at the rate γ has ρₘ = A · exp(−γ m Δt).
 A is 1 for exact point samples, above 1 for interval averages and below 1 with sensor noise, and
-it cancels in ρ₂/ρ₁. docs/estimators.md derives the rest.
+it cancels in ρ₂/ρ₁. So γ = −ln(ρ₂/ρ₁)/Δt and A = ρ₁²/ρ₂. The measured variance is v₁/(1 − ρ₁²), A
+times that is the signal's own, and the diffusion is γ times that.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,8 @@
 """Weighted least squares of the increments around each node, from kernel sums.
 
 The regressors are x − x₀, c − c₀, (c − c₀)² and, given a driver u, its present and next two values
-less c. At the node all are 0, so the intercept is the mean increment in a steady condition.
+less c. At the node all are 0, so the intercept is the mean increment in a steady condition. Without
+the driver, gusts within the window would make a turbine look several times faster than it is.
 """
 
 from collections.abc import Sequence

@@ -34,9 +34,10 @@ def largest_table(result: Jumps, state: str, palette: Palette) -> Table:
     spans = [((time - reach).isoformat(), (time + reach).isoformat()) for time in rows["time"]]
     return Table(
         "largest-jumps",
-        f"The largest jumps in {result.signal.label.lower()}",
+        f"The largest single steps in {result.signal.label.lower()}",
         f"The largest changes within {format_duration(result.step_s)}, one for each event. Any "
-        "record has some: look at the time series to tell a stop or a switch from a gust.",
+        "record has some, and they need not be jumps: look at the time series to tell a stop or a "
+        "switch from a gust.",
         rows.assign(state=names, remark=remark),
         columns | {"state": "State"} | ({"remark": "Remark"} if any(remark) else {}),
         {"time": "%Y-%m-%d %H:%M:%S"},

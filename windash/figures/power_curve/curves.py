@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from windash.figures.blocks import Chart, Click, Link
-from windash.figures.controller.curves import steady_traces
 from windash.figures.style import (
     FAINT,
     INK,
@@ -25,6 +24,8 @@ from windash.studies.power_curve.study import PowerCurve
 Trace = dict[str, Any]
 _BRANCH_REACH = 0.2  # of the signal's range
 _OFF_THE_CHART = 1000  # times the estimate: where the band of an open interval is drawn to
+_STEADY = "#a8232d"  # like no state
+_HOVER = "%{x:.1f} m/s, %{y:,.0f} kW<extra>%{fullData.name}</extra>"
 SEE_SLICE = Click({"at": "x"}, Link("power-curve", {"section": "maps"}))
 
 
@@ -67,8 +68,9 @@ def curve_chart(
     traces += reference_lines(binned, warranted)
     beside = " The binned curve is the ten-minute mean of normal running." * (binned is not None)
     if steady is not None and len(steady.table):
-        traces += steady_traces(steady)
-        beside += " Steady wind is the closest estimate of the power without gusts."
+        winds, powers = steady.table["wind_speed"], steady.table["power"]
+        traces.append(line(winds, powers, "Steady wind", _STEADY, "longdash", hovertemplate=_HOVER))
+        beside += " The red dashes are the best estimate of the power in steady wind."
     signal = curve.signal.label.lower()
     return Chart(
         "curve",
@@ -103,17 +105,16 @@ def binned_chart(binned: pd.DataFrame, warranted: pd.DataFrame | None) -> Chart:
 
 def reference_lines(binned: pd.DataFrame | None, warranted: pd.DataFrame | None) -> list[Trace]:
     """The binned and the warranted curve, as far as there are any."""
-    hover = "%{x:.1f} m/s, %{y:,.0f} kW<extra>%{fullData.name}</extra>"
     traces = []
     if binned is not None:
         squares = {"symbol": "square", "size": 5, "color": MUTED}
-        style: Trace = {"mode": "lines+markers", "hovertemplate": hover, "marker": squares}
+        style: Trace = {"mode": "lines+markers", "hovertemplate": _HOVER, "marker": squares}
         name = "Binned curve (10 min)"
         x, y = binned["normal_wind_speed"], binned["normal_power"]
         traces.append(line(x, y, name, MUTED, "dot", **style))
     if warranted is not None:
         x, y = warranted["wind_speed"], warranted["power"]
-        traces.append(line(x, y, "Warranted curve", WARNING, "dash", hovertemplate=hover))
+        traces.append(line(x, y, "Warranted curve", WARNING, "dash", hovertemplate=_HOVER))
     return traces
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from windash.base import Floats
+from windash.base import Bools, Floats, Ints
 from windash.figures.blocks import Chart, Click
 from windash.figures.panels import Panel, grid_shape, panels
 from windash.figures.power_curve.curves import rate_unit, shown_points
@@ -83,7 +83,7 @@ def map_chart(
     columns, rows = _extent(values[shown[0]], 1)
     x = axis(curve.condition.title, range=_ends(field.condition_nodes[columns]), zeroline=False)
     y = axis(y_title, range=_ends(levels[rows]), zeroline=False)
-    most_columns = 4 if len(plots) == 4 else 3
+    most_columns = 2 if len(plots) == 4 else 3
     whose = f": {palette.name(only)}" if only else " for all data and for each state"
     return Chart(
         f"{quantity}-map",
@@ -103,12 +103,17 @@ def _offsets(field: Field, centre: Floats) -> Floats:
     """Nodes around zero that reach over the band of the data, though not down to a stop."""
     spacing = field.signal_nodes[1] - field.signal_nodes[0]
     distances = np.abs(field.signal_nodes - centre[:, None])
-    row = distances.argmin(axis=1)[:, None]
-    stretch = np.isnan(field.drift[0]).cumsum(axis=1)
-    in_band = np.isfinite(field.drift[0]) & (stretch == np.take_along_axis(stretch, row, axis=1))
+    row = distances.argmin(axis=1)
+    in_band = stretch_around(field.drift[0], row)
     reach = np.quantile(distances[in_band], _BAND_SHARE) if in_band.any() else distances.max()
     steps = math.ceil(reach / spacing) + 2
     return spacing * np.arange(-steps, steps + 1)
+
+
+def stretch_around(values: Floats, rows: Ints) -> Bools:
+    """For each line of [line, node], the unbroken run of known values around its node in `rows`."""
+    stretch = np.isnan(values).cumsum(axis=1)
+    return np.isfinite(values) & (stretch == np.take_along_axis(stretch, rows[:, None], axis=1))
 
 
 def _at_levels(maps: Floats, nodes: Floats, levels: Floats) -> Floats:

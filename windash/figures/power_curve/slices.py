@@ -7,7 +7,7 @@ import numpy as np
 from windash.base import Floats
 from windash.figures.blocks import Chart
 from windash.figures.power_curve.curves import rate_unit, shown_points
-from windash.figures.power_curve.maps import fixed_point_dots
+from windash.figures.power_curve.maps import fixed_point_dots, stretch_around
 from windash.figures.style import (
     INK,
     Palette,
@@ -18,7 +18,7 @@ from windash.figures.style import (
 )
 from windash.studies.power_curve.study import PowerCurve
 
-_WELL_KNOWN = 0.01  # of the most samples at any node of a line
+_WELL_KNOWN = 0.01  # of the most samples at any node of the slice
 
 
 def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool) -> list[Chart]:
@@ -29,7 +29,7 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
     if curve.condition:
         points = points[points[curve.condition.key] == field.condition_nodes[column]]
         where = f" at {field.condition_nodes[column]:g} {curve.condition.unit}"
-    drifts, potentials, well_known = [], [], []
+    drifts, potentials = [], []
     for index, state in enumerate(palette.states):
         known = np.flatnonzero(np.isfinite(field.drift[index, column]))
         if not len(known):
@@ -38,8 +38,6 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
         x, name, colour = field.signal_nodes[rows], palette.name(state), palette.colour(state)
         drift, potential = field.drift[index, column, rows], field.potential[index, column, rows]
         margin = field.drift_margin[index, column, rows]
-        samples = field.samples[index, column, rows]
-        well_known.append(drift[samples >= _WELL_KNOWN * np.nanmax(samples)])
         own = points[points["state"] == state]
         levels = own[curve.signal.key]
         stroke = {"line": {"color": colour, "width": 1.25 if state == "all" else 2.5}}
@@ -55,7 +53,9 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
             ),
         ]
     drift_axis = axis(
-        f"Drift ({rate_unit(curve.signal)})", zerolinecolor=INK, **_fitted(well_known)
+        f"Drift ({rate_unit(curve.signal)})",
+        zerolinecolor=INK,
+        **_fitted(field.drift[:, column], field.samples[:, column]),
     )
     potential_axis = axis(f"Potential ({rate_unit(curve.signal, squared=True)})")
     return [
@@ -80,8 +80,10 @@ def slice_charts(curve: PowerCurve, at: float, palette: Palette, doubtful: bool)
     ]
 
 
-def _fitted(values: list[Floats]) -> dict[str, Any]:
-    """An axis's range around these values and zero. Thin nodes and wide bands may leave it."""
-    every = np.concatenate([[0.0], *values])
+def _fitted(drift: Floats, samples: Floats) -> dict[str, Any]:
+    """A range for the main stretch of each line. Stops, thin nodes and wide bands may leave it."""
+    samples = np.nan_to_num(samples)
+    main = stretch_around(drift, samples.argmax(axis=1))
+    every = np.append(drift[main & (samples >= _WELL_KNOWN * samples.max())], 0)
     room = 0.12 * np.ptp(every)
     return {"range": [float(every.min() - room), float(every.max() + room)]} if room else {}

@@ -34,7 +34,9 @@ def gaps_table(curve: PowerCurve, palette: Palette) -> Table:
         "state-gaps",
         "Where two states settle at different levels",
         f"Each row is a range of {curve.condition.label.lower()} with a significant gap between "
-        "two states' stable points, given where it is best known, with its 95% interval.",
+        "two states' stable points, given where it is best known, with its 95% interval. A gap "
+        "need not be hysteresis: where two states meet, an anemometer that reads low for a while "
+        "lifts the curve of the upper one.",
         table,
         dict(zip(table.columns, headings, strict=True)),
         {"from": "g", "to": "g"},

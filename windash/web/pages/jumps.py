@@ -110,7 +110,7 @@ PAGE = Page(
         _section("balance", "Jumps and diffusion", _balance),
         _section("coefficients", "Coefficients", _coefficients),
         _section("maps", "Maps", _maps),
-        _section("largest", "Largest jumps", _largest),
+        _section("largest", "Largest steps", _largest),
     ],
     _controls,
     unsupported=_too_slow,

@@ -17,7 +17,8 @@ NOTES: Templates = {
     "same_channel": "The signal and the condition must be different channels.",
     "too_slow": lambda step_s, file_is_faster: (
         "One sample every {step_s:duration} is too slow to show the turbine's dynamics: it settles "
-        "between one sample and the next. The states and the binned power curve still hold. "
+        "between one sample and the next. The modes, the losses and the binned power curve still "
+        "hold. "
         + ("Choose a shorter step" if file_is_faster else "Export faster data")
         + ", ideally 10 s or less, for drift, diffusion and relaxation times."
     ),
