@@ -75,10 +75,10 @@ def _along_signal(
                     for j in range(widths[factor] if weight else 0):
                         line[x, factor, j] += weight * table[bucket, p, j]
     for run in range(count):
-        for x in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
+        for node in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
             for factor in range(len(widths)):
                 for j in range(widths[factor]):
-                    turned[factor, j, x], line[x, factor, j] = line[x, factor, j], 0.0
+                    turned[factor, j, node], line[node, factor, j] = line[node, factor, j], 0.0
     return runs[:count]
 
 

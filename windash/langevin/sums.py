@@ -98,7 +98,8 @@ class _Layout:
         self.along_c = c_cells.reach, c_cells.polynomials(c_factors)
         x_of = np.array([x_factors.index((t.weight_power, t.signal_power)) for t in terms])
         c_of = np.array([c_factors.index((t.weight_power, t.condition_power)) for t in terms])
-        c_terms = [np.flatnonzero(of).max(initial=0) + 1 for of in self.along_c[1].any(axis=(0, 1))]
+        is_used = np.asarray(self.along_c[1].any(axis=(0, 1)))
+        c_terms = [np.flatnonzero(of).max(initial=0) + 1 for of in is_used]
         lengths = np.take(c_terms, c_of)
 
         # Products with the higher factors come first, so that these need only a part of the table.

@@ -28,7 +28,7 @@ def scatter_chart(
         if (own := (commonest == index) & (total > 0)).any():
             columns, rows = (slice(max(at.min() - 1, 0), at.max() + 2) for at in own.nonzero())
             shades = [[0, translucent(colour, _FAINTEST)], [1, translucent(colour, 0.95)]]
-            density = {
+            density: dict[str, Any] = {
                 "type": "heatmap",
                 "x": samples.condition_nodes[columns],
                 "y": samples.signal_nodes[rows],
