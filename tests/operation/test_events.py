@@ -53,6 +53,17 @@ def test_neighbours_price_a_stop_without_a_wind_speed(farm, reading):
     assert stops.nlargest(1, "lost_kwh")["priced_by"].item() == "neighbours"
 
 
+def test_a_stop_goes_on_through_a_gap_within_it(farm):
+    chosen = during(farm)
+    data = farm.assign(power=farm["power"].mask(chosen, -2.0))[
+        ~during(farm, ("2014-03-03", "2014-03-04"))
+    ]
+    assert events_in(data, "no_data").empty
+    assert events_in(data, "stop")["lost_kwh"].sum() == pytest.approx(
+        energy_kwh(farm["power"][chosen]), rel=0.1
+    )
+
+
 def test_a_gap_is_priced_by_neighbours_alone_and_is_in_no_total(farm):
     chosen = during(farm)
     gap = events_in(farm[~chosen], "no_data")

@@ -6,11 +6,13 @@ from typing import Unpack
 
 import pandas as pd
 
+from windash.api.comparing import fleet
 from windash.api.options import Options, explains_options
 from windash.api.turbine import load
-from windash.base import InputError, Note
+from windash.base import InputError, Note, is_note
 from windash.settings import LANGEVIN_FIELDS
 from windash.studies.analysis import Analysis
+from windash.studies.fleet import Fleet
 from windash.studies.loading import Data, FilePath
 from windash.studies.power_curve.warranted import MAX_BYTES, read_warranted_curve
 from windash.studies.writing import refuse_overwriting, write_files
@@ -18,7 +20,7 @@ from windash.studies.writing import refuse_overwriting, write_files
 
 @explains_options(("turbine", "neighbours", "price", *LANGEVIN_FIELDS))
 def report(
-    data: Data | Analysis,
+    data: Data | Analysis | Fleet,
     out: FilePath,
     *,
     title: str | None = None,
@@ -31,7 +33,9 @@ def report(
     Parameters
     ----------
     data
-        A SCADA export: a path, several paths, a DataFrame, or an `Analysis` from `load`.
+        A SCADA export: a path, several paths, a DataFrame, or an `Analysis` from `load`. For an
+        export of several turbines and no `turbine`, or the result of `fleet`, the report is on
+        the whole farm.
     out
         The file to write.
     title
@@ -45,6 +49,7 @@ def report(
     --------
     >>> windash.report("turbine.csv", "report.html", price=80)
     """
+    from windash.figures.fleet.report import farm_report
     from windash.figures.report import report as compose
 
     given = [
@@ -54,8 +59,23 @@ def report(
     ]
     refuse_overwriting(Path(out), (path for path in given if isinstance(path, str | os.PathLike)))
     curve = None if warranted is None else _warranted_curve(Path(warranted))
-    page = compose(load(data, log=log, **options), title, warranted=curve).html()
+    if not isinstance(data, Fleet):
+        try:
+            data = load(data, log=log, **options)
+        except InputError as error:
+            if not is_of_farm(error) or log is not None or warranted:
+                raise
+            data = fleet(data, **options)  # type: ignore[arg-type]
+    if isinstance(data, Fleet):
+        page = farm_report(data, title, options.get("price")).html()
+    else:
+        page = compose(data, title, warranted=curve).html()
     write_files(Path(out).parent, {Path(out).name: page})
+
+
+def is_of_farm(error: InputError) -> bool:
+    """Whether the data were refused only because they hold several turbines."""
+    return is_note(error.cause, "columns.which_turbine")
 
 
 def _warranted_curve(path: Path) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from windash.operation.gaps import cut_at_months, month_of, priced_gaps
 from windash.operation.history import Operation
 from windash.operation.modes import IDLE_MODES, Mode
 from windash.operation.normal_curve import NormalCurve
-from windash.operation.spells import bridged, sums
+from windash.operation.spells import bridged, holding, sums
 from windash.operation.standstill import stopped_samples
 from windash.operation.stops import stopped_hours
 from windash.operation.ten_minutes import PERIOD_S
@@ -19,7 +19,8 @@ from windash.scada.runs import runs
 STOP, DERATING, UNDERPERFORMANCE, NO_DATA = "stop", "derating", "underperformance", "no_data"
 LOSS_KINDS = (STOP, DERATING, UNDERPERFORMANCE)  # whether a gap lost anything is not known
 ICING_C = 2.0
-_LONGEST_BREAK_S = 7200  # within one derating
+_LONGEST_BREAK_S = 7200  # within one event
+_LONGEST_GAP_S = 2 * 86_400  # within one stop, if the wind in it is known
 _ICED = 0.6  # of the neighbours' wind; a wake takes less
 _SAME_LIMIT = 0.02
 _STORM_ABATES_M_S = 5.0  # a turbine that stays down in a wind this much weaker has another fault
@@ -52,6 +53,11 @@ def find_events(
     missing, wind = modes == Mode.NO_DATA, periods.to_samples(winds.speed_m_s)
     idle, ramps = np.isin(modes, IDLE_MODES), modes == Mode.STARTING
     stopped = stopped_samples(idle, missing, wind, operation.working_m_s, periods.step_s)
+    # A stopped turbine that stands on both sides of a gap has stood through it.
+    standing = bridged(idle, _LONGEST_BREAK_S / periods.step_s, missing)
+    standing = bridged(standing, _LONGEST_GAP_S / periods.step_s, missing & np.isfinite(wind))
+    standing = holding(standing, stopped)
+    stopped |= stopped_samples(standing, missing, wind, operation.working_m_s, periods.step_s)
     down = stopped | ramps
 
     down_h = stopped_hours(periods, stopped, ramps, records["ramp_kwh"].to_numpy(), expected)

@@ -10,7 +10,7 @@ from windash.base import Bools, Note
 from windash.operation import derating
 from windash.operation.modes import IDLE_MODES, Mode, sample_modes
 from windash.operation.normal_curve import NormalCurve
-from windash.operation.plausibility import frozen_power, power_fault
+from windash.operation.plausibility import power_fault
 from windash.operation.running import with_neighbours
 from windash.operation.set_points import SetPoints, find_set_points, top_power
 from windash.operation.signals import Signals, ten_minute_means
@@ -47,15 +47,10 @@ class Operation:
 
 def find_operation(signals: Signals) -> Operation:
     periods, records = signals.periods, ten_minute_means(signals)
-    fault = power_fault(records)
+    fault = power_fault(records.assign(power=periods.mean(signals.logged_power)))
     levels = SetPoints() if fault else find_set_points(signals, records)
     top_kw = top_power(signals, records, levels)
-    curve, frozen = _judge_records(records, top_kw, can_judge=fault is None and top_kw > 0)
-    if frozen.any():
-        signals = replace(
-            signals, power=np.where(periods.to_samples(frozen), np.nan, signals.power)
-        )
-        records.loc[frozen, "power"] = np.nan
+    curve = _judge_records(records, top_kw, can_judge=fault is None and top_kw > 0)
 
     wind = periods.to_samples(records["wind_speed"].to_numpy())
     missing = np.isnan(signals.power)
@@ -90,13 +85,11 @@ def find_operation(signals: Signals) -> Operation:
     return Operation(levels, curve, working_m_s, records, periods, modes, fault)
 
 
-def _judge_records(
-    records: pd.DataFrame, top_kw: float, can_judge: bool
-) -> tuple[NormalCurve, Bools]:
-    """Adds the verdicts to `records`. Gives the normal curve, and where the power is frozen."""
+def _judge_records(records: pd.DataFrame, top_kw: float, can_judge: bool) -> NormalCurve:
+    """Adds the verdicts to `records`. Gives the normal curve."""
     power, wind = records["power"].to_numpy(), records["equivalent_wind"].to_numpy()
     producing = records["producing"].to_numpy() & can_judge
-    frozen = derated = weak = part_stop = np.zeros(len(records), bool)
+    derated = weak = part_stop = np.zeros(len(records), bool)
     limits, normal = np.full(len(records), np.nan), producing
     if can_judge:
         free = producing & ~derating.flat_records(records, top_kw)
@@ -104,12 +97,9 @@ def _judge_records(
         normal = free if free.sum() > 0.1 * producing.sum() else producing
     for _ in range(_ROUNDS if can_judge else 0):
         curve = NormalCurve.of(wind, power, normal, robust=True)
-        frozen = frozen_power(records, curve, top_kw)
-        limits = derating.flat_limits(
-            records.assign(power=np.where(frozen, np.nan, power)), curve, top_kw
-        )
-        raised = derating.raised_pitch(records, curve, top_kw) & ~frozen
-        free = producing & np.isnan(limits) & ~frozen
+        limits = derating.flat_limits(records, curve, top_kw)
+        raised = derating.raised_pitch(records, curve, top_kw)
+        free = producing & np.isnan(limits)
         low = underperforming(records, curve, top_kw, free)
         pitched = derating.pitched_down(raised & free, low, free)
         part_stop = raised & np.isnan(limits) & ~pitched & ~lasting(low, _LONGEST_PART_STOP + 1)
@@ -119,7 +109,7 @@ def _judge_records(
     curve = NormalCurve.of(wind, power, normal)
     records["normal"], records["derated"], records["limit_kw"] = normal, derated, limits
     records["underperforming"], records["part_stop"] = weak, part_stop
-    return curve, frozen
+    return curve
 
 
 def _starting(signals: Signals, records: pd.DataFrame, stopped: Bools) -> Bools:

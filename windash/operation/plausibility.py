@@ -3,9 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windash.base import Bools, Note
-from windash.operation.normal_curve import NormalCurve
-from windash.operation.spells import holding, lasting
+from windash.base import Note
 from windash.scada.physics import high_level
 
 _FEWEST_RECORDS = 36
@@ -32,14 +30,3 @@ def power_fault(records: pd.DataFrame) -> Note | None:
         if not any(t.rank().corr().iloc[0, 1] >= _FOLLOWS for t in ties):
             return Note("operation.power_unrelated")
     return None
-
-
-def frozen_power(records: pd.DataFrame, curve: NormalCurve, top_kw: float) -> Bools:
-    """Records of one unchanging power, some of which the wind could not have given."""
-    power, wind = records["power"].to_numpy(), records["equivalent_wind"].to_numpy()
-    same = lasting((np.abs(np.diff(power)) <= 1e-9 * top_kw) & (power[1:] > 0.001 * top_kw), 5)
-    excess = power - curve.expected_kw(wind)
-    impossible = excess > np.maximum(5 * curve.scatter_at(wind), 0.1 * top_kw)
-    stuck = np.append(same, False) | np.insert(same, 0, False)
-    with_wind = np.isnan(wind) & bool(len(curve)) & (power < 0.97 * top_kw) & records["wind_frozen"]
-    return holding(stuck, impossible | with_wind.to_numpy(), 2)

@@ -11,15 +11,17 @@ from windash.scada.physics import high_level
 _IDLE_SHARE = 0.001  # of the highest power
 
 
-def ten_minute_table(periods: TenMinutes, power_kw: Floats, wind_m_s: Floats) -> pd.DataFrame:
+def ten_minute_table(
+    periods: TenMinutes, power_kw: Floats, wind_m_s: Floats, moving: Bools
+) -> pd.DataFrame:
     """One row a record, over the samples that have both power and wind.
 
     `idle` is the share of them without power, and `variance` that of the wind. A record is `logged`
-    if it is complete and its anemometer moves, and `running` if no stop lies in or beside it too.
+    if it is complete and its sensors are `moving`, and `running` if also no stop is in or by it.
     """
     present = np.isfinite(power_kw) & np.isfinite(wind_m_s)
     wind = periods.mean(wind_m_s, present)
-    logged = np.isfinite(wind) & ~frozen_wind(wind)
+    logged = np.isfinite(wind) & moving
     idle = is_idle(power_kw)
     stopped = periods.count(idle) > 0
     table = {
@@ -38,12 +40,6 @@ def ten_minute_table(periods: TenMinutes, power_kw: Floats, wind_m_s: Floats) ->
 def is_idle(power_kw: Floats) -> Bools:
     """Without power. Some meters show a trace of it at standstill."""
     return power_kw <= _IDLE_SHARE * np.fmax(high_level(power_kw), 0)
-
-
-def frozen_wind(mean_wind: Floats) -> Bools:
-    """Three records in a row with the very same wind, and their neighbours: a stuck anemometer."""
-    same = np.abs(np.diff(mean_wind, prepend=np.nan, append=np.nan)) < 1e-9
-    return with_neighbours(with_neighbours(same[:-1] & same[1:] & (mean_wind > 0)))
 
 
 def with_neighbours(chosen: Bools) -> Bools:

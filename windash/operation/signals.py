@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats
-from windash.operation.running import frozen_wind, is_idle, with_neighbours
+from windash.operation.frozen import frozen_stretches
+from windash.operation.running import is_idle, with_neighbours
 from windash.operation.ten_minutes import TenMinutes
 from windash.scada.physics import high_level
 from windash.scada.record import Record
@@ -24,7 +25,7 @@ def speed_key(keys: Container[str]) -> str | None:
 
 @dataclass(frozen=True)
 class Signals:
-    """In kW, m/s, rpm, degrees and °C. A channel that the record lacks is all NaN."""
+    """In kW, m/s, rpm, degrees and °C. NaN where a channel is missing or frozen."""
 
     power: Floats
     wind: Floats
@@ -33,6 +34,7 @@ class Signals:
     temperature: Floats
     speed_key: str | None
     periods: TenMinutes
+    logged_power: Floats  # also where it is frozen
 
     @classmethod
     def of(cls, record: Record, channels: Container[str]) -> "Signals":
@@ -41,7 +43,14 @@ class Signals:
         power, wind, speed, pitch, air = (
             record[key] if key and key in channels else missing for key in keys
         )
-        return cls(power, wind, speed, pitch, air, shaft, TenMinutes.of(record))
+        frozen, logged = frozen_stretches(record), power
+        power, wind, speed = (
+            frozen[key].blanked(values) if key in frozen else values
+            for key, values in zip(keys, (power, wind, speed), strict=False)
+        )
+        if "power" in frozen:  # no power at all is a stop, however long it lasts
+            power = np.where(logged <= 0, logged, power)
+        return cls(power, wind, speed, pitch, air, shaft, TenMinutes.of(record), logged)
 
     @cached_property
     def top_kw(self) -> float:
@@ -54,15 +63,13 @@ class Signals:
 
 
 def ten_minute_means(signals: Signals) -> pd.DataFrame:
-    """A row a record. A stuck anemometer gives no `wind_speed`.
+    """A row a record.
 
     `equivalent_wind` has the same force in the record's usual air, going by the temperature. A
     record is `producing` if the turbine was never idle in it or beside it.
     """
     periods = signals.periods
     power, wind = periods.mean(signals.power), periods.mean(signals.wind)
-    stuck = frozen_wind(wind)
-    wind = np.where(stuck, np.nan, wind)
     # Weather is often logged far less often than the rest.
     air = pd.Series(periods.mean(signals.temperature, least_share=0))
     air = air.where(air.between(*_PLAUSIBLE_AIR_C)).ffill(limit=6)
@@ -71,7 +78,6 @@ def ten_minute_means(signals: Signals) -> pd.DataFrame:
         "time": periods.times,
         "power": power,
         "wind_speed": wind,
-        "wind_frozen": stuck,
         "equivalent_wind": wind * np.cbrt(thinning.fillna(1).to_numpy()),
         "speed": periods.mean(signals.speed),
         "pitch": periods.mean(signals.pitch),

@@ -48,7 +48,8 @@ def ten_minutes(analysis: Analysis) -> tuple[TenMinutes, pd.DataFrame]:
     """The ten-minute records, and their `ten_minute_table` with what stops cost. Heavy."""
     power, wind = power_and_wind(analysis)
     found = operation(analysis)
-    table = ten_minute_table(found.periods, power, wind)
+    moving = found.records[["power", "wind_speed"]].notna().all(axis=1)
+    table = ten_minute_table(found.periods, power, wind, moving.to_numpy())
     return found.periods, table.join(found.records[["stop_kw", "possible_kw"]])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import InputError, Note
-from windash.operation.events import LOSS_KINDS, STOP, Winds, find_events
+from windash.operation.events import LOSS_KINDS, NO_DATA, STOP, Winds, find_events
 from windash.operation.history import Operation
 from windash.operation.modes import Mode
 from windash.operation.neighbours import borrowed_wind
@@ -98,9 +98,9 @@ def price(turbine: str, found: Operation, neighbours: Mapping[str, NeighbourWind
     own = records[records["producing"]].set_index("time")["equivalent_wind"]
     lent, lenders = borrowed_wind(own, {name: other.wind for name, other in neighbours.items()})
     winds = Winds.of(found, lent)
-    recorded_h = np.count_nonzero(found.modes != Mode.NO_DATA) * periods.step_s / 3600
-    if np.isnan(winds.speed_m_s).all() or not recorded_h:
-        raise InputError(Note("operation.no_wind" if recorded_h else "operation.no_records"))
+    recorded = (found.modes != Mode.NO_DATA).any()
+    if np.isnan(winds.speed_m_s).all() or not recorded:
+        raise InputError(Note("operation.no_wind" if recorded else "operation.no_records"))
     curve, notes = _curve(found, winds, [neighbours[name].curve for name in lenders])
 
     events, by_month = find_events(found, curve, winds)
@@ -113,6 +113,7 @@ def price(turbine: str, found: Operation, neighbours: Mapping[str, NeighbourWind
     events = events.assign(turbine=turbine)
     by_month.insert(0, "turbine", turbine)
     (start,), (end,) = periods.span(np.array([0]), np.array([len(found.modes)]))
+    gaps_h = events["hours"][events["kind"] == NO_DATA].sum()
     return TurbineLosses(
         turbine,
         pd.Timestamp(start),
@@ -120,7 +121,7 @@ def price(turbine: str, found: Operation, neighbours: Mapping[str, NeighbourWind
         events[[*_FIRST_COLUMNS, *events.columns.drop(_FIRST_COLUMNS)]],
         by_month,
         float(records["energy_kwh"].sum()),
-        recorded_h,
+        float((end - start) / np.timedelta64(1, "h") - gaps_h),
         tuple(notes),
     )
 

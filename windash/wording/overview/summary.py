@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from windash.base import InputError
+from windash.base import InputError, is_note
 from windash.studies.analysis import Analysis, if_possible
 from windash.studies.compare.steps import lasting_steps
 from windash.studies.data.quality import quality
@@ -35,7 +35,11 @@ def findings(analysis: Analysis, names: Sequence[str] | None = None) -> list[Fin
     checked, made = quality(analysis), if_possible(production, analysis)
     period, lost = period_text(checked.start, checked.end), if_possible(losses, analysis)
     found = list(signal_findings(checked, analysis.source.channels))
-    found += filter(None, [gap_finding(checked.coverage, checked.gap_s, period, lost)])
+    if resets := [note for note in checked.notes if is_note(note, "record.reset_clock")]:
+        heading = "The logger's clock seems to have been reset."
+        found.append(Finding(heading, resets[0], "warning", ("data", "quality")))
+    elif gaps := gap_finding(checked.coverage, checked.gap_s, period, lost):
+        found.append(gaps)
     if made and made.fault:
         text = f"{made.fault} So nothing is said about losses, changes or states."
         heading = "The power signal cannot be used."
