@@ -1,7 +1,7 @@
 """A comparison in plain sentences, most important first."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
@@ -10,9 +10,17 @@ from windash.studies.compare.energy import EnergyChange
 from windash.studies.compare.levels import AT_RATED, BELOW_RATED
 from windash.studies.compare.result import GOOD_DAYS, Comparison
 from windash.wording.compare import causes
+from windash.wording.compare.behaviour import (
+    dynamics_findings,
+    finding,
+    in_state,
+    size_of,
+    state_findings,
+    steady_findings,
+)
 from windash.wording.controller import LABELS as SETTINGS
 from windash.wording.finding import Finding
-from windash.wording.formats import change_text, day_text, less_or_more, likely, rounded
+from windash.wording.formats import day_text, less_or_more, rounded
 
 VERDICTS = {
     "changed": "Changed",
@@ -22,14 +30,6 @@ VERDICTS = {
 _GOOD_OVERLAP = 0.9
 _SHARP_ONSET_DAYS = 7
 _NOTABLE_STOP_LOSS_PERCENT = 0.5
-# What is measured, and the words for less and for more of it.
-_DYNAMICS = {
-    "relaxation_time": ("the relaxation time of the power is", "shorter", "longer"),
-    "diffusion": ("the diffusion of the power is", "weaker", "stronger"),
-    "power_steps": ("the power's steps from sample to sample are", "smaller", "larger"),
-    "speed_spread": ("the swings of the rotor's speed are", "smaller", "larger"),
-    "kurtosis": ("the weight of jumps among the power's steps is", "smaller", "larger"),
-}
 _BANDS = {BELOW_RATED: "Below rated wind", AT_RATED: "At rated power"}
 
 
@@ -43,10 +43,10 @@ def findings(comparison: Comparison) -> tuple[Finding, ...]:
         *cause,
         *_controller(comparison),
         *_level(comparison, changes),
-        *_dynamics(comparison, changes),
+        *dynamics_findings(comparison, changes),
         *_onset(comparison, changes),
-        *_states(changes),
-        *(_steady(table, changes) if comparison.verdict != "too_little_data" else ()),
+        *state_findings(changes),
+        *(steady_findings(table, changes) if comparison.verdict != "too_little_data" else ()),
         *_whole_farm(comparison),
         _basis(comparison),
         *_limits(comparison),
@@ -83,18 +83,6 @@ def differences(comparison: Comparison) -> pd.DataFrame:
     return table
 
 
-def _finding(
-    heading: str, text: str, kind: Literal["change", "steady", "caution"], topic: str
-) -> Finding:
-    evidence = "compare", "differences" if topic == "energy" else topic
-    tone: Literal["warning", "plain"] = "warning" if kind == "change" else "plain"
-    return Finding(heading, text, tone, evidence, kind=kind, topic=topic)
-
-
-def _size_of(row: Any, less: str, more: str) -> str:
-    return change_text(row.difference, row.difference_low, row.difference_high, less, more)
-
-
 def _energy_size(change: EnergyChange) -> str:
     return causes.size_text(change.percent)
 
@@ -122,27 +110,25 @@ def _energy(comparison: Comparison, row: pd.Series) -> Finding:
     if row["changed"]:
         amount = "Less" if row["difference"] < 0 else "More"
         heading = f"{amount} energy for the same {'measured ' * seems}wind."
-        return _finding(
-            heading, f"{made}{_yearly(energy)} {_reach(comparison)}", "change", "energy"
-        )
+        return finding(heading, f"{made}{_yearly(energy)} {_reach(comparison)}", "change", "energy")
     if comparison.verdict == "too_little_data":
         text = (
             f"{made}. The weather can do that much, but a real change is not ruled out. "
             f"{_reach(comparison)}"
         )
         text += causes.would_help(comparison.neighbours, comparison.assessment.air)
-        return _finding("Too little data to tell.", text, "caution", "energy")
+        return finding("Too little data to tell.", text, "caution", "energy")
     text = f"{made}. "
     if abs(row["difference"]) < row["matters_from"] <= energy.season_percent:
         text += f"The air of another season alone could make {energy.season_percent:.1f}%. "
     text += f"{_reach(comparison)} A smaller one is not ruled out."
-    return _finding("No clear change in energy over the whole period.", text, "steady", "energy")
+    return finding("No clear change in energy over the whole period.", text, "steady", "energy")
 
 
 def _cap(comparison: Comparison) -> Iterator[Finding]:
     if comparison.cap:
         text = causes.cap_text(comparison.cap)
-        yield _finding("The power level is capped.", text, "change", "energy")
+        yield finding("The power level is capped.", text, "change", "energy")
 
 
 def _cause(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -154,13 +140,13 @@ def _cause(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
     of_level = any(quantity.startswith(LEVELS) for quantity in sizes)
     if cause and cause != "controller" and of_level and not comparison.cap:
         heading, text = causes.cause_text(cause, comparison.evidence, shows_at_rated(sizes))
-        yield _finding(heading, text, "caution" if cause == "unknown" else "change", "energy")
+        yield finding(heading, text, "caution" if cause == "unknown" else "change", "energy")
 
 
 def _controller(comparison: Comparison) -> Iterator[Finding]:
     if comparison.controller and comparison.cause != "derating":
         text = causes.settings_text(comparison.controller)
-        yield _finding("The controller has changed.", text, "change", "energy")
+        yield finding("The controller has changed.", text, "change", "energy")
 
 
 def _level(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -170,39 +156,17 @@ def _level(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
     bands = changes[changes["quantity"].isin(places)]
     points = changes[changes["quantity"] == "stable_point"]
     sentences = [
-        f"{places[row.quantity]}, the power is {_size_of(row, 'lower', 'higher')}."
+        f"{places[row.quantity]}, the power is {size_of(row, 'lower', 'higher')}."
         for row in bands.itertuples()
     ]
     if BELOW_RATED not in set(bands["quantity"]):  # the stable points would only repeat it
         sentences += [
-            f"{_in_state(row)} the power settles {_size_of(row, 'lower', 'higher')}."
+            f"{in_state(row)} the power settles {size_of(row, 'lower', 'higher')}."
             for row in points.itertuples()
         ]
     if sentences:
         topic = "dynamics" if bands.empty else "energy"
-        yield _finding("The power level has changed.", " ".join(sentences), "change", topic)
-
-
-def _in_state(row: Any) -> str:
-    winds = f"{row.wind_speed_low:g} to {row.wind_speed_high:g} m/s"
-    winds = f"{row.wind_speed_low:g} m/s" if row.wind_speed_low == row.wind_speed_high else winds
-    return f"At {winds}" if row.state == "all" else f"In the state '{row.where}' ({winds})"
-
-
-def _dynamics(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
-    sentences = []
-    for row in changes[changes["quantity"].isin(_DYNAMICS)].itertuples():
-        subject, less, more = _DYNAMICS[row.quantity]
-        size = _size_of(row, less, more)
-        sentences.append(f"{_in_state(row)} {subject} {size}.")
-    if sentences:
-        text = " ".join(sentences)
-        if comparison.cause != "anemometer":
-            text += (
-                " The wind does not account for it. A retuned controller looks like this, and so "
-                "does a change in how a signal is measured or logged."
-            )
-        yield _finding("The dynamics have changed.", text, "change", "dynamics")
+        yield finding("The power level has changed.", " ".join(sentences), "change", topic)
 
 
 def _onset(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -220,46 +184,7 @@ def _onset(comparison: Comparison, changes: pd.DataFrame) -> Iterator[Finding]:
     if onset.latest < comparison.reference.last_day < comparison.test.last_day:
         text += " That is within the reference, so end the reference earlier for the full size."
     text += " Look in the service log for those days."
-    yield _finding(heading, text, "change", "trend")
-
-
-def _states(changes: pd.DataFrame) -> Iterator[Finding]:
-    def interval(row: Any, digits: int) -> str:
-        ends, unit = (row.difference_low, row.difference_high), f" {row.difference_unit}"
-        return f"the change is {likely(*ends, f'+.{digits}f', unit)}"
-
-    sentences = [
-        f"The switch from {row.where.lower()} comes at {row.test:.1f} m/s, not at "
-        f"{row.reference:.1f} m/s ({interval(row, 1)})."
-        for row in changes[changes["quantity"] == "boundary"].itertuples()
-    ]
-    sentences += [
-        f"In the same wind, '{row.where}' takes {row.test:.0f}% of the running time, not "
-        f"{row.reference:.0f}% ({interval(row, 0)})."
-        for row in changes[changes["quantity"] == "share"].itertuples()
-    ]
-    if sentences:
-        yield _finding("The states have shifted.", " ".join(sentences), "change", "states")
-    for row in changes[changes["quantity"] == "unusual"].itertuples():
-        text = (
-            f"{row.test:.0f}% of the running epochs are unlike their state, against "
-            f"{row.reference:.0f}% in the reference ({interval(row, 0)})."
-        )
-        yield _finding("The signals move together in a new way.", text, "change", "epochs")
-
-
-def _steady(table: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Finding]:
-    groups = {"the dynamics": _DYNAMICS, "the states": ("share", "boundary", "unusual")}
-    steady = [
-        name
-        for name, quantities in groups.items()
-        if table["quantity"].isin(quantities).any()
-        and not changes["quantity"].isin(quantities).any()
-    ]
-    if steady:
-        text = "No difference there is both beyond chance and large enough to matter."
-        topic = "dynamics" if "the dynamics" in steady else "states"
-        yield _finding(f"No clear change in {' or '.join(steady)}.", text, "steady", topic)
+    yield finding(heading, text, "change", "trend")
 
 
 def _whole_farm(comparison: Comparison) -> Iterator[Finding]:
@@ -270,7 +195,7 @@ def _whole_farm(comparison: Comparison) -> Iterator[Finding]:
             f"Against its own past alone it made {causes.size_text(alone)}, but its neighbours "
             "moved too. Unusual weather or ice can do that, and so can a change to the whole farm."
         )
-        yield _finding("The neighbours have moved too.", text, "caution", "energy")
+        yield finding("The neighbours have moved too.", text, "caution", "energy")
 
 
 def _basis(comparison: Comparison) -> Finding:
@@ -285,7 +210,7 @@ def _basis(comparison: Comparison) -> Finding:
         else "The record is too short to show what its weather can do to periods this long, so "
         "the interval is widened to what real turbines have shown."
     )
-    return _finding("What this rests on.", " ".join(filter(None, sentences)), "caution", "energy")
+    return finding("What this rests on.", " ".join(filter(None, sentences)), "caution", "energy")
 
 
 def _limits(comparison: Comparison) -> Iterator[Finding]:
@@ -296,24 +221,24 @@ def _limits(comparison: Comparison) -> Iterator[Finding]:
             f"They cost {after:.1f}% of the possible energy in the test and {before:.1f}% in the "
             "reference. They are not part of the figures above."
         )
-        yield _finding("Stops are counted apart.", text, "steady", "energy")
+        yield finding("Stops are counted apart.", text, "steady", "energy")
     by_derating = comparison.assessment.by_derating
     if abs(by_derating) >= _NOTABLE_STOP_LOSS_PERCENT and comparison.cause != "derating":
         text = (
             f"It ran under a power limit {'more' if by_derating < 0 else 'less'} than in the "
             f"reference. That alone makes {less_or_more(by_derating)} energy."
         )
-        yield _finding("Deratings are part of the figure.", text, "steady", "energy")
+        yield finding("Deratings are part of the figure.", text, "steady", "energy")
     if energy.overlap < _GOOD_OVERLAP:
         winds = energy.bins["wind_speed"]
         text = (
             f"Both periods ran only between {winds.min():g} and {winds.max():g} m/s, which covers "
             f"{energy.overlap:.0%} of one period's energy. Nothing is known about the rest."
         )
-        yield _finding("The winds overlap only in part.", text, "caution", "energy")
+        yield finding("The winds overlap only in part.", text, "caution", "energy")
     if (days := min(comparison.reference.days, comparison.test.days)) < GOOD_DAYS:
         text = (
             f"With {days} days, one spell of weather can colour a whole period, and only large "
             "changes stand out. Two weeks against a month or more are much surer."
         )
-        yield _finding("A period is short.", text, "caution", "trend")
+        yield finding("A period is short.", text, "caution", "trend")
