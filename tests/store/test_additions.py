@@ -1,5 +1,7 @@
 """Files that are added to a dataset: merged as if they had come with it, or refused whole."""
 
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -176,6 +178,15 @@ def test_the_command_adds_once_and_names_what_is_wrong(grow, workspace, tmp_path
         assert exit_code("add", *arguments) == 2
         assert cause in capsys.readouterr().err
     assert not (tmp_path / "elsewhere").exists()
+
+
+def test_the_command_refuses_a_user_whose_files_the_server_could_not_read(
+    grow, workspace, monkeypatch, capsys
+):
+    dataset = grow({"north": days(1)})
+    monkeypatch.setattr(os, "geteuid", lambda: workspace.path.stat().st_uid + 1)
+    assert exit_code("add", "A", dataset.files[0], "--data-dir", workspace.path) == 2
+    assert "server's user" in capsys.readouterr().err
 
 
 def test_patterns_are_expanded_for_shells_that_do_not(tmp_path):

@@ -1,6 +1,7 @@
 """`windash add`: more files for a dataset of the dashboard."""
 
 import getpass
+import os
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -28,8 +29,7 @@ def command(
     from windash.wording.history import gain_text
 
     config = ServerConfig.of(data_dir=data_dir)
-    if not (config.data_dir.expanduser() / "datasets").is_dir():
-        raise InputError(f"There are no datasets in {config.data_dir}. Check --data-dir.")
+    _check_workspace(config.data_dir.expanduser())
     if missing := [str(path) for path in files if not path.is_file()]:
         raise InputError(f"There is no such file: {missing[0]}.")
     workspace = config.workspace()
@@ -43,6 +43,18 @@ def command(
     clear_bar()
     said = f"gained {gain_text(gain)}" if gain else "already holds all that is in these files"
     print(f"'{found.name}' {said}.", file=sys.stderr)
+
+
+def _check_workspace(folder: Path) -> None:
+    """A workspace's files are private, so the server could not read those of another user."""
+    try:
+        owner = (folder / "datasets").stat().st_uid
+    except PermissionError:
+        owner = None
+    except OSError:
+        raise InputError(f"There are no datasets in {folder}. Check --data-dir.") from None
+    if owner is None or (sys.platform != "win32" and owner != os.geteuid()):
+        raise InputError(f"{folder} belongs to another user. Run this as the server's user.")
 
 
 def _find(workspace: "Workspace", wanted: str) -> "Dataset":
