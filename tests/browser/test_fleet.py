@@ -30,11 +30,11 @@ def test_the_demo_farm_leads_from_an_empty_page_to_its_weak_turbine(tab):
     assert "too slow" in tab.click("Response", "#heading").text()
 
     tab.click("Ranking", "#heading")
-    first_row = tab.page.locator("#fleet-table .ag-row[row-index='0']")
+    first_row = tab.page.locator("#fleet-table .ag-row[row-index='0']", has_text="WT")
     expect(first_row).to_be_visible(timeout=PATIENCE_MS)  # the grid loads late
     tab.page.locator("#fleet-table").get_by_text("Turbine", exact=True).click()
     first_row.filter(has_text="WT01").wait_for()
-    row = tab.page.locator("#fleet-table .ag-row", has_text="WT08")
-    row.locator(".ag-cell", has_text="Open").press("Enter")
+    last_row = tab.page.locator("#fleet-table .ag-row[row-index='7']")
+    last_row.locator(".ag-cell", has_text="Open").press("Enter")
     tab.page.wait_for_url("**/overview?*turbine=WT08*")
     assert tab.settle().params["turbine"] == ["WT08"]

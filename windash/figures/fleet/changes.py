@@ -1,5 +1,6 @@
 """Each turbine's change against its own past and its neighbours, with its lasting steps."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from windash.wording.formats import day_text, number
 
 _FREQUENCY = {"month": "MS", "week": "7D", "day": "D"}
 _MIDDLE_DAYS = {"month": 15, "week": 3.5, "day": 0.5}
+_FEWEST_DAYS = {"month": 7, "week": 3, "day": 1}
 _HOVER_DATE = {"month": "%b %Y", "week": "week from %d %b %Y", "day": "%d %b %Y"}
 _MOST_GREY_LINES = 120
 _MOST_STEP_LABELS = 6
@@ -26,13 +28,19 @@ _MOST_ROWS = 60
 
 def change_blocks(overlays: Overlays) -> list[Block]:
     """Lines, and a map too where there are more turbines than lines can be named."""
-    drawn = {name: past for name, past in overlays.fleet.histories.items() if len(past.months)}
+    drawn = {name: _well_covered(past) for name, past in overlays.fleet.histories.items()}
+    drawn = {name: past for name, past in drawn.items() if len(past.months)}
     if not drawn:
         return []
     lines = _lines(overlays, drawn)
     return (
         [lines] if drawn.keys() <= overlays.colours.keys() else [lines, _map(overlays.fleet, drawn)]
     )
+
+
+def _well_covered(past: History) -> History:
+    """A day or two of weather at the record's edge would look like the start of a fault."""
+    return replace(past, months=past.months[past.months["days"] >= _FEWEST_DAYS[past.period]])
 
 
 def _lines(overlays: Overlays, histories: dict[str, History]) -> Chart:
@@ -62,6 +70,9 @@ def _lines(overlays: Overlays, histories: dict[str, History]) -> Chart:
     caption = (
         f"Each turbine's energy for the same wind, against its own past{beside}. Zero is its own "
         "level before any step, so a healthy line stays near zero wherever the turbine stands."
+    )
+    caption += " Two turbines mirror each other: either may be the cause." * (
+        len(histories) == 2 and bool(beside)
     )
     caption += " A diamond marks a lasting step." if steps else ""
     caption += " The turbines to look at first are in colour." if grey else ""
@@ -156,7 +167,7 @@ def _names_at_the_end(traces: list[dict[str, Any]], room: float) -> list[dict[st
 
 def _map(fleet: Fleet, histories: dict[str, History]) -> Chart:
     period, changes = _usual_period(histories), fleet.changes
-    changes = changes[changes["period"] == period]
+    changes = changes[(changes["period"] == period) & (changes["days"] >= _FEWEST_DAYS[period])]
     grid = changes.pivot(index="turbine", columns="month", values="change_percent")
     names = [name for name in dict.fromkeys([*fleet.reasons, *histories]) if name in grid.index]
     grid = grid.loc[names[:_MOST_ROWS]]

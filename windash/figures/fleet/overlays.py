@@ -118,8 +118,8 @@ class Overlays:
         chart = self._on_wind(
             "response_time_s",
             "Response times",
-            "How long after the wind the power follows. A turbine above the others is slower: "
-            "its torque gain is lower, or its signals are filtered more.",
+            "How long after the wind the power follows. A turbine above the others is slower. Near "
+            "zero or below, the controller holds the speed and the power follows at once.",
             "Response time (s)",
             "full",
         )
