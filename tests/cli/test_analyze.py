@@ -44,7 +44,7 @@ def test_the_command_writes_what_the_python_api_returns(record, tmp_path, capsys
 
 def test_the_real_record_gives_the_reference_values(real_record, tmp_path):
     flags = "--variables power,rotor_speed,wind_speed --constant drop --estimator published"
-    flags += " --bandwidth power=100 --bandwidth wind_speed=1"
+    flags += " --bandwidth power=100 --bandwidth wind_speed=1 --standstill cluster"
     assert exit_code("analyze", real_record, "--out", tmp_path, *flags.split()) == 0
     states = pd.read_csv(tmp_path / "epochs.csv").groupby("state")["wind_speed"]
     assert list(states.size()) == [12, 72, 395]

@@ -34,7 +34,7 @@ def test_the_dockerfile_passes_hadolint():
 def test_the_image_runs_as_the_user_who_owns_the_volume():
     steps = dict(instructions())
     assert f"useradd --uid {int(steps['USER'])} " in steps["RUN"] and int(steps["USER"]) > 0
-    assert f"-o windash -g windash {steps['VOLUME']} " in steps["RUN"]
+    assert f"-o windash -g windash {steps['VOLUME']} " in steps["RUN"] + " "
     assert f"WINDASH_DATA_DIR={steps['VOLUME']} " in steps["ENV"]
 
 

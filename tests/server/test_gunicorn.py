@@ -119,7 +119,7 @@ def test_no_link_can_ask_for_an_enormous_grid(server, dataset, setting):
 
 
 def test_two_browsers_do_not_disturb_each_other(server, dataset, open_tab):
-    address = f"power-curve?dataset={dataset}&epoch=12min"
+    address = f"power-curve?dataset={dataset}&v=2&epoch=12min"
     first = open_tab(server.url, f"{address}&states=2")
     second = open_tab(server.url, f"{address}&states=3&bandwidth=power=150")
     seen = [plotted(first), plotted(second)]

@@ -8,6 +8,7 @@ from windash.studies.analysis import Analysis, NotReady
 from windash.studies.power_curve.study import power_curve
 from windash.studies.states.study import states
 
+MODES = "Finding what the turbine did"
 EPOCHS = "Correlating the variables in each epoch"
 CLUSTERS = "Clustering the epochs"
 NAMES = "Naming the states"
@@ -34,7 +35,7 @@ def stages_run(source, tmp_path):
 
 
 def test_only_what_a_setting_touches_is_computed_again(stages_run):
-    assert stages_run(power_curve) == {EPOCHS, CLUSTERS, NAMES, DRIFT}
+    assert stages_run(power_curve) == {MODES, EPOCHS, CLUSTERS, NAMES, DRIFT}
     assert stages_run(power_curve, bandwidth="power=150") == {DRIFT}
     assert stages_run(power_curve, states=2) == {NAMES, DRIFT}
     assert stages_run(power_curve, epoch="1h") == {EPOCHS, CLUSTERS, NAMES, DRIFT}

@@ -65,7 +65,7 @@ def report(
         except InputError as error:
             if not is_of_farm(error) or log is not None or warranted:
                 raise
-            data = fleet(data, **options)  # type: ignore[arg-type]
+            data = fleet(data, **options)
     if isinstance(data, Fleet):
         page = farm_report(data, title, options.get("price")).html()
     else:

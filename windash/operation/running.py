@@ -16,21 +16,19 @@ def ten_minute_table(
 ) -> pd.DataFrame:
     """One row a record, over the samples that have both power and wind.
 
-    `idle` is the share of them without power, and `variance` that of the wind. A record is `logged`
+    `variance` is that of the wind within the ten minutes. A record is `logged`
     if it is complete and its sensors are `moving`, and `running` if also no stop is in or by it.
     """
     present = np.isfinite(power_kw) & np.isfinite(wind_m_s)
     wind = periods.mean(wind_m_s, present)
     logged = np.isfinite(wind) & moving
-    idle = is_idle(power_kw)
-    stopped = periods.count(idle) > 0
+    stopped = periods.count(is_idle(power_kw)) > 0
     table = {
         "day": periods.days,
         "power": periods.mean(power_kw, present),
         "wind_speed": wind,
         "bin": wind_bin(wind),
         "variance": periods.mean((wind_m_s - periods.to_samples(wind)) ** 2, present),
-        "idle": periods.mean(idle, present),
         "logged": logged,
         "running": logged & ~with_neighbours(stopped),  # a neighbour may hold the ramp down or up
     }

@@ -12,7 +12,7 @@ from windash.operation.wind_bins import BIN_M_S
 class WindSummary:
     """`table` has a row for each `day` and wind `bin` that holds ten-minute records.
 
-    `logged` counts the records and `idle` sums the shares of them without power. The other columns
+    `logged` counts the records, and `stop_kw` and `possible_kw` are their sums. The other columns
     are about the `count` records of steady running. They are sums of `power`, `offset` (of the mean
     wind from the bin's centre), `variance` (of the wind), and products such as `offset_power`.
     """
@@ -44,7 +44,7 @@ def summarise(records: pd.DataFrame, period_s: float, density_known: bool) -> Wi
         ("variance", "power"),
     ]
     sums = {"count": 1.0, **terms, **{f"{a}_{b}": terms[a] * terms[b] for a, b in pairs}}
-    table = records.filter(["day", "bin", "logged", "idle", "stop_kw", "possible_kw"]).astype(
+    table = records[["day", "bin", "logged", "stop_kw", "possible_kw"]].astype(
         {"bin": int, "logged": float}
     )
     table = table.assign(**{name: records["running"] * values for name, values in sums.items()})

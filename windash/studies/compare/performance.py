@@ -18,7 +18,7 @@ from windash.studies.density import normalised_wind
 from windash.studies.operation import operation, ten_minutes
 
 _MOST_FROZEN = 0.25
-_MEANS = ("power", "wind_speed", "variance", "idle", "stop_kw", "possible_kw")
+_MEANS = ("power", "wind_speed", "variance", "stop_kw", "possible_kw")
 
 
 @dataclass(frozen=True)

@@ -66,8 +66,8 @@ def scatter(analysis: Analysis) -> Scatter:
     flat = (data.labels.astype(np.int32) * shape[1] + column) * shape[2] + row
     counts = np.bincount(flat[(column >= 0) & (row >= 0)], minlength=math.prod(shape))
     left_out = int(np.count_nonzero(np.isfinite(signal) & np.isfinite(condition)) - counts.sum())
-    counts = counts.reshape(shape).astype(np.int32)
-    return Scatter(data.signal, data.condition, x_nodes, c_nodes, counts, left_out)
+    cells = counts.reshape(shape).astype(np.int32)
+    return Scatter(data.signal, data.condition, x_nodes, c_nodes, cells, left_out)
 
 
 @stage("Outlining the states", uses=SERIES_FIELDS)

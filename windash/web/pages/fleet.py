@@ -199,7 +199,8 @@ def _changes(view: View, overlays: Overlays) -> Content:
 def _controllers(view: View, overlays: Overlays) -> Content:
     yield from controller_blocks(overlays.fleet, _opener(view))
     if charts := overlays.controllers():
-        yield from (_picker(overlays), *charts)
+        yield _picker(overlays)
+        yield from charts
 
 
 def _ranking(view: View, overlays: Overlays) -> Content:
