@@ -65,8 +65,9 @@
       windash.isHolding = state.held;
       const revision = String(state.revision ?? "");
       const isNoted = new URLSearchParams(location.search).get("revision") === revision;
-      const mustNote = revision && !isNoted && state.href === location.href && !state.download;
-      document.body.dataset.drawn = state.job || state.download || mustNote ? "" : state.href;
+      const isBusy = state.job || state.download; // a new address would start the job a second time
+      const mustNote = revision && !isNoted && state.href === location.href && !isBusy;
+      document.body.dataset.drawn = isBusy || mustNote ? "" : state.href;
       if (state.job) {
         const same = running?.page === state.job.page && running.query === state.job.query;
         if (!same) {

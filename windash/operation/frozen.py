@@ -91,16 +91,15 @@ def _constant(record: Record, key: str, fewest: int) -> Stretches:
     """At least this many equal readings. A short gap or a filled sample does not part them."""
     values = record[key]
     read = ~np.isnan(values) & ~record.filled.get(key, np.False_)
-    places = None if read.all() else np.flatnonzero(read)
-    values = values if places is None else values[places]
-    same = np.abs(np.diff(values)) <= 1e-12 * np.abs(values[1:])  # means differ in the last bit
-    if places is not None:
-        same &= np.diff(places) <= _shortest(record)
+    unread = np.flatnonzero(~read)
+    skipped = unread - np.arange(len(unread))  # the reading before which each of them lies
+    values = values.astype(np.float32)[read]  # means of equal readings differ in the last bit
+    same = values[1:] == values[:-1]
+    after, sizes = np.unique(skipped, return_counts=True)
+    same[after[(sizes >= _shortest(record)) & (after > 0) & (after < len(values))] - 1] = False
     firsts, lasts = runs(same)
     long = lasts + 1 - firsts >= fewest
-    firsts, lasts = (
-        ends[long] if places is None else places[ends[long]] for ends in (firsts, lasts)
-    )
+    firsts, lasts = (e[long] + np.searchsorted(skipped, e[long], "right") for e in (firsts, lasts))
     return Stretches(firsts, lasts + 1)
 
 

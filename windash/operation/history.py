@@ -8,17 +8,18 @@ from numpy.typing import NDArray
 
 from windash.base import Bools, Note
 from windash.operation import derating
-from windash.operation.modes import IDLE_MODES, Mode, sample_modes
+from windash.operation.modes import Mode, sample_modes
 from windash.operation.normal_curve import NormalCurve
 from windash.operation.plausibility import power_fault
 from windash.operation.running import with_neighbours
 from windash.operation.set_points import SetPoints, find_set_points, top_power
 from windash.operation.signals import Signals, ten_minute_means
-from windash.operation.spells import holding, lasting
+from windash.operation.spells import as_mask, holding, lasting
 from windash.operation.standstill import stopped_samples, working_wind
 from windash.operation.stops import stopped_hours
 from windash.operation.ten_minutes import PERIOD_S, TenMinutes
 from windash.operation.underperformance import underperforming
+from windash.scada.runs import runs
 
 _ROUNDS = 2  # the curve is drawn from what is normal, which is judged by the curve
 _LONGEST_PART_STOP = 2  # records, if it leaves none of them wholly without power
@@ -73,7 +74,7 @@ def find_operation(signals: Signals) -> Operation:
     )
 
     records["mode"] = _commonest(modes, periods)
-    records["normal"] &= periods.count(np.isin(modes, (*IDLE_MODES, Mode.STARTING))) == 0
+    records["normal"] &= periods.count(signals.idle | stopped | starting) == 0
     step_h = periods.step_s / 3600
     records["energy_kwh"] = periods.sum(signals.power) * step_h
     records["ramp_kwh"] = periods.sum(np.where(starting, signals.power, 0)) * step_h
@@ -116,9 +117,10 @@ def _starting(signals: Signals, records: pd.DataFrame, stopped: Bools) -> Bools:
     """The ramps beside a stop. In slow data, they are the samples that hold part of it."""
     periods = signals.periods
     reach = max(round(_RAMP_S / periods.step_s), 1)
-    near = pd.Series(stopped).rolling(2 * reach + 1, center=True, min_periods=1).max() > 0
+    firsts, ends = runs(stopped)
+    near = as_mask(firsts - reach, ends + reach, len(stopped))
     expected = periods.to_samples(records["expected_kw"].to_numpy())
-    low = near.to_numpy() & ~signals.idle & (signals.power < _UNDER_WAY * expected)
+    low = near & ~signals.idle & (signals.power < _UNDER_WAY * expected)
     ramps = holding(low | stopped, stopped) & ~stopped
     if periods.step_s >= PERIOD_S / 2:
         ramps |= periods.to_samples(records["part_stop"].to_numpy()) & ~signals.idle
@@ -128,5 +130,6 @@ def _starting(signals: Signals, records: pd.DataFrame, stopped: Bools) -> Bools:
 def _commonest(modes: NDArray[np.int8], periods: TenMinutes) -> NDArray[np.int8]:
     if len(modes) == len(periods.firsts):
         return modes
-    counts = np.array([periods.count(modes == mode) for mode in Mode])
-    return counts.argmax(axis=0).astype(np.int8)
+    cells = periods.to_samples(np.arange(len(periods.firsts)) * len(Mode)) + modes
+    counts = np.bincount(cells, minlength=len(periods.firsts) * len(Mode))
+    return counts.reshape(-1, len(Mode)).argmax(axis=1).astype(np.int8)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from windash.base import Note
+from windash.base import Floats, Note
 from windash.scada.physics import high_level
 
-_FEWEST_RECORDS = 36
+_FEWEST_RECORDS, _ENOUGH_RECORDS = 36, 2000
 _FOLLOWS = 0.5  # rank correlation; healthy turbines have over 0.9
 _SLOPING_M_S = (4.0, 10.0)  # every turbine's curve rises over these winds
 
@@ -22,11 +22,17 @@ def power_fault(records: pd.DataFrame) -> Note | None:
     wind = records["wind_speed"].dropna()
     if top > 0 and np.ptp(power) <= 1e-9 * top and not (len(wind) and wind.min() > _SLOPING_M_S[1]):
         return Note("operation.power_frozen", power_kw=float(top))
-    sloping = records[records["wind_speed"].between(*_SLOPING_M_S) & (records["power"] > 0)]
-    free = sloping[sloping["power"].diff().abs() > 0]
-    if len(free) >= _FEWEST_RECORDS:
-        # Over a few hours, so that a long limit or a changed anemometer does not hide the tie.
-        ties = (free[["power", "wind_speed"]], free[["power", "wind_speed"]].diff())
-        if not any(t.rank().corr().iloc[0, 1] >= _FOLLOWS for t in ties):
-            return Note("operation.power_unrelated")
+    both = records[["power", "wind_speed"]].to_numpy(float)
+    both = both[
+        (both[:, 0] > 0) & (both[:, 1] >= _SLOPING_M_S[0]) & (both[:, 1] <= _SLOPING_M_S[1])
+    ]
+    free = both[1:][np.diff(both[:, 0]) != 0]
+    # Also from record to record, so that a long limit or a new anemometer does not hide the tie.
+    if len(free) >= _FEWEST_RECORDS and not (_follows(free) or _follows(np.diff(free, axis=0))):
+        return Note("operation.power_unrelated")
     return None
+
+
+def _follows(pairs: Floats) -> bool:
+    some = pd.DataFrame(pairs[:: 1 + len(pairs) // _ENOUGH_RECORDS])
+    return bool(some.rank().corr().iloc[0, 1] >= _FOLLOWS)

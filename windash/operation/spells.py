@@ -7,16 +7,21 @@ from windash.scada.runs import runs
 
 
 def as_mask(firsts: Ints, ends: Ints, length: int) -> Bools:
-    edges = np.zeros(length + 1, np.int8)
-    np.add.at(edges, firsts, 1)
-    np.add.at(edges, ends, -1)
-    return np.cumsum(edges[:-1], dtype=np.int8) > 0
+    """The stretches are in order, and may overlap."""
+    edges = np.maximum.accumulate(np.column_stack([firsts, ends]).ravel().clip(0, length))
+    sizes = np.diff(edges, prepend=0, append=length)
+    return np.repeat(np.arange(len(sizes)) % 2 == 1, sizes)
 
 
 def sums(values: Floats | Bools, firsts: Ints, ends: Ints) -> Floats:
     """Over each stretch, with missing values as zero."""
-    total = np.concatenate([[0.0], np.cumsum(np.nan_to_num(values), dtype=float)])
-    return total[ends] - total[firsts]
+    if not len(firsts):
+        return np.zeros(0)
+    padded = np.append(values, values.dtype.type(0))
+    if values.dtype.kind == "f":
+        padded[np.isnan(padded)] = 0
+    found = np.add.reduceat(padded, np.column_stack([firsts, ends]).ravel(), dtype=float)[::2]
+    return np.where(ends > firsts, found, 0)
 
 
 def lasting(mask: Bools, fewest: int) -> Bools:

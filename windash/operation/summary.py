@@ -1,7 +1,9 @@
 """A record reduced to sums per day and wind bin: all that a comparison of energy needs."""
 
 from dataclasses import dataclass
+from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from windash.base import InputError, Note
@@ -34,18 +36,20 @@ class WindSummary:
 
 def summarise(records: pd.DataFrame, period_s: float, density_known: bool) -> WindSummary:
     """From a `ten_minute_table`."""
-    records = records[records["logged"]]
-    if records.empty:
+    logged = records["logged"].to_numpy()
+    if not logged.any():
         raise InputError(Note("operation.no_records"))
-    offset = records["wind_speed"] - records["bin"] * BIN_M_S
-    terms = {"offset": offset, "variance": records["variance"], "power": records["power"]}
-    pairs = [("offset", other) for other in terms] + [
-        ("variance", "variance"),
-        ("variance", "power"),
-    ]
-    sums = {"count": 1.0, **terms, **{f"{a}_{b}": terms[a] * terms[b] for a, b in pairs}}
-    table = records[["day", "bin", "logged", "stop_kw", "possible_kw"]].astype(
-        {"bin": int, "logged": float}
-    )
-    table = table.assign(**{name: records["running"] * values for name, values in sums.items()})
-    return WindSummary(table.groupby(["day", "bin"], as_index=False).sum(), period_s, density_known)
+    own = {name: column.to_numpy()[logged] for name, column in records.items()}
+    offset = own["wind_speed"] - own["bin"] * BIN_M_S
+    terms = {"offset": offset, "variance": own["variance"], "power": own["power"]}
+    pairs = [*product(["offset"], terms), *product(["variance"], ["variance", "power"])]
+    running = {"count": 1.0, **terms, **{f"{a}_{b}": terms[a] * terms[b] for a, b in pairs}}
+    columns = {name: own[name] for name in ("logged", "stop_kw", "possible_kw")}
+    columns |= {name: own["running"] * values for name, values in running.items()}
+
+    day, days = pd.factorize(own["day"], sort=True)
+    bin_, bins = pd.factorize(own["bin"].astype(int), sort=True)
+    cell, cells = pd.factorize(day * len(bins) + bin_, sort=True)
+    table = {"day": days[cells // len(bins)], "bin": bins[cells % len(bins)]}
+    table |= {name: np.bincount(cell, np.nan_to_num(values)) for name, values in columns.items()}
+    return WindSummary(pd.DataFrame(table), period_s, density_known)

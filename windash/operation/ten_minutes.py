@@ -57,7 +57,9 @@ class TenMinutes:
         return self.times.astype("M8[D]")
 
     def count(self, chosen: Bools) -> Ints:
-        return np.add.reduceat(chosen, self.firsts, dtype=np.int64)
+        if len(chosen) == len(self.firsts):
+            return chosen.astype(np.int64)
+        return np.add.reduceat(chosen, self.firsts, dtype=np.int32).astype(np.int64)
 
     def sum(self, values: Floats) -> Floats:
         return np.add.reduceat(np.nan_to_num(values), self.firsts)
@@ -70,6 +72,8 @@ class TenMinutes:
     ) -> Floats:
         """Over the `present` samples, by default the measured ones; NaN where those are too few."""
         present = np.isfinite(values) if present is None else present
+        if not present.any():
+            return np.full(len(self.firsts), np.nan)
         counts = self.count(present)
         complete = (counts > 0) & (counts * self.step_s >= least_share * self.period_s)
         sums = np.add.reduceat(np.where(present, values, 0.0), self.firsts)

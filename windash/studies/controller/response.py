@@ -125,11 +125,11 @@ def _of_state(
         if len(near) < FEWEST_PIECES:
             continue
         limited, near = at_rated[near].mean(), near[_of_one_kind(free[near])]
-        members = (groups[near] == np.arange(GROUPS)[:, None]).astype(float)
+        members = groups[near] == np.arange(GROUPS)[:, None]
         members = members[members.any(axis=1)]
         if len(near) < FEWEST_PIECES or np.isnan(degrees := degrees_of_freedom(members.sum(1))):
             continue
-        by_group = np.tensordot(members, pieces.terms[near], 1)
+        by_group = np.array([pieces.terms[near[group]].sum(axis=0) for group in members])
         replicates = leave_one_out(by_group[None])[0]
         sums, count = replicates[0], np.array(len(near))
         times = spectra.fit_response(replicates, pieces.hertz)
