@@ -65,7 +65,7 @@
       windash.isHolding = state.held;
       const revision = String(state.revision ?? "");
       const isNoted = new URLSearchParams(location.search).get("revision") === revision;
-      const isBusy = state.job || state.download; // a new address would start the job a second time
+      const isBusy = state.job || state.download;
       const mustNote = revision && !isNoted && state.href === location.href && !isBusy;
       document.body.dataset.drawn = isBusy || mustNote ? "" : state.href;
       if (state.job) {

@@ -115,8 +115,8 @@ def test_names_stay_text_and_datasets_can_be_renamed_and_deleted(tab, record):
     assert NASTY in tab.page.text_content("#scatter .legend")
     tab.click("Data", "#nav")
     row = tab.page.locator("#datasets .rows > div").first
-    row.locator("input").fill(NASTY)
-    row.locator("input").press("Enter")
+    row.locator("input[type=text]").fill(NASTY)
+    row.locator("input[type=text]").press("Enter")
     tab.page.wait_for_selector(f".switcher option:checked >> text={NASTY}", state="attached")
 
     tab.click("Overview", "#nav")

@@ -57,14 +57,14 @@ def test_a_download_whose_stages_are_gone_makes_the_page_ask_for_them(site):
     kept = site.cards("states", may_compute=True, build=lambda view: [view.dataset.name])
     assert site.cards("states") == kept
     client = create_app(site.config).server.test_client()
-    assert client.get(f"/download/states/centroids.csv?dataset={site.id}").status_code == 409
+    assert client.get(f"/download/states/centroids.csv?dataset={site.id}&v=2").status_code == 409
     with pytest.raises(NotReady):
         site.cards("states")
 
 
 def test_looking_ahead_leaves_no_section_in_need_of_a_job(site):
     site.workspace.import_dataset(site.id)
-    request = {"ahead": True, "page": "states", "query": f"dataset={site.id}&states=2"}
+    request = {"ahead": True, "page": "states", "query": f"dataset={site.id}&v=2&states=2"}
     tasks.run(site.config, site.workspace, request, lambda *_: None)
     refused = set()
     for page in all_pages().values():

@@ -79,7 +79,8 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
             "title": page.title,
             "href": href,
             "place": place,
-            "revision": _part(_revision_to_note, view),
+            # Noting it changes the address, which would start a running or failed job again.
+            "revision": _part(_revision_to_note, view) if result.is_complete else None,
             "query": query,
             "stale": result.cards is None,
             "panel": slots[_PANEL[0]] is not None,

@@ -61,7 +61,8 @@ class Supervisor:
                 if not has_failed:  # said once, and not twice a second
                     log.exception("The job dispatcher could not be started")
                 has_failed = True
-                self._report_loss()
+                if path.exists():  # or else the folder is at fault, and may be mended by now
+                    self._report_loss()
             if self._stopping.wait(_CHECK_S):
                 break
         if presence:
