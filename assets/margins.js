@@ -69,7 +69,7 @@
   function right({ data, layout }, em) {
     const scales = [layout.coloraxis, ...data].filter((s) => s?.colorbar && s.showscale !== false);
     const labels = scales.flatMap((s) => s.colorbar.ticktext ?? numbersOver([[s.cmin ?? s.zmin, s.cmax ?? s.zmax]]));
-    return scales.length ? widest(labels) + LINE * em + 65 : (hasDates({ data, layout }) ? 3 : 2) * em;
+    return scales.length ? widest(labels) + LINE * em + 65 : (hasDates({ data, layout }) ? 3 : 2.5) * em;
   }
 
   // Grouped entries flow like words. Others, unless they fit in one row, stand in equal columns.

@@ -41,11 +41,11 @@ def follow(tab: Tab, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    first, *others = re.findall(r"^windash .+", (DOCS / "tutorial.md").read_text("utf-8"), re.M)
+    first, *others = re.findall(r"^windash .+ --out .+", (DOCS / "tutorial.md").read_text("utf-8"), re.M)
     with TemporaryDirectory() as temporary, sync_playwright() as playwright:
         folder = Path(temporary)
         run(first, folder)
         with serving(folder / "workspace") as url:
-            follow(Tab(launch(playwright), url, height=900), folder)
+            follow(Tab(launch(playwright), url, height=1120), folder)
         for command in others:
             run(command, folder)

@@ -113,7 +113,7 @@ def _deratings(events: pd.DataFrame, period: str) -> Iterator[str]:
         when = period_text(own["start"].min(), own["end"].max())
         held = f"{when}, it was held near {limit:,.0f} kW for {_time(own)}{_mostly_in(own)}"
         if cost[~main].sum() > 0.02 * cost.sum():
-            held += f", and was otherwise derated for {_time(events[~main])}"
+            held += f", and at other times or limits for {_time(events[~main])}"
         yield f"{held}."
     yield from _circumstances(events)
 
