@@ -41,7 +41,9 @@ def follow(tab: Tab, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    first, *others = re.findall(r"^windash .+ --out .+", (DOCS / "tutorial.md").read_text("utf-8"), re.M)
+    first, *others = re.findall(
+        r"^windash .+ --out .+", (DOCS / "tutorial.md").read_text("utf-8"), re.M
+    )
     with TemporaryDirectory() as temporary, sync_playwright() as playwright:
         folder = Path(temporary)
         run(first, folder)
