@@ -2,7 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
@@ -152,6 +154,18 @@ def if_possible(study: Callable[[Analysis], T], analysis: Analysis) -> T | None:
         return study(analysis)
     except InputError:
         return None
+
+
+@contextmanager
+def meanwhile(study: Callable[[Analysis], object], *analyses: Analysis) -> Iterator[None]:
+    """Run a stage on a second core, so that it is there when it is asked for after this block.
+
+    A failure in it comes again, and is raised, at that point.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        for analysis in analyses:
+            pool.submit(study, replace(analysis, progress=no_progress, _running=[]))
+        yield
 
 
 def _identify(value: object) -> str:

@@ -1,5 +1,6 @@
 """The part of a comparison that needs fast data: states and dynamics."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from windash.base import InputError, Note
 from windash.operation.signals import speed_key
 from windash.states.grid import EpochGrid
-from windash.studies.analysis import Analysis
+from windash.studies.analysis import Analysis, meanwhile
 from windash.studies.compare.differences import POINT_COLUMNS, Difference
 from windash.studies.compare.dynamics import common_smoother, compare_dynamics
 from windash.studies.compare.fluctuations import compare_fluctuations
@@ -19,6 +20,7 @@ from windash.studies.compare.periods import whole
 from windash.studies.compare.running import Running
 from windash.studies.compare.shares import SHARE_COLUMNS, state_differences
 from windash.studies.compare.unusual import UNUSUAL_COLUMNS, departures, scores, unusual_epochs
+from windash.studies.operation import operation
 from windash.studies.series import SLOWEST_STEP_S
 from windash.studies.states.epochs import epochs
 from windash.studies.states.model import Classification, build_model, classify
@@ -49,7 +51,9 @@ def compare_behaviour(
     # The model will name its step. Naming it now lets both share one record.
     reference, test = pair = reference.using(step_s=step_s), test.using(step_s=step_s)
     try:
-        if doubt := states(reference).doubt:
+        with meanwhile(operation, test):
+            doubt = states(reference).doubt
+        if doubt:
             raise InputError(doubt)
         model = build_model(reference)
         sorted_epochs = [classify(model, analysis) for analysis in pair]
@@ -64,9 +68,11 @@ def compare_behaviour(
     reference.progress("Comparing the dynamics", None)
     count, window_s = len(found.state_names), reference.settings.wind_window_s
     smoother = common_smoother(periods, reference.settings)
-    langevin, points = compare_dynamics(periods, count, smoother, window_s, weather, bends)
-    moves, found.daily = compare_fluctuations(periods, count, bends)
-    jumpy, jump_points = compare_jumps(periods, count, smoother, window_s, bends)
+    with ThreadPoolExecutor(1) as pool:
+        jumps = pool.submit(compare_jumps, periods, count, smoother, window_s, bends)
+        fluctuations = pool.submit(compare_fluctuations, periods, count, bends)
+        langevin, points = compare_dynamics(periods, count, smoother, window_s, weather, bends)
+    (moves, found.daily), (jumpy, jump_points) = fluctuations.result(), jumps.result()
     found.differences = [*langevin, *moves, *jumpy]
     found.points = pd.DataFrame([*points, *jump_points], columns=POINT_COLUMNS)
     if not jumpy:

@@ -9,7 +9,7 @@ import pandas as pd
 from windash.base import InputError, Note
 from windash.operation.summary import WindSummary
 from windash.settings import LANGEVIN_FIELDS
-from windash.studies.analysis import Analysis, stage
+from windash.studies.analysis import Analysis, meanwhile, stage
 from windash.studies.compare.assessment import detectable_percent
 from windash.studies.compare.behaviour import Behaviour, compare_behaviour
 from windash.studies.compare.causes import LEVELS, cause_of
@@ -46,8 +46,9 @@ def compare(reference: Analysis, test: Analysis, *, energy_only: bool = False) -
     settings = reference.settings
     test = test.using(normalise_density=settings.normalise_density)
     reference, test = common_step(reference, test)
-    output = Output(periods_of(reference, test))
-    (before, after), energy = output.summaries, output.energy
+    with meanwhile(changes.profile, *([] if energy_only else [whole(reference)])):
+        output = Output(periods_of(reference, test))
+        (before, after), energy = output.summaries, output.energy
     periods = _period(reference, before), _period(test, after, output.periods.shift)
     follows = periods[0].last_day <= periods[1].first_day
     cap = find_cap(before, after)
