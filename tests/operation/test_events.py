@@ -129,3 +129,8 @@ def test_the_cap_of_the_real_derated_turbine(shared_data):
     hours = capped["hours"].groupby(capped["start"].dt.month).sum()
     assert 80 < hours.sum() < 130
     assert hours.reindex([1, 2, 3, 11]).sum() > 0.9 * hours.sum()
+
+
+def test_rated_power_is_found_where_the_wind_barely_reaches_it(shared_data):
+    analysis = windash.load(shared_data / "ten-minute" / "la-haute-borne-2014.csv.gz", turbine=OWN)
+    assert set_points(analysis).rated_power_kw == pytest.approx(2050, rel=0.01)

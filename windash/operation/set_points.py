@@ -11,6 +11,7 @@ from windash.operation.signals import Signals
 from windash.operation.wind_bins import BIN_M_S
 
 _FEWEST = 6  # values that make a peak
+_AMPLE = 144  # records: a day
 _MOST_SAMPLES = 200_000
 _PLATEAU_M_S, _PLATEAU_SHARE = 1.0, 0.025  # the curve rises by less than this over such a span
 _LOWEST_PLATEAU_M_S = 10.0  # no turbine has been at rated power for long below this wind
@@ -104,9 +105,17 @@ def _rated_power(steady: pd.DataFrame) -> float:
             held, higher = high & beyond, beyond & (power > top * (1 + _PLATEAU_SHARE))
             near = beyond & (power > 0.9 * top)
             if held.sum() >= 2 * _FEWEST + 10 * higher.sum() and _is_level(wind[near], power[near]):
+                if not _crowds(power[held]):
+                    return float(np.quantile(power[held], 0.95))
                 usual = power[beyond & (power > top / _BOOST)]
                 return densest(usual if len(usual) > 5 * held.sum() else power[held])
     return math.nan
+
+
+def _crowds(power: Floats) -> bool:
+    """A few records that scatter are the end of the knee, and only their best are at rated."""
+    low, high = np.quantile(power, (0.25, 0.75))
+    return bool(len(power) >= _AMPLE or high - low < _PEAK_WIDTHS[0] * high)
 
 
 def _is_level(wind: Floats, power: Floats) -> bool:
