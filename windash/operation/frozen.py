@@ -93,10 +93,10 @@ def _constant(record: Record, key: str, fewest: int) -> Stretches:
     read = ~np.isnan(values) & ~record.filled.get(key, np.False_)
     unread = np.flatnonzero(~read)
     skipped = unread - np.arange(len(unread))  # the reading before which each of them lies
-    values = values.astype(np.float32)[read]  # means of equal readings differ in the last bit
-    same = values[1:] == values[:-1]
+    rough = values.astype(np.float32)[read]  # means of equal readings differ in the last bit
+    same = rough[1:] == rough[:-1]
     after, sizes = np.unique(skipped, return_counts=True)
-    same[after[(sizes >= _shortest(record)) & (after > 0) & (after < len(values))] - 1] = False
+    same[after[(sizes >= _shortest(record)) & (after > 0) & (after < len(rough))] - 1] = False
     firsts, lasts = runs(same)
     long = lasts + 1 - firsts >= fewest
     firsts, lasts = (e[long] + np.searchsorted(skipped, e[long], "right") for e in (firsts, lasts))
