@@ -3,6 +3,8 @@ import os
 import stat
 import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -118,8 +120,14 @@ def test_a_correction_is_remembered_for_files_with_that_header(dataset, workspac
 
 def test_two_users_who_open_a_new_dataset_import_it_once(workspace, tmp_path):
     added = workspace.add_files("A", [write_export(tmp_path / "a.csv")])
+    together = threading.Barrier(2)
+
+    def opened(_):
+        together.wait()  # and slowly, so that neither is done before the other has asked
+        return workspace.import_dataset(added.id, progress=lambda *_: time.sleep(0.05))
+
     with ThreadPoolExecutor(2) as pool:
-        first, second = pool.map(workspace.import_dataset, [added.id] * 2)
+        first, second = pool.map(opened, range(2))
     assert first.import_folder == second.import_folder
 
 

@@ -47,7 +47,9 @@ def notices(user, address):
 
 def test_every_page_says_that_the_reading_changed_until_it_is_changed_back(config, dataset, user):
     workspace, link = config.workspace(), f"?dataset={dataset.id}&v=2"
-    assert user.draw(f"overview{link}")["page-state"]["data"]["revision"] == 1
+    waiting = user.draw(f"overview{link}")["page-state"]["data"]
+    assert waiting["job"] and waiting["revision"] is None  # a new address would start it again
+    assert user.draw(f"data{link}")["page-state"]["data"]["revision"] == 1
     workspace.import_dataset(dataset.id, IN_WATTS, editor=Editor("ann"))
     for page in all_pages():
         assert "Now: power in W" in (said := notices(user, f"{page}{link}&revision=1")), page
