@@ -5,6 +5,7 @@ from scipy import stats
 
 from tests.compare.records import wander
 from windash.stats.estimate import Estimate, holm
+from windash.studies.compare.air import ridge_slope
 from windash.studies.compare.assessment import detectable_percent
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference, judge
@@ -90,3 +91,11 @@ def test_placebos_hold_the_rate_of_false_alarms_under_weather_that_lasts_for_mon
 def test_the_detectable_loss_is_found_eight_times_in_ten():
     loss = detectable_percent(Estimate(0, 1.5, 1e6), 0.05, matters=1)
     assert stats.norm.sf(stats.norm.isf(0.025), loss / 1.5) == pytest.approx(0.8)
+
+
+def test_the_slope_on_temperature_is_that_of_ridge_regression():
+    from sklearn.linear_model import Ridge
+
+    x, y, weight = np.random.default_rng(0).random((3, 40))
+    fitted = Ridge(15, fit_intercept=False).fit(x[:, None], y, weight)
+    assert ridge_slope(x, y, weight, 15) == pytest.approx(fitted.coef_[0])

@@ -33,7 +33,7 @@ def classify(
     data
         A SCADA export: a path, several paths, a DataFrame, or an `Analysis` from `load`.
     by
-        `"matrix"`, the default, takes the nearest centroid. `"wind_speed"` takes the boundaries.
+        `"matrix"`, the default, follows the model's tree. `"wind_speed"` takes the boundaries.
     method
         Which boundaries to take. Default: those that fit the model's own data best.
 

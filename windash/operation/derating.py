@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windash.base import Bools, Floats
-from windash.operation.normal_curve import NormalCurve
+from windash.operation.normal_curve import Usual
 from windash.operation.spells import as_mask, bridged, lasting, sums
 from windash.scada.runs import runs
 
@@ -30,15 +30,13 @@ def flat_records(records: pd.DataFrame, top_kw: float) -> Bools:
     return np.append(same, False) | np.insert(same, 0, False)
 
 
-def flat_limits(records: pd.DataFrame, curve: NormalCurve, top_kw: float) -> Floats:
+def flat_limits(records: pd.DataFrame, usual: Usual, top_kw: float) -> Floats:
     """The limit in each record that it holds down; NaN elsewhere."""
-    power, wind = records["power"].to_numpy(), records["equivalent_wind"].to_numpy()
-    expected = curve.expected_kw(wind)
-    short = (expected - power > np.maximum(_CLEAR * curve.scatter_at(wind), 0.02 * top_kw)) & ~(
-        wind >= curve.storm_m_s
-    )
+    power, expected = records["power"].to_numpy(), usual.expected_kw
+    short = expected - power > np.maximum(_CLEAR * usual.scatter_kw, 0.02 * top_kw)
+    short &= ~usual.in_storm
     firsts, ends = runs(flat_records(records, top_kw))
-    if len(curve):
+    if np.isfinite(expected).any():
         clear = sums(short, firsts, ends) >= np.minimum((ends - firsts) / 2, 2 * _FLAT_RECORDS)
         firsts, ends = firsts[clear], ends[clear]
 
@@ -82,22 +80,21 @@ def _reach(at_limit: Bools, lull: Bools, short: Bools) -> int:
     return last
 
 
-def raised_pitch(records: pd.DataFrame, curve: NormalCurve, top_kw: float) -> Bools:
+def raised_pitch(records: pd.DataFrame, usual: Usual, top_kw: float) -> Bools:
     """Below the curve, with the pitch above its usual angle for that power.
 
     Some controllers always pitch in light wind and near rated, so that angle is learnt.
     """
-    power, wind, pitch = (records[n].to_numpy() for n in ("power", "equivalent_wind", "pitch"))
-    if np.isnan(pitch).all() or not len(curve):
-        return np.zeros(len(power), bool)
-    shortfall = (curve.expected_kw(wind) - power) / curve.scatter_at(wind)
+    power, pitch = records["power"].to_numpy(), records["pitch"].to_numpy()
+    shortfall = (usual.expected_kw - power) / usual.scatter_kw
     load = np.floor(_PITCH_BINS * power / top_kw)
-    on_curve = records["producing"].to_numpy() & (shortfall < 1)
-    usual = pd.Series(pitch[on_curve]).groupby(load[on_curve]).quantile(0.95).dropna()
-    if usual.empty:
+    on_curve = records["producing"].to_numpy() & (shortfall < 1) & np.isfinite(pitch)
+    low = (shortfall > _CLEAR) & (power < 0.95 * top_kw) & ~usual.in_storm
+    if not (on_curve.any() and low.any()):
         return np.zeros(len(power), bool)
-    raised = pitch > np.interp(load, usual.index, usual) + _RAISED_PITCH_DEG
-    return raised & (shortfall > _CLEAR) & (power < 0.95 * top_kw) & ~(wind >= curve.storm_m_s)
+    angles = pd.Series(pitch[on_curve]).groupby(load[on_curve]).quantile(0.95)
+    low[low] = pitch[low] > np.interp(load[low], angles.index, angles) + _RAISED_PITCH_DEG
+    return low
 
 
 def pitched_down(raised: Bools, low: Bools, free: Bools) -> Bools:

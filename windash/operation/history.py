@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from windash.base import Bools, Note
 from windash.operation import derating
-from windash.operation.modes import Mode, sample_modes
+from windash.operation.modes import mode_counts, sample_modes
 from windash.operation.normal_curve import NormalCurve
 from windash.operation.plausibility import power_fault
 from windash.operation.running import with_neighbours
@@ -48,7 +48,7 @@ class Operation:
 
 def find_operation(signals: Signals) -> Operation:
     periods, records = signals.periods, ten_minute_means(signals)
-    fault = power_fault(records.assign(power=periods.mean(signals.logged_power)))
+    fault = power_fault(periods.mean(signals.logged_power), records["wind_speed"].to_numpy())
     levels = SetPoints() if fault else find_set_points(signals, records)
     top_kw = top_power(signals, records, levels)
     curve = _judge_records(records, top_kw, can_judge=fault is None and top_kw > 0)
@@ -65,12 +65,16 @@ def find_operation(signals: Signals) -> Operation:
         curve = NormalCurve.of(equivalent, records["power"].to_numpy().clip(0), usual)
     records["expected_kw"] = curve.expected_kw(equivalent)
     starting = _starting(signals, records, stopped)
-    limit = periods.to_samples(records["limit_kw"].to_numpy())
-    tolerance = np.maximum(0.03 * limit, 0.015 * top_kw)
+    limit = records["limit_kw"].to_numpy()
+    near_limit = limit - np.maximum(0.03 * limit, 0.015 * top_kw)
     derated = periods.to_samples(records["derated"].to_numpy())
-    derated &= ~(signals.power < limit - tolerance)
+    derated[derated] = ~(
+        signals.power[derated] < near_limit[periods.record_of(np.flatnonzero(derated))]
+    )
+    in_storm = records["wind_speed"] >= curve.storm_m_s
+    in_storm &= ~(records["power"] > 0.98 * levels.rated_power_kw)
     modes = sample_modes(
-        replace(signals, wind=wind), levels, stopped, starting, derated, curve.storm_m_s
+        replace(signals, wind=wind), levels, stopped, starting, derated, in_storm.to_numpy()
     )
 
     records["mode"] = _commonest(modes, periods)
@@ -98,10 +102,11 @@ def _judge_records(records: pd.DataFrame, top_kw: float, can_judge: bool) -> Nor
         normal = free if free.sum() > 0.1 * producing.sum() else producing
     for _ in range(_ROUNDS if can_judge else 0):
         curve = NormalCurve.of(wind, power, normal, robust=True)
-        limits = derating.flat_limits(records, curve, top_kw)
-        raised = derating.raised_pitch(records, curve, top_kw)
+        usual = curve.at(wind)
+        limits = derating.flat_limits(records, usual, top_kw)
+        raised = derating.raised_pitch(records, usual, top_kw)
         free = producing & np.isnan(limits)
-        low = underperforming(records, curve, top_kw, free)
+        low = underperforming(power, usual, top_kw, free)
         pitched = derating.pitched_down(raised & free, low, free)
         part_stop = raised & np.isnan(limits) & ~pitched & ~lasting(low, _LONGEST_PART_STOP + 1)
         part_stop &= wind >= working_wind(curve) + 1
@@ -119,8 +124,9 @@ def _starting(signals: Signals, records: pd.DataFrame, stopped: Bools) -> Bools:
     reach = max(round(_RAMP_S / periods.step_s), 1)
     firsts, ends = runs(stopped)
     near = as_mask(firsts - reach, ends + reach, len(stopped))
-    expected = periods.to_samples(records["expected_kw"].to_numpy())
-    low = near & ~signals.idle & (signals.power < _UNDER_WAY * expected)
+    low = near & ~signals.idle
+    expected = records["expected_kw"].to_numpy()[periods.record_of(np.flatnonzero(low))]
+    low[low] = signals.power[low] < _UNDER_WAY * expected
     ramps = holding(low | stopped, stopped) & ~stopped
     if periods.step_s >= PERIOD_S / 2:
         ramps |= periods.to_samples(records["part_stop"].to_numpy()) & ~signals.idle
@@ -130,6 +136,4 @@ def _starting(signals: Signals, records: pd.DataFrame, stopped: Bools) -> Bools:
 def _commonest(modes: NDArray[np.int8], periods: TenMinutes) -> NDArray[np.int8]:
     if len(modes) == len(periods.firsts):
         return modes
-    cells = periods.to_samples(np.arange(len(periods.firsts)) * len(Mode)) + modes
-    counts = np.bincount(cells, minlength=len(periods.firsts) * len(Mode))
-    return counts.reshape(-1, len(Mode)).argmax(axis=1).astype(np.int8)
+    return mode_counts(modes, np.append(periods.firsts, len(modes))).argmax(axis=1).astype(np.int8)

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from windash.base import Bools, Floats
+from windash.base import Bools, Floats, Ints
 from windash.operation.set_points import SetPoints
 from windash.operation.signals import Signals
 
@@ -38,11 +38,13 @@ def sample_modes(
     stopped: Bools,
     starting: Bools,
     derated: Bools,
-    storm_m_s: float,
+    storm_controlled: Bools,
 ) -> NDArray[np.int8]:
-    """The first rule that holds decides. A comparison with what is missing does not hold."""
+    """The first rule that holds decides. A comparison with what is missing does not hold.
+
+    The `signals` hold each sample's ten-minute wind, and `storm_controlled` is by record.
+    """
     power, speed, periods = signals.power, signals.speed, signals.periods
-    wind = periods.to_samples(periods.mean(signals.wind))
     # A longer mean takes in more of the moments away from a set point.
     blur = float(np.interp(np.log(periods.step_s), np.log([10, 600]), [0, 1]))
     rated_kw = levels.rated_power_kw
@@ -55,20 +57,31 @@ def sample_modes(
         Mode.NO_DATA: np.isnan(power),
         Mode.STARTING: starting,
         Mode.STOPPED: stopped,
-        Mode.STANDSTILL: signals.idle & np.isnan(wind),
+        Mode.STANDSTILL: signals.idle & np.isnan(signals.wind),
         Mode.CALM: signals.idle,
         Mode.DERATED: derated,
         Mode.RATED_POWER: at_rated,
-        Mode.STORM_CONTROL: (wind >= storm_m_s)
-        & ~periods.to_samples(periods.mean(power) > 0.98 * rated_kw),
+        Mode.STORM_CONTROL: periods.to_samples(storm_controlled),
         Mode.MINIMUM_SPEED: slow,
         Mode.RATED_SPEED: fast,
         Mode.VARIABLE_SPEED: np.isfinite(speed),
     }
     modes = np.full(len(power), Mode.PARTIAL_LOAD, np.int8)
     for mode, holds in reversed(rules.items()):
-        modes[holds] = mode
+        modes += (np.int8(mode) - modes) * holds  # far quicker than assigning through a mask
     return modes
+
+
+def mode_counts(modes: NDArray[np.int8], edges: Ints) -> Ints:
+    """The samples in each mode between each two `edges`, as [stretch, mode]."""
+    count, inside = len(edges) - 1, modes[edges[0] : edges[-1]]
+    # A mode lasts for many samples, so its runs are counted and not the samples.
+    is_first = np.append(True, inside[1:] != inside[:-1])[: len(inside)]
+    is_first[edges[edges < edges[-1]] - edges[0]] = True
+    firsts = np.flatnonzero(is_first)
+    cells = (np.searchsorted(edges - edges[0], firsts, "right") - 1) * len(Mode) + inside[firsts]
+    counts = np.bincount(cells, np.diff(firsts, append=len(inside)), count * len(Mode))
+    return counts.reshape(count, len(Mode)).astype(np.int64)
 
 
 def _play(values: Floats, level: float, side: int, least: float) -> float:

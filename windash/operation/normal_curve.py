@@ -1,6 +1,8 @@
 """The power that a turbine makes in each wind when nothing is wrong, and how much that scatters."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,15 @@ _UPPER_QUARTILE = 0.6745  # of a normal distribution, in standard deviations
 _LEAST_SCATTER = 0.003  # of the highest power
 STORM_M_S = 20.0  # few turbines shut down or turn down for less, and those show it
 _LOWEST_STORM_M_S = 14.0
+_HIGHEST_BIN = np.iinfo(np.int16).max  # such small integers sort quickest
+
+
+class Usual(NamedTuple):
+    """What the curve says of each record's wind; NaN if it is empty."""
+
+    expected_kw: Floats
+    scatter_kw: Floats
+    in_storm: Bools
 
 
 @dataclass(frozen=True)
@@ -26,20 +37,28 @@ class NormalCurve:
     def of(cls, wind: Floats, power: Floats, normal: Bools, robust: bool = False) -> "NormalCurve":
         """From the `normal` ten-minute records. A `robust` curve shrugs off faults among them."""
         known = normal & np.isfinite(wind) & np.isfinite(power)
-        wind, power, bins = wind[known], power[known], wind_bin(wind[known])
-        numbers, sizes = np.unique(bins, return_counts=True)
-        groups = np.split(np.argsort(bins.astype(np.int16), kind="stable"), np.cumsum(sizes)[:-1])
-        groups = [group for group in groups if len(group) >= FEWEST_RECORDS]
+        wind, power = wind[known], power[known]
+        bins = wind_bin(wind)
+        order = np.argsort(bins.clip(-1, _HIGHEST_BIN).astype(np.int16), kind="stable")
+        wind, power, bins = wind[order], power[order], bins[order]
+        edges = np.flatnonzero(np.diff(bins, prepend=-np.inf, append=np.inf))
+        groups = [slice(*ends) for ends in pairwise(edges) if ends[1] - ends[0] >= FEWEST_RECORDS]
         if not groups:
             return cls(np.empty(0), np.empty(0), np.empty(0))
-        centre = np.median if robust else np.mean
-        winds, levels = (np.array([centre(v[group]) for group in groups]) for v in (wind, power))
-        best = np.array([_quantile(power[group], 0.9) for group in groups])
-        storm_m_s = _storm_wind(numbers[sizes >= FEWEST_RECORDS] * BIN_M_S, best)
+        ranked = [np.sort(power[group]) for group in groups]
+        if robust:
+            winds = np.array([_median(np.sort(wind[group])) for group in groups])
+            levels = np.array([_median(powers) for powers in ranked])
+        else:
+            means = np.add.reduceat([wind, power], edges[:-1], axis=1) / np.diff(edges)
+            winds, levels = means[:, np.diff(edges) >= FEWEST_RECORDS]
+        best = np.array([_quantile(powers, 0.9) for powers in ranked])
+        storm_m_s = _storm_wind(bins[[group.start for group in groups]] * BIN_M_S, best)
         if robust:  # only in a storm does a healthy turbine make less of more wind
             levels = np.where(winds < storm_m_s, np.maximum.accumulate(levels), levels)
         excess = power - np.interp(wind, winds, levels)
-        return cls(winds, levels, _scatter([excess[group] for group in groups], levels), storm_m_s)
+        scatter = _scatter([np.sort(excess[group]) for group in groups], levels)
+        return cls(winds, levels, scatter, storm_m_s)
 
     def __len__(self) -> int:
         return len(self.wind_m_s)
@@ -54,10 +73,11 @@ class NormalCurve:
         covered = wind_m_s >= self.wind_m_s[0] - BIN_M_S / 2
         return covered * np.interp(wind_m_s, self.wind_m_s, self.power_kw)
 
-    def scatter_at(self, wind_m_s: Floats) -> Floats:
-        if not len(self):
-            return wind_m_s * np.nan
-        return np.interp(wind_m_s, self.wind_m_s, self.scatter_kw)
+    def at(self, wind_m_s: Floats) -> Usual:
+        scatter_kw = wind_m_s * np.nan
+        if len(self):
+            scatter_kw = np.interp(wind_m_s, self.wind_m_s, self.scatter_kw)
+        return Usual(self.expected_kw(wind_m_s), scatter_kw, wind_m_s >= self.storm_m_s)
 
     def wind_for(self, share: float) -> float:
         """The wind in which it makes this share of its highest power."""
@@ -67,13 +87,16 @@ class NormalCurve:
         return float(np.interp(share * rising[-1], rising, self.wind_m_s))
 
 
-def _quantile(values: Floats, share: float) -> float:
-    rank = round(share * (len(values) - 1))
-    return float(np.partition(values, rank)[rank])
+def _quantile(ranked: Floats, share: float) -> float:
+    return float(ranked[round(share * (len(ranked) - 1))])
+
+
+def _median(ranked: Floats) -> float:
+    return float(ranked[(len(ranked) - 1) // 2] + ranked[len(ranked) // 2]) / 2
 
 
 def _scatter(excess_by_bin: list[Floats], levels: Floats) -> Floats:
-    """Faults lie below the curve, so the upper half of each bin tells it."""
+    """Faults lie below the curve, so the upper half of each bin tells it. Each is sorted."""
     scatter = np.array([_quantile(e, 0.75) - _quantile(e, 0.5) for e in excess_by_bin])
     beside = np.convolve(np.pad(scatter, 1, "edge"), np.full(3, 1 / 3), "valid")
     scatter = np.maximum(scatter, beside) / _UPPER_QUARTILE

@@ -19,16 +19,19 @@ def ten_minute_table(
     `variance` is that of the wind within the ten minutes. A record is `logged`
     if it is complete and its sensors are `moving`, and `running` if also no stop is in or by it.
     """
-    present = np.isfinite(power_kw) & np.isfinite(wind_m_s)
-    wind = periods.mean(wind_m_s, present)
-    logged = np.isfinite(wind) & moving
     stopped = periods.count(is_idle(power_kw)) > 0
+    if (lone := np.isfinite(power_kw) != np.isfinite(wind_m_s)).any():
+        power_kw, wind_m_s = (np.where(lone, np.nan, values) for values in (power_kw, wind_m_s))
+    wind = periods.mean(wind_m_s)
+    logged = np.isfinite(wind) & moving
+    gusts = periods.to_samples(wind)
+    gusts -= wind_m_s
     table = {
         "day": periods.days,
-        "power": periods.mean(power_kw, present),
+        "power": periods.mean(power_kw),
         "wind_speed": wind,
         "bin": wind_bin(wind),
-        "variance": periods.mean((wind_m_s - periods.to_samples(wind)) ** 2, present),
+        "variance": periods.mean(np.square(gusts, out=gusts)),
         "logged": logged,
         "running": logged & ~with_neighbours(stopped),  # a neighbour may hold the ramp down or up
     }

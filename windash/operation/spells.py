@@ -17,10 +17,15 @@ def sums(values: Floats | Bools, firsts: Ints, ends: Ints) -> Floats:
     """Over each stretch, with missing values as zero."""
     if not len(firsts):
         return np.zeros(0)
-    padded = np.append(values, values.dtype.type(0))
-    if values.dtype.kind == "f":
-        padded[np.isnan(padded)] = 0
-    found = np.add.reduceat(padded, np.column_stack([firsts, ends]).ravel(), dtype=float)[::2]
+    if values.dtype == bool:  # from its own runs, which are far fewer than its samples
+        starts, stops = (np.append(0, edges) for edges in runs(values != 0))
+        bounds, totals = np.array([firsts, ends]), np.cumsum(stops - starts, dtype=float)
+        last = np.searchsorted(starts, bounds, "right") - 1
+        before, through = totals[last] - np.maximum(stops[last] - bounds, 0)
+        return np.maximum(through - before, 0)
+    padded = np.append(values, 0.0)
+    padded[np.isnan(padded)] = 0
+    found = np.add.reduceat(padded, np.column_stack([firsts, ends]).ravel())[::2]
     return np.where(ends > firsts, found, 0)
 
 

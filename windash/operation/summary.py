@@ -30,8 +30,11 @@ class WindSummary:
 
     def by_bin(self) -> pd.DataFrame:
         """The sums over all days, for the bins in which the turbine ran."""
-        totals = self.table.drop(columns="day").groupby("bin").sum()
-        return totals[totals["count"] > 0]
+        bins, of_row = np.unique(self.table["bin"].to_numpy(), return_inverse=True)
+        names = self.table.columns.drop(["day", "bin"])
+        sums = {name: np.bincount(of_row, self.table[name].to_numpy()) for name in names}
+        ran = sums["count"] > 0
+        return pd.DataFrame({n: of[ran] for n, of in sums.items()}, pd.Index(bins[ran], name="bin"))
 
 
 def summarise(records: pd.DataFrame, period_s: float, density_known: bool) -> WindSummary:
@@ -51,5 +54,7 @@ def summarise(records: pd.DataFrame, period_s: float, density_known: bool) -> Wi
     bin_, bins = pd.factorize(own["bin"].astype(int), sort=True)
     cell, cells = pd.factorize(day * len(bins) + bin_, sort=True)
     table = {"day": days[cells // len(bins)], "bin": bins[cells % len(bins)]}
-    table |= {name: np.bincount(cell, np.nan_to_num(values)) for name, values in columns.items()}
+    table |= {
+        name: np.bincount(cell, np.where(np.isnan(of), 0, of)) for name, of in columns.items()
+    }
     return WindSummary(pd.DataFrame(table), period_s, density_known)

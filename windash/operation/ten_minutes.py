@@ -25,15 +25,15 @@ class TenMinutes:
 
     @classmethod
     def of(cls, record: Record) -> "TenMinutes":
-        moments = record.time_at(np.arange(record.length)).astype("M8[ms]")
-        periods = moments
-        if record.step_s <= PERIOD_S:
-            periods = (moments.view(np.int64) // (1000 * PERIOD_S) * (1000 * PERIOD_S)).view(
-                "M8[ms]"
-            )
-        firsts = np.flatnonzero(np.append(True, periods[1:] != periods[:-1]))
-        sizes, times = np.diff(firsts, append=record.length), periods[firsts]
-        return cls(firsts, sizes, times, moments[firsts] - times, record.step_s)
+        if record.step_s < PERIOD_S:
+            times = np.unique(_rounded_down(record.time_at(_one_in_each_record(record))))
+            firsts = record.first_from(times)
+        else:
+            firsts = np.arange(record.length)
+            times = record.time_at(firsts).astype("M8[ms]")
+            times = _rounded_down(times) if record.step_s == PERIOD_S else times
+        sizes, offsets = np.diff(firsts, append=record.length), record.time_at(firsts) - times
+        return cls(firsts, sizes, times, offsets.astype("m8[ms]"), record.step_s)
 
     def record_of(self, samples: Ints) -> Ints:
         return np.searchsorted(self.firsts, samples, "right") - 1
@@ -59,29 +59,37 @@ class TenMinutes:
     def count(self, chosen: Bools) -> Ints:
         if len(chosen) == len(self.firsts):
             return chosen.astype(np.int64)
-        return np.add.reduceat(chosen, self.firsts, dtype=np.int32).astype(np.int64)
+        narrowest = np.min_scalar_type(self.sizes.max())  # widening each sample would take longest
+        return np.add.reduceat(chosen.view(np.uint8), self.firsts, dtype=narrowest).astype(np.int64)
 
     def sum(self, values: Floats) -> Floats:
-        return np.add.reduceat(np.nan_to_num(values), self.firsts)
+        """Over the measured samples."""
+        return self._totals(values)[0]
 
-    def mean(
-        self,
-        values: Floats | Bools,
-        present: Bools | None = None,
-        least_share: float = COMPLETE_SHARE,
-    ) -> Floats:
-        """Over the `present` samples, by default the measured ones; NaN where those are too few."""
-        present = np.isfinite(values) if present is None else present
-        if not present.any():
-            return np.full(len(self.firsts), np.nan)
-        counts = self.count(present)
+    def mean(self, values: Floats, least_share: float = COMPLETE_SHARE) -> Floats:
+        """Over the measured samples; NaN where those are too few."""
+        sums, counts = self._totals(values)
         complete = (counts > 0) & (counts * self.step_s >= least_share * self.period_s)
-        sums = np.add.reduceat(np.where(present, values, 0.0), self.firsts)
         return sums / np.where(complete, counts, np.nan)
+
+    def _totals(self, values: Floats) -> tuple[Floats, Ints]:
+        """Most records are whole, so only those whose sum is not finite are searched for gaps."""
+        if len(values) > len(self.firsts):
+            with np.errstate(invalid="ignore"):
+                sums, counts = np.add.reduceat(values, self.firsts, dtype=float), self.sizes.copy()
+            if not (broken := ~np.isfinite(sums)).any():
+                return sums, counts
+            values, sizes = values[self.to_samples(broken)], self.sizes[broken]
+            measured, firsts = np.isfinite(values), np.cumsum(sizes) - sizes
+            sums[broken] = np.add.reduceat(np.where(measured, values, 0.0), firsts)
+            counts[broken] = np.add.reduceat(measured, firsts, dtype=np.int32)
+            return sums, counts
+        measured = np.isfinite(values)
+        return np.where(measured, values, 0.0), measured.astype(np.int64)
 
     def to_samples(self, by_record: np.ndarray) -> np.ndarray:
         """Each record's value, for every one of its samples."""
-        return np.repeat(by_record, self.sizes)
+        return by_record.copy() if self.step_s >= PERIOD_S else np.repeat(by_record, self.sizes)
 
     def rows(self, values: np.ndarray, fill: float = np.nan) -> np.ndarray:
         """The samples as [record, sample], with short records filled up at their end."""
@@ -91,3 +99,15 @@ class TenMinutes:
         rows = np.full((len(self.sizes), width), fill, values.dtype)
         rows[np.arange(width) < self.sizes[:, None]] = values
         return rows
+
+
+def _rounded_down(times: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
+    period_ms = 1000 * PERIOD_S
+    return (times.astype("M8[ms]").view(np.int64) // period_ms * period_ms).view("M8[ms]")
+
+
+def _one_in_each_record(record: Record) -> Ints:
+    """At least one sample of each. Only the record's end and its cuts can shorten ten minutes."""
+    beside_cuts = [after + side for after, _ in record.cuts for side in (-1, 0)]
+    evenly = np.arange(0, record.length, int(PERIOD_S // record.step_s))
+    return np.append(evenly, [*beside_cuts, record.length - 1])

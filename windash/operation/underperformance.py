@@ -1,10 +1,10 @@
 """Spells far below the turbine's own curve, which no stop or limit explains."""
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from windash.base import Bools
-from windash.operation.normal_curve import NormalCurve
+from windash.base import Bools, Floats
+from windash.operation.normal_curve import Usual
 from windash.operation.spells import bridged, holding
 
 _TELLING_SHARE = 0.06  # of the highest power: in lighter wind a shortfall is mostly noise
@@ -14,18 +14,26 @@ _PLUNGE = 6.0  # the same, for one record
 _LEAST_SHARE = 0.15  # of the expected power
 
 
-def underperforming(
-    records: pd.DataFrame, curve: NormalCurve, top_kw: float, unexplained: Bools
-) -> Bools:
-    power, wind = records["power"].to_numpy(), records["equivalent_wind"].to_numpy()
-    expected = curve.expected_kw(wind)
-    judged = unexplained & (expected > _TELLING_SHARE * top_kw) & (wind < curve.storm_m_s)
+def underperforming(power: Floats, usual: Usual, top_kw: float, unexplained: Bools) -> Bools:
+    expected = usual.expected_kw
+    judged = unexplained & (expected > _TELLING_SHARE * top_kw) & ~usual.in_storm
     shortfall = np.where(judged, expected - power, np.nan)
-    scatter = curve.scatter_at(wind)
     # Each record's score is limited, so that one deep dip does not make a bad hour.
-    score = shortfall / np.maximum(scatter, _LEAST_SHARE / _CLEAR * expected)
-    hourly = pd.Series(score).rolling(_HOUR + 1, center=True, min_periods=3).median().to_numpy()
+    score = shortfall / np.maximum(usual.scatter_kw, _LEAST_SHARE / _CLEAR * expected)
+    hourly = _hourly_median(score)
     plunge = (score > _PLUNGE) & (shortfall > _LEAST_SHARE * top_kw)
     low = judged & ((hourly > _STILL_LOW) & (score > 0) | (score > _CLEAR))
     spells = bridged(bridged(low, 1, unexplained), 2 * _HOUR, unexplained & ~judged)
     return holding(spells, judged & (hourly > _CLEAR), 3) | holding(low, plunge)
+
+
+def _hourly_median(score: Floats) -> Floats:
+    """Of the known scores around each record, if they are three or more and any of them is low."""
+    padded = np.pad(score, _HOUR // 2, constant_values=np.nan)
+    of_interest = np.convolve(padded > _STILL_LOW, np.ones(_HOUR + 1), "valid") > 0
+    ranked = np.sort(sliding_window_view(padded, _HOUR + 1)[of_interest])
+    known, rows = np.count_nonzero(~np.isnan(ranked), axis=1), np.arange(len(ranked))
+    middle = (ranked[rows, (known - 1) // 2] + ranked[rows, known // 2]) / 2
+    medians = np.full(len(score), np.nan)
+    medians[of_interest] = np.where(known >= 3, middle, np.nan)
+    return medians

@@ -148,7 +148,7 @@ class _Grid:
             values = np.where(self.keep, values, np.nan)
         if self.bins is None:
             return values
-        if self.has_shared_bins or column.channel.is_angle:
+        if self.has_shared_bins:
             return group_means(values, self.bins, self.length, column.channel.is_angle)
         means = np.full(self.length, np.nan)
         means[self.bins] = values

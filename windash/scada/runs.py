@@ -8,5 +8,6 @@ from windash.base import Bools
 
 def runs(mask: Bools) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Where each stretch of True starts, and where it ends (exclusive)."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2]

@@ -1,22 +1,21 @@
 """What epochs and states are made up of: the share of their time in each mode of operation."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windash.base import Floats, Ints
-from windash.operation.modes import IDLE_MODES, Mode
+from windash.operation.modes import IDLE_MODES, Mode, mode_counts
 
 # Summed over the modes. Epochs that differ by less are all alike: a turbine's have 0.3 or more.
 _LEAST_VARIANCE = 0.05
 
 
-def mode_shares(modes: Ints, edges: Ints, fewest: Ints) -> Floats:
+def mode_shares(modes: NDArray[np.int8], edges: Ints, fewest: Ints) -> Floats:
     """[epoch, mode], of the samples that have a mode.
 
     Where those are fewer than `fewest`, as without a power signal, the rest is `NO_DATA`.
     """
-    count = len(edges) - 1
-    cells = np.repeat(np.arange(count) * len(Mode), np.diff(edges)) + modes[edges[0] : edges[-1]]
-    counts = np.bincount(cells, minlength=count * len(Mode)).reshape(count, len(Mode))
+    counts = mode_counts(modes, edges)
     counts[:, Mode.NO_DATA] = 0
     counts[:, Mode.NO_DATA] = np.maximum(np.maximum(fewest, 1) - counts.sum(axis=1), 0)
     return counts / counts.sum(axis=1, keepdims=True)

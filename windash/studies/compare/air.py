@@ -59,8 +59,6 @@ def _slope_per_kelvin(records: pd.DataFrame, warmth: Floats) -> float:
 
     Whole days, because the swing from day to night is another effect.
     """
-    from sklearn.linear_model import Ridge
-
     sums = records[["power", "expected"]].assign(warmth=records["expected"] * warmth)
     days = sums[records["normal"]].groupby(records["time"].dt.floor("D")).sum()
     days = days[(days["power"] > 0) & (days["expected"] > 0)]
@@ -75,9 +73,14 @@ def _slope_per_kelvin(records: pd.DataFrame, warmth: Floats) -> float:
         values[second] - values[first] for values in (warm / expected, np.log(power / expected))
     )
     weight = np.minimum(weights[first], weights[second]) / (2 * _WEEK)  # each day is in 14 pairs
-    model, slope = Ridge(_PRIOR_KELVIN_DAYS, fit_intercept=False), 0.0
+    slope = 0.0
     for _ in range(2):  # without the pairs that a step or a spell of ice parts
         off = np.abs(y - slope * x)
         usual = off <= _OUTLIER_MEDIANS * np.median(off)
-        slope = float(model.fit(x[usual, None], y[usual], weight[usual]).coef_[0])
+        slope = ridge_slope(x[usual], y[usual], weight[usual], _PRIOR_KELVIN_DAYS)
     return slope
+
+
+def ridge_slope(x: Floats, y: Floats, weight: Floats, penalty: float) -> float:
+    """scikit-learn's `Ridge` through the origin. Importing that takes longer than a comparison."""
+    return float((weight * x) @ y / ((weight * x) @ x + penalty))

@@ -1,5 +1,6 @@
 """The mean difference between two periods, cell by cell, with errors from blocks of days."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,9 +37,10 @@ def contrast(
         rows[name].to_numpy() for name in ("period", "block", "weight", "covariate", "value")
     )
     cells, cell = np.unique(rows["cell"].to_numpy(), return_inverse=True)
-    sums = np.zeros((2, block.max(initial=0) + 1, len(cells), 5))
-    terms = np.column_stack([weight, weight * x, weight * y, weight * x * x, weight * x * y])
-    np.add.at(sums, (period, block, cell), terms)
+    shape = 2, block.max(initial=0) + 1, len(cells)
+    index = np.ravel_multi_index((period, block, cell), shape) if len(cell) else cell
+    terms = weight, weight * x, weight * y, weight * x * x, weight * x * y
+    sums = np.stack([np.bincount(index, of, math.prod(shape)).reshape(shape) for of in terms], -1)
     counted = np.count_nonzero(sums[..., 0], axis=1).min(axis=0) >= 2
     if not counted.any():
         return None
@@ -52,7 +54,7 @@ def contrast(
         used = sums[side][sums[side, :, :, 0].sum(axis=1) > 0]
         without = np.repeat(totals[None], len(used) + 1, axis=0)
         without[1:, side] -= used
-        replicates = np.array([np.diff(_levels(rest)[0] @ shares)[0] for rest in without])
+        replicates = np.diff(_levels(without)[0] @ shares)[:, 0]
         found = jackknife(replicates, used[..., 0] / totals[side, :, 0] @ shares, days)
         parts.append((found.error**2, found.degrees_of_freedom))
     levels, slope, centres = _levels(totals)
@@ -64,10 +66,10 @@ def contrast(
     return Contrast(before, after, estimate, cells, pd.Series(residuals, rows.index[inside]))
 
 
-def _levels(totals: Floats) -> tuple[Floats, float, Floats]:
-    """The means as [period, cell] at each cell's mean covariate; the slope; and those means."""
+def _levels(totals: Floats) -> tuple[Floats, Floats, Floats]:
+    """The means as [..., period, cell] at each cell's mean covariate; the slope; those means."""
     weight, x, y, xx, xy = np.moveaxis(totals, -1, 0)
-    spread = (xx - x * x / weight).sum() + _RIDGE * weight.sum()
-    slope = float((xy - x * y / weight).sum() / spread)
-    centres = x.sum(axis=0) / weight.sum(axis=0)
-    return y / weight - slope * (x / weight - centres), slope, centres
+    spread = (xx - x * x / weight + _RIDGE * weight).sum(axis=(-2, -1), keepdims=True)
+    slope = (xy - x * y / weight).sum(axis=(-2, -1), keepdims=True) / spread
+    centres = x.sum(axis=-2, keepdims=True) / weight.sum(axis=-2, keepdims=True)
+    return y / weight - slope * (x / weight - centres), slope[..., 0, 0], centres[..., 0, :]

@@ -4,7 +4,8 @@ Each block of days gets a Langevin estimate of its own, and the blocks' scatter 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -63,10 +64,11 @@ def compare_dynamics(
         for period, count in zip(periods, days, strict=True)
     ]
     rows = pd.concat(
-        table.assign(period=side, block=block)
+        _estimates(period, slice(first, end), states, smoother, window_s).assign(
+            period=side, block=numbers[first]
+        )
         for side, (period, (numbers, _)) in enumerate(zip(periods, blocks, strict=True))
-        for block in np.unique(numbers)
-        for table in _estimates(period, numbers == block, states, smoother, window_s)
+        for first, end in pairwise(np.flatnonzero(np.diff(numbers, prepend=-1, append=-1)))
     )
     block_days = blocks[0][1], blocks[1][1]
 
@@ -86,15 +88,18 @@ def compare_dynamics(
 
 
 def _estimates(
-    period: Running, records: np.ndarray, states: int, smoother: Smoother, window_s: float
-) -> Iterator[pd.DataFrame]:
-    """For each quantity, the rows that `contrast` needs, from these consecutive records."""
-    power, wind, labels = (a[records].ravel() for a in (period.power, period.wind, period.labels))
+    period: Running, records: slice, states: int, smoother: Smoother, window_s: float
+) -> pd.DataFrame:
+    """For each quantity, the rows that `contrast` needs, from these records."""
+    power, wind = period.power[records].ravel(), period.wind[records].ravel()
+    labels = period.labels[records].ravel()
     mean_wind = centred_mean(wind, window_s / period.step_s)
     if (every := math.ceil(len(power) / _MOST_SAMPLES_A_BLOCK - 0.5)) > 1:
-        run, place = np.divmod(np.arange(len(power)), math.ceil(_RUN_S / period.step_s))
-        power, kept = np.where(place == 0, np.nan, power), run % every == 0
-        power, wind, mean_wind, labels = (a[kept] for a in (power, wind, mean_wind, labels))
+        run = math.ceil(_RUN_S / period.step_s)
+        kept = (np.arange(0, len(power), every * run)[:, None] + np.arange(run)).ravel()
+        kept = kept[kept < len(power)]
+        power, wind, mean_wind, labels = power[kept], wind[kept], mean_wind[kept], labels[kept]
+        power[::run] = np.nan
     points = estimate(
         power,
         mean_wind,
@@ -111,22 +116,27 @@ def _estimates(
     ).fixed_points
     points = points[points["stable"] & points["significant"]].sort_values("samples")
     points = points.drop_duplicates(["state", "condition"], keep="last")
+    found = {name: column.to_numpy() for name, column in points.items()}
     turbulence = _turbulence(np.where(np.isfinite(power), wind, np.nan), mean_wind)
+    at_points = turbulence[np.searchsorted(WIND_NODES, found["condition"])]
     # A signal that settles within about a step gives erratic rates.
-    resolved = points["relaxation_time_s"] > period.step_s
+    resolved = found["relaxation_time_s"] > period.step_s
+    tables = []
     for quantity, (name, _, _) in QUANTITIES.items():
-        usable = points[f"{name}_se"] < LARGEST_RELATIVE_ERROR * points[name]
-        chosen = points[usable & (resolved | (quantity == "stable_point"))]
-        covariate = turbulence[np.searchsorted(WIND_NODES, chosen["condition"])]
-        table = {
-            "quantity": quantity,
-            "state": chosen["state"],
-            "cell": chosen["condition"],
-            "value": np.log(chosen[name]),
-            "weight": chosen["samples"],
-            "covariate": covariate if quantity == "diffusion" else 0.0,
-        }
-        yield pd.DataFrame(table).dropna()
+        covariate = at_points if quantity == "diffusion" else np.zeros(len(points))
+        usable = found[f"{name}_se"] < LARGEST_RELATIVE_ERROR * found[name]
+        usable &= (resolved | (quantity == "stable_point")) & np.isfinite(covariate)
+        tables.append(
+            {
+                "quantity": np.full(usable.sum(), quantity, object),
+                "state": found["state"][usable],
+                "cell": found["condition"][usable],
+                "value": np.log(found[name][usable]),
+                "weight": found["samples"][usable],
+                "covariate": covariate[usable],
+            }
+        )
+    return pd.DataFrame({name: np.concatenate([of[name] for of in tables]) for name in tables[0]})
 
 
 def _turbulence(wind: Floats, mean_wind: Floats) -> Floats:

@@ -78,10 +78,12 @@ def _records(period: Running) -> pd.DataFrame:
 
 
 def _mean(values: Floats) -> Floats:
-    present = np.isfinite(values)
-    counts = present.sum(axis=1)
-    complete = counts >= COMPLETE_SHARE * values.shape[1]
-    return values.sum(axis=1, where=present) / np.where(complete, counts, np.nan)
+    means = values.sum(axis=1) / (values.shape[1] or np.nan)
+    broken = values[is_broken := np.isnan(means)]
+    counts = np.count_nonzero(present := np.isfinite(broken), axis=1)
+    complete = (counts >= COMPLETE_SHARE * values.shape[1]) & (counts > 0)
+    means[is_broken] = broken.sum(axis=1, where=present) / np.where(complete, counts, np.nan)
+    return means
 
 
 def _log_size(moves: Floats, level: Floats) -> Floats:

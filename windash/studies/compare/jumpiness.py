@@ -66,7 +66,7 @@ def compare_jumps(
 def _medians(period: Running, states: int, smoother: Smoother, window_s: float) -> pd.DataFrame:
     wind = centred_mean(period.wind.ravel(), window_s / period.step_s)
     samples = Samples.of(period.power.ravel(), wind, period.labels.ravel(), states)
-    table = estimate_jumps(samples, smoother, period.step_s).medians
+    table = estimate_jumps(samples, smoother, period.step_s, jump_maps=False).medians
     table["kurtosis"] = table["excess_kurtosis"] + _NORMAL_KURTOSIS
     table["kurtosis_se"] = table["excess_kurtosis_se"]
     return table.set_index(["state", "condition"])

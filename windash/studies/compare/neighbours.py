@@ -74,10 +74,8 @@ class Neighbourhood:
     @cached_property
     def _columns(self) -> list[dict[str, Floats]]:
         own = self.turbines[0].records
-        times = own["time"][own["running"]]
-        names = ["power", "wind_speed", "expected", "direction", "normal"]
-        tables = [t.records.set_index("time")[names].astype(float) for t in self.turbines]
-        return [{n: c.to_numpy() for n, c in table.reindex(times).items()} for table in tables]
+        times = own["time"].to_numpy()[own["running"]]
+        return [_at_times(turbine.records, times) for turbine in self.turbines]
 
     def energy(self, number: int, others: Sequence[int]) -> Gauge:
         """One turbine's energy for its own wind, less that of the others for theirs."""
@@ -124,6 +122,14 @@ class Neighbourhood:
             track = Track.of(self.calendar, chosen, sector, *speeds)
             self._tracks[key] = replace(track, by_precision=True)
         return self._tracks[key]
+
+
+def _at_times(records: pd.DataFrame, times: np.ndarray) -> dict[str, Floats]:
+    """NaN where there is no record."""
+    own = records["time"].to_numpy()
+    rows = np.searchsorted(own, times).clip(max=len(own) - 1)
+    logged, names = own[rows] == times, ("power", "wind_speed", "expected", "direction", "normal")
+    return {name: np.where(logged, records[name].to_numpy(float)[rows], np.nan) for name in names}
 
 
 def energy_track(calendar: Calendar, chosen: Bools, columns: Mapping[str, Floats]) -> Track:

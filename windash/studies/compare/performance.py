@@ -50,11 +50,11 @@ class Performance:
 
     def fault(self, chosen: Bools) -> Note | None:
         """Why these records have no power curve: a signal is frozen, reversed or out of step."""
-        records = self.records.loc[chosen, ["power", "wind_speed"]].astype(float)
+        power, wind = (self.records[n].to_numpy(float)[chosen] for n in ("power", "wind_speed"))
         frozen = self.records["frozen"].to_numpy()[chosen]
         if frozen.sum() > _MOST_FROZEN * len(frozen):
-            return Note("operation.power_frozen", power_kw=float(records["power"][frozen].median()))
-        return power_fault(records)
+            return Note("operation.power_frozen", power_kw=float(np.median(power[frozen])))
+        return power_fault(power, wind)
 
     def refitted(self, records: pd.DataFrame) -> "Performance":
         """With these records, and a curve that is fitted to them."""
@@ -62,10 +62,10 @@ class Performance:
         curve = fit_curve([summarise(_binned(records, steady).assign(day=0), PERIOD_S, False)])
         wind = records["wind_speed"].to_numpy(float)
         bins = wind_bin(wind)
-        nearest = curve.iloc[np.searchsorted(curve.index, bins).clip(max=len(curve) - 1)]
-        offset = (wind - bins * BIN_M_S) * (nearest.index == bins)
+        nearest = np.searchsorted(curve.index, bins).clip(max=len(curve) - 1)
+        offset = (wind - bins * BIN_M_S) * (curve.index.to_numpy()[nearest] == bins)
         terms = {"count": 1.0, "offset": offset, "variance": records["variance"].to_numpy()}
-        expected = expected_sum(nearest, pd.DataFrame(terms, nearest.index)).to_numpy()
+        expected = expected_sum({name: of.to_numpy()[nearest] for name, of in curve.items()}, terms)
         return replace(self, records=records.assign(expected=expected.astype(np.float32)))
 
 

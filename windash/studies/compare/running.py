@@ -1,6 +1,7 @@
 """The samples of one period in which the turbine ran, in ten-minute records, blocks and states."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +40,7 @@ class Running:
             np.flatnonzero(periods.to_samples(~running) & np.isfinite(record["power"])),
         )
 
-    @property
+    @cached_property
     def running_days(self) -> NDArray[np.datetime64]:
         return np.unique(self.days[np.isfinite(self.power).any(axis=1)])
 

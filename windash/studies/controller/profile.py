@@ -29,6 +29,7 @@ PLATEAU = 3  # m/s, ln kW: at rated power
 PLATEAU_SPEED = 4  # m/s, ln rpm: at rated power
 RESPONSE = 5  # m/s, s
 _LOG_POWER_BIN = 0.15
+_BINS = 2**16  # all that their type holds
 _LEAST_LOAD = 0.015
 _FEWEST_PIECES = 8
 _TYPES = {"day": "M8[s]", "curve": "i1", "bin": "i2", "x": "f4", "y": "f4", "records": "i2"}
@@ -78,23 +79,37 @@ def pooled(profiles: Sequence[Profile]) -> Profile:
 def _of_records(records: pd.DataFrame) -> list[pd.DataFrame]:
     loaded = records["power"] > _LEAST_LOAD * high_level(records["power"].to_numpy())
     usual = records["mode"].isin(NORMAL_MODES) & (records["mode"] != Mode.STORM_CONTROL)
-    records = records[loaded & usual & records["producing"] & (records["power"] > 0)]
-    days, power = records["time"].to_numpy("M8[D]"), np.log(records["power"].to_numpy())
-    speed, wind = (records[name].where(records[name] > 0) for name in ("speed", "equivalent_wind"))
-    at_rated = wind.where(records["mode"] == Mode.RATED_POWER).to_numpy()
+    chosen = (loaded & usual & records["producing"] & (records["power"] > 0)).to_numpy()
+    days = records["time"].to_numpy()[chosen].astype("M8[D]").view(np.int64)
+    power, speed, wind, pitch, mode = (
+        records[name].to_numpy()[chosen]
+        for name in ("power", "speed", "equivalent_wind", "pitch", "mode")
+    )
+    power, speed, wind = np.log(power), np.log(_positive(speed)), _positive(wind)
+    at_rated = np.where(mode == Mode.RATED_POWER, wind, np.nan)
 
     def medians(curve: int, x: Floats, y: Floats, width: float) -> pd.DataFrame:
-        rows = pd.DataFrame({"day": days, "bin": np.floor(x / width), "x": x, "y": y}).dropna()
-        groups = rows.groupby(["day", "bin"])
-        return groups.median().assign(curve=curve, records=groups.size()).reset_index()
+        known = np.isfinite(x + y)
+        bins = np.floor(x[known] / width).clip(-_BINS // 2, _BINS // 2 - 1).astype(np.int64)
+        cells = days[known] * _BINS + bins + _BINS // 2  # one key groups far quicker than two
+        groups = pd.DataFrame({"x": x[known], "y": y[known]}).groupby(cells)
+        table = groups.median()
+        day, bin_ = np.divmod(table.index.to_numpy(), _BINS)
+        return table.assign(
+            day=day.astype("M8[D]"), bin=bin_ - _BINS // 2, curve=curve, records=groups.size()
+        )
 
     return [
-        medians(SPEED, power, np.log(speed.to_numpy()), _LOG_POWER_BIN),
-        medians(PITCH, power, records["pitch"].to_numpy(), _LOG_POWER_BIN),
-        medians(WIND, power, np.log(wind.to_numpy()), 2 * _LOG_POWER_BIN),
+        medians(SPEED, power, speed, _LOG_POWER_BIN),
+        medians(PITCH, power, pitch, _LOG_POWER_BIN),
+        medians(WIND, power, np.log(wind), 2 * _LOG_POWER_BIN),
         medians(PLATEAU, at_rated, power, 1.0),
-        medians(PLATEAU_SPEED, at_rated, np.log(speed.to_numpy()), 1.0),
+        medians(PLATEAU_SPEED, at_rated, speed, 1.0),
     ]
+
+
+def _positive(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
 
 
 def _of_response(analysis: Analysis) -> pd.DataFrame:

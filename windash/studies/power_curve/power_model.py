@@ -54,7 +54,12 @@ class Slice(ModelPart):
 
 
 class PowerModel(ModelPart):
-    """docs/jumps.md describes each field."""
+    """The keys of `power_model` in model.json, in kW, m/s and s. Nodes count from 0.
+
+    The ranges are those that were measured. At a node, diffusion = (1 − jump_share) ·
+    total_diffusion, and the jumps' variance is 2 · jump_share · total_diffusion / jump_rate.
+    Without significant jumps, their rate and share are 0. A run starts at `typical_power`.
+    """
 
     version: int = VERSION
     step_s: Seconds

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, Ints, Note, is_note
 from windash.operation.modes import Mode
@@ -143,7 +144,7 @@ def epochs(analysis: Analysis, for_clustering: bool = True) -> Epochs:
     )
 
 
-def _modes(analysis: Analysis) -> tuple[Ints, SetPoints, Note | None]:
+def _modes(analysis: Analysis) -> tuple[NDArray[np.int8], SetPoints, Note | None]:
     """Each sample's mode, as far as it can be told."""
     record, channels = analysis.record, analysis.source.channels
     unknown = np.full(record.length, Mode.NO_DATA, np.int8)
