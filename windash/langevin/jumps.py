@@ -8,7 +8,8 @@ sizes ξ are normal with variance σ². Then K⁽⁴⁾ = 3λσ⁴ and K⁽⁶�
 
 `refined` removes the expected step (`jumps_drift`), takes cumulants of what is left, with products
 of nearby residuals for powers of moments (`jumps_compiled`), undoes the relaxation within a step,
-and judges the result (`jumps_criteria`).
+and judges the result (`jumps_criteria`). Where one stop outweighs all other jumps, the intervals
+span decades. Where it is the only jump, it counts as diffusion.
 """
 
 import math

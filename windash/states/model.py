@@ -46,7 +46,11 @@ class ModelBoundaries(ModelPart):
 
 
 class Model(ModelPart):
-    """States 1 to N, with the step, epoch, variables and rules under which they were found."""
+    """States 1 to N, with the step, epoch, variables and rules under which they were found.
+
+    The fields are the keys of model.json. A centroid's rows follow the order of `variables`.
+    Filters by period, status and range are no part of a model.
+    """
 
     format: str = FORMAT
     version: int = VERSION
@@ -65,7 +69,7 @@ class Model(ModelPart):
     far_distance: float = Field(gt=0)  # an epoch farther than this from every centroid is "far"
     far_share: float = Field(ge=0, le=1)  # of the epochs that the model was built from
     boundaries: dict[str, ModelBoundaries] = {}  # by method
-    power_model: dict[str, Any] | None = None
+    power_model: dict[str, Any] | None = None  # for simulations; it has a version of its own
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:

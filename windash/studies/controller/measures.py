@@ -1,4 +1,7 @@
-"""From two profiles to daily series: each setting of the controller, against the reference's."""
+"""From two profiles to daily series: each setting of the controller, against the reference's.
+
+Cut-in and rated wind are not among them, because they move with the anemometer.
+"""
 
 import math
 from collections.abc import Callable, Iterator
