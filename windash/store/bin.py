@@ -62,7 +62,7 @@ class Bin:
                 _rename(binned, binned.with_name(dataset_id))
 
     def purge(self, dataset_id: str) -> None:
-        """Remove a deleted dataset for good."""
+        """Remove a deleted dataset for good, with the corrections that no other dataset uses."""
         with self._folders.lock():
             binned = self._find(dataset_id)
             _rename(binned, doomed := binned.with_name(f"{dataset_id}.deleted"))

@@ -22,7 +22,7 @@ _FIRST_COLUMNS = ["turbine", "start", "end", "kind", "lost_kwh", "limit_kw", "ho
 
 @dataclass(frozen=True)
 class TurbineLosses:
-    """docs/operation.md gives the rules and the tables' columns.
+    """docs/operation.md gives the rules, and docs/losses.md the tables' columns.
 
     The `lost_kwh` of a gap is what could have been made in it. Whether it was lost is not known,
     so gaps are part of no total.
