@@ -181,10 +181,8 @@ def test_nothing_compiles_after_the_warm_up():
         options = {"bandwidth": 100, "condition_bandwidth": 1, "kernel": kernel}
         estimate(power, wind.astype(np.float32), 10, labels, driver=wind, **options)
         estimate(power[::2], None, 20, bandwidth=100, kernel=kernel, estimator="published")
-    loops = [
-        loop.compiled for loop in [*vars(_compiled).values(), spread] if hasattr(loop, "compiled")
-    ]
-    assert [len(loop.signatures) for loop in loops] == [1] * 7
+    loops = _compiled.locate, _compiled.number_cells, _compiled.pack, _compiled.sort_by_cell, spread
+    assert [len(loop.compiled.signatures) for loop in loops] == [1] * 5
 
 
 @pytest.mark.parametrize("weights", [[0.5, 1, 1, 1, 1, 1, 0.5], [1, 1, 1], [0.25, 1, 0.25]])

@@ -233,6 +233,21 @@ def test_the_queue_is_bounded_and_forgets_closed_tabs():
     assert [job.request["index"] for job in queue.jobs.values()] == [0, MAX_QUEUED - 1]
 
 
+def test_an_expected_job_is_joined_by_its_tab_or_else_dropped():
+    queue = Queue()
+    queue.expect({"page": "asked for", "nonce": 1})
+    queue.expect({"page": "left", "nonce": 2})
+    queue.prune()
+    assert len(queue.start_next(2)) == 2
+    for ticket in queue.tickets.values():
+        ticket.seen -= 1
+    queue.submit("tab", {"page": "asked for", "nonce": 1})
+    queue.prune()
+    assert [(job.request["page"], job.state) for job in queue.jobs.values()] == [
+        ("asked for", "running")
+    ]
+
+
 def test_a_silent_tabs_job_gives_way_and_resumes_when_nobody_waits():
     queue = Queue()
     queue.submit("closed", {"action": "add"})

@@ -1,11 +1,9 @@
 """The questions about one turbine."""
 
-from dataclasses import replace
 from typing import Any, Unpack
 
 from windash.api.options import Options, ReadingOptions, explains_options
 from windash.scada import ReadOptions, read_export
-from windash.scada.logs import EventLog
 from windash.settings import (
     DYNAMICS_FIELDS,
     LANGEVIN_FIELDS,
@@ -19,7 +17,7 @@ from windash.studies.controller import study as controlling
 from windash.studies.dynamics import switches as switching
 from windash.studies.dynamics.study import StateDynamics, state_dynamics
 from windash.studies.jumps import study as jumping
-from windash.studies.loading import Data, open_analysis, split_options
+from windash.studies.loading import Data, open_analysis, split_options, with_log
 from windash.studies.power_curve import bandwidths
 from windash.studies.power_curve.checks import ModelChecks, model_checks
 from windash.studies.results import Results, results
@@ -49,12 +47,7 @@ def load(data: Data | Analysis, *, log: Data | None = None, **options: Unpack[Op
     """
     if not isinstance(data, Analysis):
         return open_analysis(data, *split_options(options), log=log)
-    analysis = data.using(**options)
-    if log is None:
-        return analysis
-    beside = EventLog(log, (analysis.source, *analysis.others))  # type: ignore[arg-type]
-    beside.read()
-    return replace(analysis, log=beside)
+    return with_log(data.using(**options), log)
 
 
 @explains_options(reading=True)

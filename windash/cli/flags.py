@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 import typer
 from pydantic.fields import FieldInfo
 
-from windash.cli.progress import StageLog as StageLog
-from windash.cli.progress import print_notes as print_notes
+from windash.cli.progress import StageLog, print_notes
 from windash.scada.options import ReadOptions
 from windash.settings import LANGEVIN_FIELDS, REPEATABLE, Settings
 

@@ -5,8 +5,8 @@ import numpy as np
 from windash.base import Floats, Ints
 from windash.compiled import kernel
 
-_BLOCK = 256  # samples; their arrays stay in the nearest cache
-POWERS_AT_ONCE = 5
+WINDOW = 256  # samples; their arrays stay in the nearest cache
+TILE = 3  # powers that a loop takes at once: those of the Epanechnikov kernel
 
 
 @kernel()
@@ -28,52 +28,27 @@ def locate(
 
 
 @kernel()
-def assign_buckets(labels: Ints, cells: Ints, buckets: Ints, used: int, found: Ints) -> int:
-    """Number the occupied (state, cell) pairs. Most cells are empty and take no memory."""
+def number_cells(labels: Ints, cells: Ints, shape: tuple[int, int, int], numbers: Ints) -> None:
+    """Each sample's place in the flattened [state, cell in c, cell in x]; −1 if it has none."""
     for i in range(len(labels)):
-        found[i] = -1
-        if cells[0, i] >= 0 and cells[1, i] >= 0:
-            key = np.uint32(labels[i]), np.uint32(cells[0, i]), np.uint32(cells[1, i])
-            if buckets[key] < 0:
-                buckets[key] = used
-                used += 1
-            found[i] = buckets[key]
-    return used
-
-
-@kernel(fastmath={"contract"})
-def accumulate_one(found: Ints, offsets: Floats, column: Floats, table: Floats) -> None:
-    """`accumulate` for a single column, whose few sums do not repay sorting the samples."""
-    for i in range(len(column)):
-        if found[i] < 0:
-            continue
-        bucket, u, first = np.uint32(found[i]), offsets[1, i], column[i]
-        for tile in range(table.shape[1] // POWERS_AT_ONCE):
-            value = first
-            for q in range(table.shape[2]):
-                term = value
-                for p in range(POWERS_AT_ONCE):
-                    table[bucket, tile * POWERS_AT_ONCE + p, q] += term
-                    term *= u
-                value *= offsets[0, i]
-            first *= u**POWERS_AT_ONCE
+        number = (labels[i] * shape[1] + cells[0, i]) * shape[2] + cells[1, i]
+        numbers[i] = number if (cells[0, i] >= 0) & (cells[1, i] >= 0) else -1
 
 
 @kernel()
-def sort_by_bucket(found: Ints, used: int, order: Ints) -> Ints:
-    """Write the samples that have a bucket to `order`, by bucket. Returns where each one ends."""
-    ends = np.zeros(used + 1, np.int32)
-    for bucket in found:
-        if bucket >= 0:
-            ends[np.uint32(bucket + 1)] += 1
-    for bucket in range(used):
-        ends[bucket + 1] += ends[bucket]
-    for i in range(len(found)):
-        if found[i] >= 0:
-            bucket = np.uint32(found[i])
-            order[np.uint32(ends[bucket])] = i
-            ends[bucket] += 1
-    return ends[:used]
+def sort_by_cell(numbers: Ints, edges: Ints, order: Ints) -> None:
+    """Cell k gets the samples order[edges[k] : edges[k + 1]]."""
+    edges[:] = 0
+    for number in numbers:
+        if number >= 0:
+            edges[np.uint32(number)] += 1
+    for cell in range(len(edges) - 1):
+        edges[cell + 1] += edges[cell]
+    for i in range(len(numbers) - 1, -1, -1):
+        if numbers[i] >= 0:
+            own = np.uint32(numbers[i])
+            edges[own] -= 1
+            order[np.uint32(edges[own])] = i
 
 
 @kernel()
@@ -85,47 +60,50 @@ def pack(offsets: Floats, columns: Floats, rows: Floats) -> None:
             rows[i, k + 2] = columns[k, i]
 
 
-@kernel(fastmath={"reassoc", "contract"})
-def accumulate(order: Ints, ends: Ints, rows: Floats, products: Ints, table: Floats) -> None:
-    """table[bucket, p, start + q] += uᵖ · vᵠ · a · b, for a sample's offsets v in c and u in x.
+@kernel()
+def gather(order: Ints, first: int, rows: Floats, own: Floats, corners: Floats) -> None:
+    """The next rows from order[first] on, as own[column, sample], and uᵖ · vᵠ at tiles' corners."""
+    count = min(WINDOW, len(order) - first)
+    for k in range(rows.shape[1]):
+        for i in range(count):
+            own[k, i] = rows[np.uint32(order[np.uint64(first + i)]), k]
+    for q in range(corners.shape[1] - 1):
+        for i in range(count):
+            corners[0, q + 1, i] = corners[0, q, i] * own[0, i] ** TILE
+    for p in range(len(corners) - 1):
+        for q in range(corners.shape[1]):
+            for i in range(count):
+                corners[p + 1, q, i] = corners[p, q, i] * own[1, i] ** TILE
 
-    Each row of `products` holds the columns a and b (−1 for none), `start`, and its end. The
-    innermost loops run over a cell's samples, since LLVM leaves shorter ones scalar.
+
+@kernel(fastmath={"reassoc", "contract"})
+def accumulate(
+    own: Floats, corners: Floats, first: int, end: int, tiles: Ints, table: Floats
+) -> None:
+    """table[p, start + q] += uᵖ · vᵠ · a · b, for a sample's offsets v in c and u in x.
+
+    Each row of `tiles` holds the columns a and b, the lowest p and q of a `TILE` by `TILE` block,
+    and `start`. A block's sums stay in registers while the samples pass.
     """
-    own = np.ones((rows.shape[1] + 1, _BLOCK + 8))  # v, u, the columns, and 1
-    u_powers = np.ones((table.shape[1], _BLOCK + 8))
-    v_powers = np.ones(((products[:, 3] - products[:, 2]).max(), _BLOCK + 8))
-    for bucket in range(len(ends)):
-        for first in range(ends[bucket - 1] if bucket else 0, ends[bucket], _BLOCK):
-            count = min(_BLOCK, ends[bucket] - first)
-            for k in range(rows.shape[1]):
-                for i in range(count):
-                    own[k, i] = rows[np.uint32(order[np.uint64(first + i)]), k]
-            n = -(-count // 8) * 8  # whole vectors; what is left over from before gets no weight
-            for i in range(n):
-                u_powers[0, i] = 1.0 if i < count else 0.0
-            for p in range(len(u_powers) - 1):
-                for i in range(n):
-                    u_powers[p + 1, i] = u_powers[p, i] * own[1, i]
-            for q in range(len(v_powers) - 1):
-                for i in range(n):
-                    v_powers[q + 1, i] = v_powers[q, i] * own[0, i]
-            for k in range(len(products)):
-                a = np.uint64(products[k, 0] + 2)
-                b = np.uint64(products[k, 1] + 2 if products[k, 1] >= 0 else len(own) - 1)
-                for q in range(products[k, 3] - products[k, 2]):
-                    j = np.uint64(products[k, 2] + q)
-                    for tile in range(len(u_powers) // POWERS_AT_ONCE):
-                        p, s0, s1, s2, s3, s4 = tile * POWERS_AT_ONCE, 0.0, 0.0, 0.0, 0.0, 0.0
-                        for i in range(n):
-                            value = own[a, i] * own[b, i] * v_powers[q, i]
-                            s0 += value * u_powers[p, i]
-                            s1 += value * u_powers[p + 1, i]
-                            s2 += value * u_powers[p + 2, i]
-                            s3 += value * u_powers[p + 3, i]
-                            s4 += value * u_powers[p + 4, i]
-                        table[bucket, p, j] += s0
-                        table[bucket, p + 1, j] += s1
-                        table[bucket, p + 2, j] += s2
-                        table[bucket, p + 3, j] += s3
-                        table[bucket, p + 4, j] += s4
+    for tile in range(len(tiles)):
+        a, b = np.uint64(tiles[tile, 0]), np.uint64(tiles[tile, 1])
+        p, q = np.uint64(tiles[tile, 2]), np.uint64(tiles[tile, 3])
+        of_u, of_v = p // np.uint64(TILE), q // np.uint64(TILE)
+        s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = 0.0
+        for i in range(np.uint64(first), np.uint64(end)):
+            v, u, w0 = own[0, i], own[1, i], own[a, i] * own[b, i] * corners[of_u, of_v, i]
+            w1, uu = w0 * v, u * u
+            w2 = w1 * v
+            s00, s01, s02 = s00 + w0, s01 + w1, s02 + w2
+            s10, s11, s12 = s10 + u * w0, s11 + u * w1, s12 + u * w2
+            s20, s21, s22 = s20 + uu * w0, s21 + uu * w1, s22 + uu * w2
+        j, one, two = np.uint64(tiles[tile, 4]) + q, np.uint64(1), np.uint64(2)
+        table[p, j] += s00
+        table[p, j + one] += s01
+        table[p, j + two] += s02
+        table[p + one, j] += s10
+        table[p + one, j + one] += s11
+        table[p + one, j + two] += s12
+        table[p + two, j] += s20
+        table[p + two, j + one] += s21
+        table[p + two, j + two] += s22

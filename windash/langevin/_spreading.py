@@ -1,89 +1,139 @@
-"""From the sums of the cells to the kernel-weighted sums at the nodes."""
+"""From the sums of the cells to the kernel-weighted sums at the nodes.
+
+Short loops cost more than their arithmetic. So each takes `TILE` powers at once, and the terms with
+one factor along c lie side by side, node after node, where a single loop reaches them all.
+"""
 
 import numpy as np
 
 from windash.base import Bools, Floats, Ints
 from windash.compiled import kernel
+from windash.langevin._compiled import TILE, WINDOW, accumulate, gather
 
 
-@kernel(fastmath={"contract"})
+@kernel()
 def spread(
-    table: Floats,
-    buckets: Ints,
+    rows: Floats,
+    order: Ints,
+    edges: Ints,
     along_c: tuple[Ints, Floats],
     along_x: tuple[Ints, Floats],
+    tiles: Ints,
     widths: Ints,
     terms: Ints,
-    rows: Ints,
+    strips: Ints,
+    nodes: Ints,
     plane: Floats,
     result: Floats,
 ) -> None:
-    """Combine the cells into result[term, rows[state, c, x]]: first along x, then along c.
+    """Add sorted samples to result[term, nodes[state, c, x]]: by cell, along x, and then along c.
 
-    An axis is its cells' reach and polynomials. A row of `terms` holds its factors along x and c,
-    and where it starts and ends in the table. `plane` is scratch space of zeros, [c, term, x].
+    An axis is its cells' reach and polynomials. A row of `terms` holds its factor along x, where
+    it starts and ends in the table, and its origin and stride in a row of the `plane`, which is
+    scratch space of zeros. A row of `strips` holds those two, and the powers, of a factor along c.
     """
-    line = np.zeros((rows.shape[2], len(widths), table.shape[2]))
-    turned = np.empty((len(widths), table.shape[2], plane.shape[2]))
-    reached = np.zeros((rows.shape[1], rows.shape[2] + 1), np.bool_)
-    c_reach, c_polynomials = along_c
-    for state in range(len(buckets)):
-        for c_cell in range(buckets.shape[1]):
-            runs = _along_signal(table, buckets[state, c_cell], along_x, widths, line, turned)
-            for c in range(c_reach[c_cell, 0], c_reach[c_cell, 1]):
-                weights = c_polynomials[c_cell, c - c_reach[c_cell, 0]]
-                for run in range(len(runs)):
-                    low, high = np.uint64(runs[run, 0]), np.uint64(runs[run, 1])
-                    for x in range(low, high):
-                        reached[c, x] = True
-                    for term in range(len(terms)):
-                        factor, start = np.uint64(terms[term, 0]), terms[term, 2]
-                        for q in range(terms[term, 3] - start):
-                            weight, j = weights[terms[term, 1], q], np.uint64(start + q)
-                            for x in range(low, high):
-                                plane[np.uint64(c), term, x] += weight * turned[factor, j, x]
-        _move_to_nodes(plane, reached, rows, state, result)
+    (c_reach, c_polynomials), (x_reach, x_polynomials) = along_c, along_x
+    own = np.ones((rows.shape[1] + 1, WINDOW + 8))  # v, u, the columns, and 1
+    corners = np.ones((tiles[:, 2].max() // TILE + 1, tiles[:, 3].max() // TILE + 1, WINDOW + 8))
+    table = np.zeros((x_polynomials.shape[3], tiles[:, 3:].sum(axis=1).max() + TILE))
+    line = np.zeros((nodes.shape[2], len(widths), table.shape[1]))
+    turned = np.zeros((c_polynomials.shape[3], plane.shape[1]))
+    reached = np.zeros((nodes.shape[1], nodes.shape[2] + 1), np.bool_)
+    cell, window = 0, -WINDOW  # the place in `order` of the first sample in `own`
+    for state in range(len(nodes)):
+        for c_cell in range(len(c_reach)):
+            low = high = 0  # the run of nodes that the line holds
+            for x_cell in range(len(x_reach) + 1):
+                is_end = x_cell == len(x_reach)
+                if not is_end and edges[cell + x_cell] == edges[cell + x_cell + 1]:
+                    continue
+                if is_end or x_reach[x_cell, 0] > high:
+                    if high > low:
+                        _turn(line, low, high, terms, turned)
+                        _along_condition(turned, low, high, along_c, c_cell, strips, plane)
+                        reached[c_reach[c_cell, 0] : c_reach[c_cell, 1], low:high] = True
+                    if is_end:
+                        break
+                    low = x_reach[x_cell, 0]
+                high = x_reach[x_cell, 1]
+                first, end = edges[cell + x_cell], edges[cell + x_cell + 1]
+                while first < end:
+                    if first == window + WINDOW:
+                        window = first
+                        gather(order, window, rows, own, corners)
+                    stop = min(end, window + WINDOW)
+                    accumulate(own, corners, first - window, stop - window, tiles, table)
+                    first = stop
+                _along_signal(table, along_x, x_cell, widths, line)
+            cell += len(x_reach)
+        _move_to_nodes(plane, reached, terms, nodes, state, result)
 
 
 @kernel(fastmath={"contract"})
 def _along_signal(
-    table: Floats,
-    buckets: Ints,
-    along_x: tuple[Ints, Floats],
-    widths: Ints,
-    line: Floats,
-    turned: Floats,
-) -> Ints:
-    """One row of cells to turned[factor, :, x]. Returns the runs of nodes x that it reaches.
-
-    A factor needs only its `widths` of the table. `line` is scratch space of zeros.
-    """
+    table: Floats, along_x: tuple[Ints, Floats], cell: int, widths: Ints, line: Floats
+) -> None:
+    """Move one cell's sums to line[x, factor]. A factor needs only its `widths` of the table."""
     reach, polynomials = along_x
-    runs, count = np.empty((len(buckets), 2), np.int64), 0
-    for cell in range(len(buckets)):
-        if buckets[cell] < 0:
-            continue
-        if count == 0 or reach[cell, 0] > runs[count - 1, 1]:
-            runs[count, 0] = reach[cell, 0]
-            count += 1
-        runs[count - 1, 1], bucket = reach[cell, 1], np.uint64(buckets[cell])
-        for offset in range(reach[cell, 1] - reach[cell, 0]):
-            x = np.uint64(reach[cell, 0] + offset)
-            for factor in range(len(widths)):
-                for p in range(polynomials.shape[3]):
-                    weight = polynomials[cell, offset, factor, p]
-                    for j in range(widths[factor] if weight else 0):
-                        line[x, factor, j] += weight * table[bucket, p, j]
-    for run in range(count):
-        for node in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
-            for factor in range(len(widths)):
-                for j in range(widths[factor]):
-                    turned[factor, j, node], line[node, factor, j] = line[node, factor, j], 0.0
-    return runs[:count]
+    for factor in range(len(widths)):
+        for tile in range(len(table) // TILE):
+            p = tile * TILE
+            for offset in range(reach[cell, 1] - reach[cell, 0]):
+                x = np.uint64(reach[cell, 0] + offset)
+                w0 = polynomials[cell, offset, factor, p]
+                w1 = polynomials[cell, offset, factor, p + 1]
+                w2 = polynomials[cell, offset, factor, p + 2]
+                for j in range(widths[factor] if w0 or w1 or w2 else 0):
+                    line[x, factor, j] += (
+                        w0 * table[p, j] + w1 * table[p + 1, j] + w2 * table[p + 2, j]
+                    )
+    for p in range(len(table)):
+        for j in range(table.shape[1]):
+            table[p, j] = 0.0
+
+
+@kernel(fastmath={"contract"})
+def _along_condition(
+    turned: Floats,
+    low: int,
+    high: int,
+    along_c: tuple[Ints, Floats],
+    cell: int,
+    strips: Ints,
+    plane: Floats,
+) -> None:
+    """Add the nodes `low` to `high` of one cell in c to the rows of the plane that it reaches."""
+    reach, polynomials = along_c
+    for factor in range(len(strips)):
+        first = np.uint64(strips[factor, 0] + low * strips[factor, 1])
+        end = np.uint64(strips[factor, 0] + high * strips[factor, 1])
+        for tile in range(strips[factor, 2] // TILE):
+            q = tile * TILE
+            for offset in range(reach[cell, 1] - reach[cell, 0]):
+                c = np.uint64(reach[cell, 0] + offset)
+                w0 = polynomials[cell, offset, factor, q]
+                w1 = polynomials[cell, offset, factor, q + 1]
+                w2 = polynomials[cell, offset, factor, q + 2]
+                for i in range(first, end):
+                    plane[c, i] += w0 * turned[q, i] + w1 * turned[q + 1, i] + w2 * turned[q + 2, i]
 
 
 @kernel()
-def _move_to_nodes(plane: Floats, reached: Bools, rows: Ints, state: int, result: Floats) -> None:
+def _turn(line: Floats, low: int, high: int, terms: Ints, turned: Floats) -> None:
+    """Move these nodes of the line to turned[power of the offset in c, place in the plane]."""
+    for term in range(len(terms)):
+        factor, origin, stride = np.uint64(terms[term, 0]), terms[term, 3], terms[term, 4]
+        for q in range(terms[term, 2] - terms[term, 1]):
+            j = np.uint64(terms[term, 1] + q)
+            for x in range(low, high):
+                turned[q, np.uint64(origin + x * stride)] = line[np.uint64(x), factor, j]
+    line[low:high].reshape(-1)[:] = 0.0
+
+
+@kernel()
+def _move_to_nodes(
+    plane: Floats, reached: Bools, terms: Ints, rows: Ints, state: int, result: Floats
+) -> None:
     """Add one state's sums to its own nodes and to those of all data, and clear them."""
     for c in range(len(reached)):
         low = 0
@@ -92,8 +142,9 @@ def _move_to_nodes(plane: Floats, reached: Bools, rows: Ints, state: int, result
                 reached[c, high] = False
                 continue
             for term in range(len(result) if high > low else 0):
+                origin, stride = np.uint64(terms[term, 3]), np.uint64(terms[term, 4])
                 for x in range(np.uint64(low), np.uint64(high)):
-                    value, plane[c, term, x] = plane[c, term, x], 0.0
+                    value, plane[c, origin + x * stride] = plane[c, origin + x * stride], 0.0
                     if rows[0, c, x] >= 0:
                         result[term, np.uint32(rows[0, c, x])] += value
                     if state and rows[state, c, x] >= 0:

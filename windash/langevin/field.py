@@ -15,7 +15,7 @@ from windash.langevin.published import fit_published
 from windash.langevin.refined import fit_refined
 from windash.langevin.samples import Samples
 from windash.langevin.smoothing import centred_mean
-from windash.langevin.sums import Smoother, Term
+from windash.langevin.sums import Smoother
 from windash.stats.blocks import deal_blocks, standard_error
 from windash.stats.estimate import t_quantile
 
@@ -159,6 +159,4 @@ def potential_of(drift: Floats, signal_nodes: Floats) -> Floats:
 def warm_up() -> None:
     """Compile the kernel sums, or load them from numba's cache, ahead of the first request."""
     estimate(np.arange(8.0), None, 1, bandwidth=4, estimator="published")
-    ramp = np.arange(8.0)  # a single column of values has a kernel of its own
-    Smoother(Axis(ramp, 4)).sums(Samples.of(ramp), lambda run: ramp[None, run], [Term(0)])
     centred_mean(np.zeros(3), 2)

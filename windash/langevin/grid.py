@@ -53,15 +53,21 @@ def thinned(values: Floats) -> Floats:
 
 def robust_range(values: Floats, outliers: int = 10) -> tuple[float, float]:
     """The range of the values without a few `outliers` and without far-off error codes."""
-    some = np.sort(thinned(values))
+    some = thinned(values)
     if not len(some):
         raise InputError(Note("langevin.no_values"))
     hundredth = len(some) // 100
-    low, high = some[hundredth], some[-1 - hundredth]
+    low, high = _inner_ends(some, hundredth)
     if high > low:
         some = some[(some >= low - 2 * (high - low)) & (some <= high + 2 * (high - low))]
-    skip = min(outliers, hundredth)
-    return float(some[skip]), float(some[-1 - skip])
+    return _inner_ends(some, min(outliers, hundredth))
+
+
+def _inner_ends(values: Floats, skip: int) -> tuple[float, float]:
+    """The lowest and highest value, without so many at either end."""
+    ranks = [skip, len(values) - 1 - skip]
+    low, high = np.partition(values, ranks)[ranks]
+    return float(low), float(high)
 
 
 def round_nodes(

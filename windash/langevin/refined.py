@@ -34,8 +34,8 @@ def fit_refined(
     a₁ and v₁ are the intercept and the residual variance at lag 1.
     """
     regression = Regression(samples, smoother)
-    supported, counts, by_group = regression.gather(groups, min_samples)
-    mahalanobis, spread = regression.distance_and_spread(by_group.sum(axis=1))
+    supported, counts, by_group, totals = regression.gather(groups, min_samples)
+    mahalanobis, spread = regression.distance_and_spread(totals)
     local, dof = regression.replicates(by_group), degrees_of_freedom(by_group[0])
     column = np.unique(np.flatnonzero(supported) // supported.shape[2], return_inverse=True)[1]
     drift_gain, diffusion_gain = _gains(local, column, counts, dof)

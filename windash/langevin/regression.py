@@ -14,13 +14,14 @@ import numpy as np
 from windash.base import Bools, Floats
 from windash.langevin.samples import Samples, ahead
 from windash.langevin.sums import Smoother, Term
+from windash.parallel import in_parallel
 from windash.stats.blocks import leave_one_out
 
 _CONSTANT = 1e-4  # in node spacings: a spread below this is none
 _LEAST_SPREAD = 0.6  # in node spacings
 _MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
 _CONDITION_REACH = 3  # standard deviations of the samples' condition
-_NODES_AT_ONCE = 500  # their arrays stay in the processor's cache
+_NODES_AT_ONCE = 1000  # their arrays stay in the processor's cache
 
 
 class _Variable(NamedTuple):
@@ -72,21 +73,25 @@ class Regression:
 
     def gather(
         self, groups: Sequence[Sequence[slice]], min_samples: float
-    ) -> tuple[Bools, Floats, Floats]:
-        """The supported nodes, their effective counts and their sums, as [term, group, node]."""
+    ) -> tuple[Bools, Floats, Floats, Floats]:
+        """The supported nodes, their effective counts, sums as [term, group, node], and totals."""
         samples, smoother = self.samples, self.smoother
         weights = smoother.sums(samples, self._usable, [Term(0), Term(0, weight_power=2)])
         counts = smoother.effective_samples(*weights)
         supported = counts >= min_samples
         by_group = smoother.sums_by_group(samples, self._columns, self.terms, groups, supported)
-        mahalanobis = self.distance_and_spread(totals := by_group.sum(axis=1))[0]
+        totals = np.array(in_parallel(lambda sums: sums.sum(axis=0), by_group))
+        mahalanobis = self.distance_and_spread(totals)[0]
         near = counts[supported] / (1 + mahalanobis**2) >= _MIN_SHARE_AT_NODE * min_samples
         near &= self._is_among_conditions(totals)
         supported[supported] = near
-        kept = by_group[:, :, : near.sum()]  # in place: a year's sums are 100 MB
-        for term, sums in enumerate(by_group):
-            kept[term] = sums.compress(near, axis=1)
-        return supported, counts[supported], kept
+        kept = by_group[:, :, : near.sum()]
+
+        def keep(term: int) -> None:  # in place: a year's sums are 100 MB
+            kept[term] = by_group[term].compress(near, axis=1)
+
+        in_parallel(keep, range(len(by_group)))
+        return supported, counts[supported], kept, totals[:, near]
 
     def replicates(self, by_group: Floats, gusts: Floats | None = None) -> LocalFit:
         """The fit with all groups, and without each in turn, as [replicate, node].
@@ -95,7 +100,7 @@ class Regression:
         [case, replicate, node].
         """
         parts = np.array_split(by_group, by_group.shape[2] // _NODES_AT_ONCE + 1, axis=2)
-        fits = [self._solve(leave_one_out(part), gusts) for part in parts]
+        fits = in_parallel(lambda part: self._solve(leave_one_out(part), gusts), parts)
         return LocalFit(*(np.concatenate(arrays, axis=-1) for arrays in zip(*fits, strict=True)))
 
     def _usable(self, run: slice) -> Floats:
@@ -108,11 +113,13 @@ class Regression:
 
     def _columns(self, run: slice) -> Floats:
         """One for each of `series`, and 0 for the samples that lack any."""
-        samples, columns = self.samples, np.ones((len(self.series), run.stop - run.start))
+        samples, columns = self.samples, np.empty((len(self.series), run.stop - run.start))
         named = dict(zip(self.series, columns, strict=True))
+        columns[0] = 1
         with np.errstate(invalid="ignore"):
             for lag in (1, 2):
-                named[f"step {lag}"][:] = samples.increments(run, lag)
+                later = ahead(samples.signal, run, lag)
+                np.subtract(later, samples.signal[run], out=named[f"step {lag}"])
             if samples.driver is not None and samples.condition is not None:
                 for lag in GUST_LAGS:
                     gust = named[f"gust {lag}"]

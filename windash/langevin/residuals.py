@@ -37,7 +37,7 @@ class Forecast:
                 supported, maps = fit.supported, [2 * fit.diffusion - fit.drift**2, fit.drift]
             else:
                 regression = Regression(samples, smoother)
-                supported, _, sums = regression.gather(groups, MIN_SAMPLES)
+                supported, _, sums, _ = regression.gather(groups, MIN_SAMPLES)
                 gusts = np.eye(len(GUST_LAGS) + 1)[1:]  # a steady wind, then each gust alone
                 local = regression.replicates(sums, None if samples.driver is None else gusts)
                 steady, *gusty = np.array(local.intercept, ndmin=3)

@@ -7,8 +7,10 @@ import numpy as np
 from windash.base import Floats
 from windash.compiled import kernel
 from windash.langevin.samples import read_only
+from windash.parallel import in_parallel
 
 _FRESH_SUM_EVERY = 4096  # samples, so that rounding errors cannot pile up
+_A_THREAD = 64 * _FRESH_SUM_EVERY
 
 
 def centred_mean(values: Floats, window: float) -> Floats:
@@ -19,7 +21,9 @@ def centred_mean(values: Floats, window: float) -> Floats:
     if window <= 1:
         return values
     result = np.empty(len(values))
-    _slide(read_only(np.ascontiguousarray(values, np.float64)), float(window), result)
+    values = read_only(np.ascontiguousarray(values, np.float64))
+    firsts = range(0, len(values), _A_THREAD)
+    in_parallel(lambda first: _slide(values, float(window), first, result), firsts)
     return result
 
 
@@ -31,10 +35,10 @@ def _sample(values: Floats, index: int) -> tuple[float, float]:
 
 
 @kernel()
-def _slide(values: Floats, window: float, result: Floats) -> None:
+def _slide(values: Floats, window: float, first: int, result: Floats) -> None:
     reach = math.ceil((window - 1) / 2)
     end_weight = (window - 1) / 2 - (reach - 1)
-    for start in range(0, len(values), _FRESH_SUM_EVERY):
+    for start in range(first, min(first + _A_THREAD, len(values)), _FRESH_SUM_EVERY):
         total = count = 0.0  # of the samples between the window's two ends
         for index in range(max(start - reach + 1, 0), min(start + reach, len(values))):
             value, known = _sample(values, index)

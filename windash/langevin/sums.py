@@ -1,24 +1,24 @@
 """Kernel-weighted sums at every node, for all states in one pass over the samples."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.langevin import _compiled
+from windash.langevin._compiled import TILE
 from windash.langevin._spreading import spread
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples, read_only
+from windash.parallel import THREADS, in_parallel
 
 _CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cache
 _BATCH = 262_144  # samples that are sorted together: the more share a cell, the less each costs
-_FIRST_BUCKETS = 8192  # memory that is never touched costs nothing
 _MAX_CELLS = 2_000_000
 _THREADS_FROM = 200_000  # samples
 _NEARBY_WEIGHT = 0.1  # the Gaussian weight at 2.1 bandwidths
@@ -73,10 +73,9 @@ class Smoother:
         """The terms at the `wanted` nodes for each group of runs, as [term, group, node]."""
         summation = _Summation(self, samples, columns, terms, wanted)
         result = np.zeros((len(groups), len(terms), summation.nodes))
-        threads = min(os.cpu_count() or 1, 4) if len(samples) >= _THREADS_FROM else 1
+        threads = THREADS if len(samples) >= _THREADS_FROM else 1
         waiting = iter(list(zip(groups, result, strict=True)))  # each thread takes the next
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(summation.work_off, [waiting] * threads))
+        in_parallel(summation.work_off, [waiting] * threads)
         return result.swapaxes(0, 1)
 
     def effective_samples(self, weights: Floats, squared_weights: Floats) -> Floats:
@@ -91,29 +90,49 @@ class Smoother:
 class _Layout:
     """A cell's sums are [power of its offset in x, product of columns and power of that in c]."""
 
-    def __init__(self, terms: Sequence[Term], x_cells: Cells, c_cells: Cells) -> None:
-        x_factors = sorted({(term.weight_power, term.signal_power) for term in terms})
-        c_factors = sorted({(term.weight_power, term.condition_power) for term in terms})
-        self.along_x = x_cells.reach, x_cells.polynomials(x_factors)
-        self.along_c = c_cells.reach, c_cells.polynomials(c_factors)
-        x_of = np.array([x_factors.index((t.weight_power, t.signal_power)) for t in terms])
-        c_of = np.array([c_factors.index((t.weight_power, t.condition_power)) for t in terms])
-        is_used = np.asarray(self.along_c[1].any(axis=(0, 1)))
-        c_terms = [np.flatnonzero(of).max(initial=0) + 1 for of in is_used]
-        lengths = np.take(c_terms, c_of)
+    def __init__(self, terms: Sequence[Term], x_cells: Cells, c_cells: Cells, nodes: int) -> None:
+        x_of, x_powers, self.along_x = _factors(x_cells, [t.signal_power for t in terms], terms)
+        c_of, c_powers, self.along_c = _factors(c_cells, [t.condition_power for t in terms], terms)
 
         # Products with the higher factors come first, so that these need only a part of the table.
         pairs = [(term.column, term.times) for term in terms]
         distinct = list(dict.fromkeys(pairs[term] for term in np.argsort(-x_of, kind="stable")))
         product = np.array([distinct.index(pair) for pair in pairs])
-        sizes = np.array([lengths[product == k].max() for k in range(len(distinct))])
-        starts = sizes.cumsum() - sizes
-        self.products = np.column_stack([distinct, starts, starts + sizes])
-        self.terms = np.column_stack([x_of, c_of, starts[product], starts[product] + lengths])
-        self.widths = np.array([self.terms[x_of == k, 3].max() for k in range(len(x_factors))])
-        self.columns, self.is_one_column = int(np.max(distinct)) + 1, distinct == [(0, -1)]
-        tiles = math.ceil(self.along_x[1].shape[3] / _compiled.POWERS_AT_ONCE)
-        self.shape = tiles * _compiled.POWERS_AT_ONCE, int(sizes.sum())
+        sizes = _whole_tiles([c_powers[c_of[product == k]].max() for k in range(len(distinct))])
+        starts = (sizes.cumsum() - sizes)[product]
+        ends = starts + c_powers[c_of]
+        self.columns = int(np.max(distinct)) + 1
+        tiles = {  # the two offsets come before the columns, and a column of ones after them
+            (a + 2, (self.columns if b < 0 else b) + 2, p, q, start)
+            for (a, b), x, c, start in zip(pairs, x_of, c_of, starts, strict=True)
+            for p in range(0, x_powers[x], TILE)
+            for q in range(0, c_powers[c], TILE)
+        }
+        self.tiles = np.array(sorted(tiles))
+        self.widths = np.array([ends[x_of == k].max() for k in range(len(x_powers))])
+
+        strides = np.bincount(c_of)
+        origins = (strides.cumsum() - strides) * nodes
+        places = origins[c_of] + [np.sum(c_of[:term] == own) for term, own in enumerate(c_of)]
+        self.terms = np.column_stack([x_of, starts, ends, places, strides[c_of]])
+        self.strips = np.column_stack([origins, strides, _whole_tiles(c_powers)])
+
+
+def _factors(
+    cells: Cells, z_powers: Sequence[int], terms: Sequence[Term]
+) -> tuple[Ints, Ints, tuple[Ints, Floats]]:
+    """Each term's factor on this axis; how many powers each factor has; the axis for `spread`."""
+    of_terms = [(term.weight_power, power) for term, power in zip(terms, z_powers, strict=True)]
+    factors = sorted(set(of_terms))
+    polynomials = cells.polynomials(factors)
+    used = np.asarray(polynomials.any(axis=(0, 1)))
+    powers = np.array([np.flatnonzero(of).max(initial=0) + 1 for of in used])
+    padded = np.pad(polynomials, [(0, 0)] * 3 + [(0, -polynomials.shape[3] % TILE)])
+    return np.array([factors.index(of) for of in of_terms]), powers, (cells.reach, padded)
+
+
+def _whole_tiles(powers: ArrayLike) -> Ints:
+    return -(-np.asarray(powers, np.int64) // TILE) * TILE
 
 
 class _Summation:
@@ -140,38 +159,35 @@ class _Summation:
         self.nodes = int(wanted.sum())
         self.rows = np.full(wanted.shape, -1, np.int32)
         self.rows[wanted] = np.arange(self.nodes)
-        self.layout = _Layout(terms, self.x_cells, self.c_cells)
+        self.layout = _Layout(terms, self.x_cells, self.c_cells, wanted.shape[2])
 
     def work_off(self, groups: Iterator[tuple[Sequence[slice], Floats]]) -> None:
         """Add each group's sums to its result[term, node]. Fresh memory is slow: it is reused."""
         layout, (states, c_nodes, x_nodes) = self.layout, self.rows.shape
-        table = np.zeros((_FIRST_BUCKETS, *layout.shape))
-        plane = np.zeros((c_nodes, len(layout.terms), x_nodes | 8))  # rows of 2ⁿ clash in the cache
-        rows = np.empty((_BATCH, layout.columns + 2))
-        found, order = np.empty((2, _BATCH), np.int32)
+        shape = states, len(self.c_cells.reach), len(self.x_cells.reach)
+        plane = np.zeros(
+            (c_nodes, len(layout.terms) * x_nodes | 8)
+        )  # rows of 2ⁿ clash in the cache
+        rows = _aligned(min(_BATCH, len(self.samples)), layout.columns + 2)
+        numbers, order = np.empty((2, len(rows)), np.int32)
+        edges = np.empty(math.prod(shape) + 1, np.int32)
         for runs, result in groups:
-            shape = states, len(self.c_cells.reach), len(self.x_cells.reach)
-            buckets, used, count = np.full(shape, -1, np.int32), 0, 0
+            count = 0
             for run in (chunks := list(_chunks(runs))):
                 cells, offsets = self._locate(run)
                 labels = read_only(self.samples.labels[run])
-                used = _compiled.assign_buckets(labels, cells, buckets, used, found[count:])
+                _compiled.number_cells(labels, cells, shape, numbers[count:])
                 values = read_only(np.ascontiguousarray(self.columns(run), np.float64))
                 if len(values) < layout.columns or values.shape[1:] != labels.shape:
                     raise ValueError("The columns do not match the terms and the samples")
-                if used > len(table):
-                    table = np.pad(table, ((0, 2 * used - len(table)), (0, 0), (0, 0)))
-                if layout.is_one_column:
-                    _compiled.accumulate_one(found, offsets, values[0], table)
-                    continue
                 _compiled.pack(offsets, values, rows[count:])
                 count += len(labels)
                 if count + _CHUNK > _BATCH or run is chunks[-1]:
-                    ends, count = _compiled.sort_by_bucket(found[:count], used, order), 0
-                    _compiled.accumulate(order, ends, rows, layout.products, table)
-            axes = layout.along_c, layout.along_x, layout.widths
-            spread(table, buckets, *axes, layout.terms, self.rows, plane, result)
-            table[:used] = 0
+                    _compiled.sort_by_cell(numbers[:count], edges, order)
+                    plan = layout.tiles, layout.widths, layout.terms, layout.strips
+                    axes = layout.along_c, layout.along_x
+                    spread(rows, order[: edges[-1]], edges, *axes, *plan, self.rows, plane, result)
+                    count = 0
 
     def _locate(self, run: slice) -> tuple[Ints, Floats]:
         """Each sample's cell and its offset in it, as [condition or signal, sample]."""
@@ -183,6 +199,12 @@ class _Summation:
             values, scale = read_only(channels[i]), 1 / axis.bandwidth
             _compiled.locate(values, cut.edges, cut.guess, scale, cells[i], offsets[i])
         return cells, offsets
+
+
+def _aligned(length: int, width: int) -> Floats:
+    """An array that starts a line of the cache, so that a row of eight takes one and not two."""
+    memory = np.empty(length * width + 8)
+    return memory[-memory.ctypes.data // 8 % 8 :][: length * width].reshape(length, width)
 
 
 def _chunks(runs: Sequence[slice]) -> Iterator[slice]:

@@ -1,7 +1,6 @@
 """Silhouette coefficients (Bette, Jungblut and Guhr, eq. 9 to 12) of all solutions of a tree."""
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from windash.base import Floats, Ints
 from windash.compiled import kernel
+from windash.parallel import THREADS
 
 EXACT_LIMIT = 30_000  # epochs; the cost grows with their square
 REFERENCES_PER_LEAF = 1000
@@ -108,7 +108,7 @@ def _tiles(points: Floats, members: list[Ints]) -> list[_Tile]:
 
 
 def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    return ThreadPoolExecutor(THREADS)
 
 
 def _pair_sums(left: _Tile, right: _Tile) -> tuple[Floats, Floats]:

@@ -49,7 +49,10 @@ def persistence(block_days: float) -> float:
 def leave_one_out(sums: Floats) -> Floats:
     """From [term, group, ...] to [term, replicate, ...]."""
     total = sums.sum(axis=1, keepdims=True)
-    return np.concatenate([total, total - sums], axis=1)
+    replicates = np.empty((len(sums), sums.shape[1] + 1, *sums.shape[2:]), total.dtype)
+    replicates[:, :1] = total
+    np.subtract(total, sums, out=replicates[:, 1:])
+    return replicates
 
 
 def standard_error(replicates: Floats) -> Floats:

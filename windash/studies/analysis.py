@@ -12,6 +12,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 from windash.base import InputError, Note, Progress, no_progress
 from windash.fingerprint import CODE
 from windash.scada.logs import EventLog
+from windash.scada.options import ReadOptions
 from windash.scada.record import Record, Source
 from windash.settings import NO_NEIGHBOURS, RECORD_FIELDS, SettingError, Settings
 
@@ -54,6 +55,7 @@ class Analysis:
     may_compute: bool = True  # False in a web request, which must leave heavy work to a job
     others: tuple[Source, ...] = field(default=(), repr=False)  # the dataset's other turbines
     log: EventLog | None = field(default=None, repr=False)  # the event log, which is part of no key
+    log_reading: ReadOptions = field(default_factory=ReadOptions, repr=False)  # for a later log
     _records: dict[str, Record] = field(default_factory=dict, repr=False)
     _memo: dict[str, Any] = field(default_factory=dict, repr=False)
     _running: list[str] = field(default_factory=list, repr=False)

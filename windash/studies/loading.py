@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Any, TypeAlias, cast
 
 import pandas as pd
 
@@ -40,7 +41,7 @@ def open_analysis(
     """Read one turbine, with the others as its neighbours, and the event `log` if there is one."""
     export = read_export(data, reading, extra=channels_in_use(settings), progress=progress)
     turbine = export.turbine(settings.turbine)
-    return _analysis(export, turbine, settings, progress, _read_log(export, log, reading))
+    return with_log(_analysis(export, turbine, settings, reading, progress), log)
 
 
 def open_farm(
@@ -53,20 +54,23 @@ def open_farm(
     """The same for every turbine, or the one that the settings name. They share their stages."""
     export = read_export(data, reading, extra=channels_in_use(settings), progress=progress)
     chosen = [export.turbine(settings.turbine)] if settings.turbine else [*export.readings.values()]
-    first = _analysis(export, chosen[0], settings, progress, _read_log(export, log, reading))
+    first = with_log(_analysis(export, chosen[0], settings, reading, progress), log)
     return [first.of(turbine) for turbine in chosen]
 
 
+def with_log(analysis: Analysis, files: Data | None) -> Analysis:
+    """With this event log, which is read at once so that a bad one fails before the long work."""
+    if files is None:
+        return analysis
+    turbines = cast(tuple[Turbine, ...], (analysis.source, *analysis.others))
+    log = EventLog(files, tuple(sorted(turbines, key=lambda t: t.name)), analysis.log_reading)
+    log.read()
+    return replace(analysis, log=log)
+
+
 def _analysis(
-    export: Export, turbine: Turbine, settings: Settings, progress: Progress, log: EventLog | None
+    export: Export, turbine: Turbine, settings: Settings, reading: ReadOptions, progress: Progress
 ) -> Analysis:
     others = tuple(other for other in export.readings.values() if other is not turbine)
-    return Analysis(turbine, settings, progress=progress, others=others, log=log)
-
-
-def _read_log(export: Export, files: Data | None, reading: ReadOptions) -> EventLog | None:
-    if files is None:
-        return None
-    log = EventLog.beside(export, files, reading)
-    log.read()  # so that a bad log fails before the long work
-    return log
+    log_reading = EventLog.reading_beside(export, reading)
+    return Analysis(turbine, settings, progress=progress, others=others, log_reading=log_reading)

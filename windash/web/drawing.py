@@ -60,6 +60,9 @@ def register_drawing(app: Dash, config: ServerConfig, workspace: Workspace) -> N
         shown["changed_at"] = here if stays else None
         result = bad_link or answer(view, page, section, outcome if has_ended or stays else None)
 
+        if (job := result.state.get("job")) and "action" not in job:
+            jobs(app.server).expect(job)
+
         place = f"{page.slug}/{section.slug}/{view.text('dataset')}"
         if result.cards is None and shown.get("place") != place:
             result.cards = []

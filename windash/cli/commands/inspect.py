@@ -3,7 +3,8 @@
 import json
 from dataclasses import replace
 
-from windash.cli.flags import Files, Flags, StageLog, print_notes, shared_flags
+from windash.cli.flags import Files, Flags, shared_flags
+from windash.cli.progress import StageLog, print_notes
 
 
 @shared_flags(())

@@ -61,9 +61,15 @@ class EventLog:
         scratch: Path | None = None,
     ) -> "EventLog":
         """The log of an export that was read with the options `reading`."""
+        turbines = tuple(export.readings.values())
+        return cls(files, turbines, cls.reading_beside(export, reading), names, scratch)
+
+    @staticmethod
+    def reading_beside(export: Export, reading: ReadOptions) -> ReadOptions:
+        """A log has its export's order of day and month, also where that was only guessed."""
         if not reading.date_format and "-first" in (export.layout.date_format or ""):
-            reading = reading.replace(date_format=export.layout.date_format)
-        return cls(files, tuple(export.readings.values()), reading, names, scratch)
+            return reading.replace(date_format=export.layout.date_format)
+        return reading
 
     @cached_property
     def fingerprint(self) -> str:

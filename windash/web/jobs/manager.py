@@ -67,6 +67,13 @@ class JobManager(DiskcacheManager):
         except OSError:
             return _handle(key, {"request": request, **_NO_QUEUE.model_dump()})
 
+    def expect(self, request: dict[str, Any]) -> None:
+        """Start a job while the browser is still on its way to asking for it."""
+        self.supervisor.start()
+        if len(json.dumps(request)) <= MAX_REQUEST_BYTES:
+            with suppress(InputError, OSError):  # the tab hears of a fault when it asks
+                self.shared.change(lambda queue: queue.expect(request, current_user()))
+
     def when_idle(self, request: dict[str, Any]) -> None:
         """Have a request run when the server is idle. Nobody hears of its outcome."""
         self.supervisor.start()

@@ -20,6 +20,7 @@ MAX_QUEUED = 100
 _MAX_IDLE_REQUESTS = 4
 _UNWATCHED_AFTER_S = 300  # browsers let a hidden tab poll only once a minute
 _GIVES_WAY_AFTER_S = 8  # of silence; a tab in view polls several times a second
+_EXPECTED_WITHIN_S = 0.5
 _HANDOVER_S = 0.1  # a tab that repeats its request withdraws one ticket just before the next
 
 
@@ -90,6 +91,12 @@ class Queue(BaseModel):
                 raise InputError("The server has too much work waiting. Try again in a minute.")
             self.jobs[job_id := new_id()] = Job(request=work | {"who": who}, digest=digest)
         self.tickets[ticket_id] = Ticket(job_id=job_id, request=request, seen=time.time())
+
+    def expect(self, request: dict[str, Any], who: str | None = None) -> None:
+        """Start a job that a tab is about to ask for. It is dropped if the tab does not."""
+        self.submit(ticket_id := new_id(), request, who)
+        self.tickets[ticket_id].withdrawn = True
+        self.tickets[ticket_id].seen += _EXPECTED_WITHIN_S
 
     def touch(self, ticket_id: str, withdraw: bool = False) -> None:
         if ticket := self.tickets.get(ticket_id):
