@@ -32,14 +32,17 @@ def spaced(unit: str) -> str:
     return unit if unit == "°" else f" {unit}"
 
 
-def set_point_text(row: Any) -> tuple[str, str]:
-    """The value of a row of the set points, and its interval."""
+def set_point_text(row: Any, is_blurred: bool = False) -> tuple[str, str]:
+    """The value of a row of the set points, and its interval. Slow means blur the rated wind."""
     if math.isnan(row.value):
         return "–", "Not seen in this record"
     spec = ",.2f" if row.unit == "rpm" and row.value < 100 else value_format(row.value, row.unit)
     finer = ",.2f" if spec == ",.1f" and row.high - row.low < 0.3 else spec
     value = number(row.value, "z" + spec) + spaced(row.unit)
-    return value, likely(row.low, row.high, "z" + finer, spaced(row.unit))
+    interval = likely(row.low, row.high, "z" + finer, spaced(row.unit))
+    if is_blurred and row.name == "rated_wind_speed":
+        interval += ", but data this slow can make it read high"
+    return value, interval
 
 
 def change_sentence(change: Difference) -> str:

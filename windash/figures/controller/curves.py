@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windash.figures.blocks import Block, Chart, Remark, Remarks, Tile, Tiles, remarks
+from windash.base import is_note
+from windash.figures.blocks import Block, Chart, Remark, Remarks, Tile, Tiles, Width, remarks
 from windash.figures.modes import MODE_COLOURS
 from windash.figures.style import ACCENT, INK, MUTED, axis, band, figure, line, rule, translucent
 from windash.operation.modes import Mode
@@ -14,13 +15,13 @@ from windash.studies.analysis import Analysis
 from windash.studies.controller.changes import lasting_changes_of
 from windash.studies.controller.curves import Curves, control_curves
 from windash.studies.controller.levels import set_point_table
-from windash.studies.controller.steady import SteadyCurve
+from windash.studies.controller.steady import SteadyCurve, steady_curve
 from windash.studies.controller.study import curve_notes, measurable
 from windash.wording.controller import LABELS, change_finding, set_point_text
 from windash.wording.modes import mode_name
 
 _DOTS = (
-    "Dots are readings while producing, coloured by mode; the line is the median of normal running."
+    "Dots are a sample of the readings, coloured by mode. The line is the median of normal running."
 )
 
 
@@ -28,7 +29,8 @@ def curve_blocks(analysis: Analysis) -> list[Block]:
     """Set points, their lasting changes, and the curves that the record's channels allow."""
     levels, curves = set_point_table(analysis), control_curves(analysis)
     shown = measurable(analysis, levels).itertuples()
-    tiles = [Tile(LABELS[row.name], *set_point_text(row)) for row in shown]
+    is_blurred = is_note(steady_curve(analysis).refusal, "controller.curve_too_slow")
+    tiles = [Tile(LABELS[row.name], *set_point_text(row, is_blurred)) for row in shown]
     rows = [tiles[:3], tiles[3:]] if len(tiles) > 4 else [tiles]
     blocks: list[Block] = [
         Tiles(*row) for row in zip(("set-points", "held-levels"), rows, strict=False)
@@ -41,7 +43,8 @@ def curve_blocks(analysis: Analysis) -> list[Block]:
         blocks.append(torque_chart(curves, value["minimum_speed"], value["rated_speed"]))
     has_pitch = curves.points.dropna(subset="pitch")
     against = [key for key in ("wind_speed", "power") if has_pitch[key].notna().any()]
-    blocks += [pitch_chart(curves, key, value["fine_pitch"]) for key in against]
+    width: Width = "half" if len(against) == 2 else "full"
+    blocks += [pitch_chart(curves, key, value["fine_pitch"], width) for key in against]
     return [*blocks, *remarks("controller-notes", "Notes", curve_notes(analysis))]
 
 
@@ -65,11 +68,12 @@ def torque_chart(curves: Curves, minimum_rpm: float, rated_rpm: float) -> Chart:
     )
 
 
-def pitch_chart(curves: Curves, against: str, fine_pitch_deg: float) -> Chart:
+def pitch_chart(curves: Curves, against: str, fine_pitch_deg: float, width: Width) -> Chart:
     medians = curves.by_wind if against == "wind_speed" else curves.by_power
     # Blades on their way from standstill would squeeze the working range flat.
-    low, high = medians["pitch"].min(), medians["pitch"].max()
-    reach = {"range": [low - 2, high + 4]} if len(medians) else {}
+    shedding = curves.points["pitch"][curves.points["mode"].isin((Mode.RATED_POWER, Mode.DERATED))]
+    working = pd.concat([curves.by_wind["pitch"], curves.by_power["pitch"], shedding]).dropna()
+    reach = {"range": [working.min() - 2, working.max() + 4]} if len(working) else {}
     caption = (
         "The blades stay near fine pitch, the dotted line, until the controller turns them to shed "
         "power. " + _DOTS
@@ -88,7 +92,7 @@ def pitch_chart(curves: Curves, against: str, fine_pitch_deg: float) -> Chart:
             shapes=[rule(y=fine_pitch_deg)] if np.isfinite(fine_pitch_deg) else [],
         ),
         medians[[against, "pitch", "hours"]],
-        width="half",
+        width=width,
         height=420,
     )
 
@@ -104,13 +108,15 @@ def steady_traces(steady: SteadyCurve) -> list[dict[str, Any]]:
 
 
 def steady_chart(steady: SteadyCurve, binned: pd.DataFrame) -> Chart:
-    standard = line(binned["mean_wind_speed"], binned["power"], "Binned curve", MUTED, "dot")
+    standard = line(
+        binned["normal_wind_speed"], binned["normal_power"], "Binned curve", MUTED, "dot"
+    )
     return Chart(
         "steady-curve",
         "The power curve in steady wind",
         "What the turbine would make in a wind without gusts, with its 95% interval. The binned "
         "curve averages over gusts, which lifts it in light wind and rounds it near rated power. "
-        "Both use the turbine's own anemometer, and share any lasting error of it.",
+        "Both leave out stops and deratings, and share any lasting error of the anemometer.",
         figure(
             [*steady_traces(steady), standard],
             axis(ROLES["wind_speed"].title),

@@ -3,17 +3,19 @@
 from windash.wording.notes import Templates
 
 _UNSEEN = {
-    "cut_in_wind_speed": "cut-in wind (it needs both calm and light wind)",
-    "rated_wind_speed": "rated wind (it needs running up to rated power)",
-    "minimum_speed": "minimum speed (none is held in light wind)",
-    "rated_speed": "rated speed (none is held in strong wind)",
-    "rated_power": "rated power (the power does not level off)",
-    "fine_pitch": "fine pitch (it needs running at part load)",
+    "cut_in_wind_speed": "The cut-in wind needs both calm and light wind.",
+    "rated_wind_speed": "The rated wind needs running up to rated power.",
+    "minimum_speed": "The minimum speed must be held for long enough in light wind.",
+    "rated_speed": "The rated speed must be held for long enough in strong wind.",
+    "rated_power": "The rated power needs wind in which the power levels off.",
+    "fine_pitch": "The fine pitch needs running at partial load.",
 }
 
 
 def _unseen(names: tuple[str, ...]) -> str:
-    return f"This record does not show the {', or the '.join(_UNSEEN[name] for name in names)}."
+    return " ".join(
+        ["This record does not show every set point.", *map(_UNSEEN.__getitem__, names)]
+    )
 
 
 def _too_slow(chosen: bool, **_: float) -> str:
