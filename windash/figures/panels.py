@@ -8,6 +8,8 @@ from typing import Any
 from windash.figures.blocks import Figure
 from windash.figures.style import INK
 
+_LONGEST_TITLE = 30  # characters, with three plots side by side
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -21,6 +23,11 @@ def grid_shape(count: int, most_columns: int = 3) -> tuple[int, int]:
     """Rows and columns, as evenly filled as `count` allows."""
     rows = math.ceil(count / most_columns)
     return rows, math.ceil(count / rows)
+
+
+def map_columns(plots: Sequence[Panel]) -> int:
+    """The most maps in a row that leave room for their titles."""
+    return 2 if any(len(plot.title) > _LONGEST_TITLE for plot in plots) else 3
 
 
 def panels(

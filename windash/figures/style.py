@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windash.figures.blocks import Figure, Width
+from windash.scada.record import Channel
 from windash.wording.notes import Voice
 
 INK, MUTED, FAINT, GRID, ACCENT = "#14212b", "#566573", "#b8c2ca", "#e8ecef", "#0f6c81"
@@ -18,6 +19,7 @@ STATE_COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7"),
     *("#d55e00", "#56b4e9", "#5b3a8e", "#7d7a1e"),
 )
+_LONGEST_SHORT_NAME = 24  # characters
 
 
 def _scale(*colours: str) -> list[list[Any]]:
@@ -42,8 +44,9 @@ class Palette:
 
     @property
     def half_width(self) -> Width:
-        """For a pair of charts that show every state: with many, each needs a row to itself."""
-        return "half" if len(self.names) <= 4 else "full"
+        """For a pair of charts that show every state: many or long names need a whole row."""
+        is_short = all(len(name) <= _LONGEST_SHORT_NAME for name in self.names)
+        return "half" if len(self.names) <= 4 and is_short else "full"
 
     def name(self, state: int | str) -> str:
         return "All data" if state in ("all", 0) else self.names[int(state) - 1]
@@ -126,6 +129,11 @@ def rule(
     horizontal = {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "x domain"}
     style = {"color": colour, "width": 1.25, "dash": dash}
     return {"type": "line", "line": style, **(vertical if y is None else horizontal), **options}
+
+
+def hover_place(x: Channel, y: Channel) -> str:
+    """For a hover template: the point under the pointer, with its units."""
+    return f"%{{x}} {x.unit}".strip() + f" and %{{y}} {y.unit}".rstrip()
 
 
 def colourbar(title: str, **options: Any) -> dict[str, Any]:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from dash.development.base_component import Component
 
+from windash.base import Note
 from windash.figures.blocks import Link
-from windash.scada.record import ROLES, Channel
+from windash.scada.record import ROLES, Channel, Source
 from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
 from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import jumps
 from windash.studies.power_curve.study import power_curve
+from windash.studies.series import GUST_WINDOW_S
 from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web.view import View
@@ -109,19 +111,32 @@ def estimator_settings(view: View, *extra: Component) -> Component:
     return ui.group("Dynamics", choice, *widths, *extra)
 
 
-def estimator_details(view: View) -> Component:
+def estimator_details(view: View, for_jumps: bool = False) -> Component:
+    """Jumps come from single steps, and from a wind that still has its gusts."""
     kernels = {"": "Epanechnikov", "gaussian": "Gaussian", "rectangular": "Rectangular"}
     lags = {str(count): str(count) for count in range(1, 11)}
-    density = {"": "As measured", "true": "Normalised"}
+    lag_choice = ui.select("Lags (published)", "lags", lags, view.text("lags", "3"), tip("lags"))
+    window = f"{format_duration(GUST_WINDOW_S)} at most" if for_jumps else "5 min"
     names = ("kernel", "lags", "wind_window", "normalise_density")
     return ui.folded(
         "Kernel and wind",
         ui.select("Kernel", "kernel", kernels, view.text("kernel"), tip("kernel")),
-        ui.select("Lags (published)", "lags", lags, view.text("lags", "3"), tip("lags")),
-        setting_entry(view, "Wind window (refined)", "wind_window", "5 min"),
-        setting_segments(view, "Air density", "normalise_density", density),
+        None if for_jumps else lag_choice,
+        setting_entry(view, "Wind window (refined)", "wind_window", window),
+        density_choice(view),
         changed=any(name in view.params for name in names),
     )
+
+
+def density_choice(view: View) -> Component:
+    options = {"": "As measured", "true": "Normalised"}
+    return setting_segments(view, "Air density", "normalise_density", options)
+
+
+def why_no_power_on_wind(source: Source) -> Note | None:
+    """For a page whose usual signal and condition these are."""
+    missing = [key for key in _PRESETS["Power on wind"] if key not in source.channels]
+    return Note("power_curve.no_channel", label=ROLES[missing[0]].label) if missing else None
 
 
 def signal_settings(view: View) -> Component:
@@ -152,11 +167,11 @@ def signal_settings(view: View) -> Component:
     )
 
 
-def data_settings(view: View) -> list[Component]:
+def data_settings(view: View, usual_step_s: float = 10) -> list[Component]:
     """Step, filters and filling: they apply to every page."""
     channels = {key: channel for key, channel in _channels(view).items() if key in _MAIN_ROLES}
     measured = {key: channel for key, channel in channels.items() if channel.column}
-    step = format_duration(max(10, view.source.step_s))
+    step = format_duration(max(usual_step_s, view.source.step_s))
     constant = {"uncorrelated": "Uncorrelated", "drop": "Drop epoch"}
     columns = {"": "None", **{name: name for name in view.status_columns}}
     filters = ("start", "end", "status_column", "range")

@@ -16,6 +16,7 @@ TERMS = {
     "−1 in opposite directions.",
     "curtailment": "Power held below what the wind allows, on purpose.",
     "cut-in wind": "The wind in which the turbine produces half of the time.",
+    "dead band": "The range between two switching levels, in which a controller stays as it is.",
     "derating": "Power held below what the wind allows, by the controller or on command.",
     "diffusion": "The strength of a signal's small random changes.",
     "drift": "Where a signal is heading, on average, and how fast. Positive means rising.",
@@ -31,6 +32,8 @@ TERMS = {
     "increment": "The change of a signal from one sample to the next.",
     "jump": "A change within one step that is far larger than the steps around it.",
     "kernel": "The rule by which nearer readings count for more in an average.",
+    "kurtosis": "A measure of how common very large changes are. Normal noise has an excess "
+    "kurtosis of 0.",
     "lag": "The number of time steps over which a change is measured.",
     "Langevin": "A description of a signal as a steady pull towards a level (drift) plus random "
     "pushes (diffusion).",
@@ -66,6 +69,7 @@ TERMS = {
     "stopped. Waiting for wind is no stop.",
     "underperformance": "A spell far below the turbine's own curve that no stop or limit explains.",
     "unstable point": "A level that the signal moves away from: a ridge between two valleys.",
+    "variance": "The mean square of a signal's deviations. Its square root is their typical size.",
     "wind window": "The time over which the wind is averaged before readings are sorted by it.",
 }
 _MEANINGS = {term.lower(): meaning for term, meaning in TERMS.items()}

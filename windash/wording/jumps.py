@@ -4,7 +4,7 @@ import pandas as pd
 
 from windash.studies.jumps.study import Jumps, is_vague
 from windash.wording.finding import Finding
-from windash.wording.formats import format_span, rounded
+from windash.wording.formats import format_span, joined, rounded
 
 _MOST_RANGES = 4
 _EVIDENCE = ("jumps", "summary")
@@ -29,11 +29,14 @@ def verdict(result: Jumps) -> Finding:
         return Finding("This is the published estimator.", text, "warning", _EVIDENCE)
     found = rows[rows["significant"].eq(True)]
     if found.empty:
-        text = f"The {signal} shows none, or too few to measure. Single events are in the list."
+        text = (
+            f"The {signal} shows none, or too few to measure. Single events are listed under "
+            "Largest steps."
+        )
         return Finding("No significant jumps.", text, "plain", _EVIDENCE)
     runs = found[along.key].groupby((found.index.to_series().diff() != 1).cumsum())
     ranges = [" to ".join(dict.fromkeys(f"{v:g}" for v in run.iloc[[0, -1]])) for _, run in runs]
-    where = ", ".join(ranges)
+    where = joined(ranges)
     if len(ranges) > _MOST_RANGES:
         where = f"places from {found[along.key].min():g} to {found[along.key].max():g}"
     most = found.loc[(found["jump_rate"] * found["samples"]).idxmax()]
@@ -43,7 +46,9 @@ def verdict(result: Jumps) -> Finding:
 
     def described(row: pd.Series) -> str:
         if is_vague(row):
-            return f"near {row[along.key]:g} {along.unit}, too few to tell their rate and size."
+            return (
+                f"near {row[along.key]:g} {along.unit}, but are too few to give a rate and a size."
+            )
         return (
             f"near {row[along.key]:g} {along.unit}: about {rounded(row.jump_rate * 3600)} for each "
             f"hour spent there, typically of {rounded(row.jump_variance**0.5)} {unit}."

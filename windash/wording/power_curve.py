@@ -30,8 +30,8 @@ def two_times(curve: PowerCurve, response: Response) -> Finding | None:
     lasts = likely(row.relaxation_time_s_low, row.relaxation_time_s_high, rounded, " s")
     lags = likely(row.response_time_low_s, row.response_time_high_s, rounded, " s")
     return Finding(
-        f"At {row.wind_speed:g} m/s the power follows the wind within "
-        f"{rounded(row.response_time_s)} s ({lags}).",
+        f"At {row.wind_speed:g} m/s, the power follows the wind about "
+        f"{rounded(row.response_time_s)} s later ({lags}).",
         f"That is its response time. A deviation from the curve lasts "
         f"{rounded(row.relaxation_time_s)} s there ({lasts}). That relaxation time also holds the "
         "gusts that the rotor feels and the anemometer misses, so it is no measure of the turbine "

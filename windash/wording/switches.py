@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from windash.base import is_note
 from windash.states.hysteresis import MARGIN_M_S, MIN_BLOCKS, MIN_SWITCHES
 from windash.studies.dynamics.switches import Switches
 from windash.wording.formats import likely
@@ -24,6 +25,8 @@ def _verdict(found: Switches, names: Sequence[str]) -> list[str]:
             for test, below, above in tests
             if test.verdict == "hysteresis"
         ]
+    if is_note(found.doubt, "states.never_ran", "states.too_slow"):
+        return ["Hysteresis cannot be tested, because these states do not show the controller."]
     if not found.tests:
         return ["Hysteresis cannot be tested: no switch of state can be tied to a wind speed."]
     if not gaps:

@@ -118,10 +118,10 @@ def map_chart(view: Viewpoint, quantity: Literal["drift", "potential"], width: W
     )
     traces = [heatmap, zero, *view.centroid_legend(), point]
     reading = {
-        "drift": "Red: the turbine tends to move away from this state. Blue: towards it. It rests "
-        "where red below meets blue above. Dashed lines mark the other centroids.",
-        "potential": "The turbine rolls from dark slopes into the pale valley. White has too few "
-        "epochs.",
+        "drift": "The higher up, the less the turbine runs like this state. It tends to move up in "
+        "red and down in blue, so it rests where red below meets blue above.",
+        "potential": "The drift as a landscape: the turbine rolls from dark slopes into the pale "
+        "valley. Dashed lines mark the other states, and white has too few epochs.",
     }
     return Chart(
         f"distance-{quantity}",
@@ -132,7 +132,7 @@ def map_chart(view: Viewpoint, quantity: Literal["drift", "potential"], width: W
         width,
         310 if timed else 400,
         Click({"moment" if timed else "at": "x", "distance": "y"}),
-        hint="Click to see what lies behind a point.",
+        hint="Click a point to see its slice below.",
     )
 
 

@@ -20,12 +20,13 @@ from windash.figures.style import (
     translucent,
 )
 from windash.studies.dynamics.study import Increments, StateDynamics
+from windash.wording.formats import counted, number
 
 _STYLES = {"peak": ("Peak drift", INK, "solid"), "mean": ("Mean drift", MUTED, "dot")}
 
 
 def increments_block(view: Viewpoint, found: Increments | None, min_epochs: float) -> list[Block]:
-    title = "The increments at the chosen point"
+    title = "What happens next"
     if found is None:
         return remarks(
             "increments", title, ["No epoch lies near this point. Click a coloured one."]
@@ -35,19 +36,16 @@ def increments_block(view: Viewpoint, found: Increments | None, min_epochs: floa
     density |= {"fill": "tozeroy", "fillcolor": translucent(ACCENT, 0.15)}
     traces = [
         density | {"hovertemplate": "%{y:.2f} at %{x:.2f}<extra></extra>"},
-        line([found.peak] * 2, [0, top], f"Peak {found.peak:+.2f}".replace("-", "−"), INK),
-        line(
-            [found.mean] * 2, [0, top], f"Mean {found.mean:+.2f}".replace("-", "−"), WARNING, "dot"
-        ),
+        line([found.peak] * 2, [0, top], f"Peak {number(found.peak, '+z.2f')}", INK),
+        line([found.mean] * 2, [0, top], f"Mean {number(found.mean, '+z.2f')}", WARNING, "dot"),
     ]
-    weight = f"They weigh as much as {found.samples:,.0f} epochs"
+    weight = f"This rests on about {counted(round(found.samples), 'epoch')}"
     chart = Chart(
         "increments",
         title,
         f"How a distance near {view.distance:.2f}, at {view.where}, changed by the next epoch. "
-        "With two humps, some epochs stayed "
-        f"and others switched, and the mean describes neither. {weight}"
-        + (", too few for the maps." if found.samples < min_epochs else "."),
+        "A ring marks that point on the maps. Two humps mean that some epochs stayed and others "
+        "switched. " + weight + (", too few for the maps." if found.samples < min_epochs else "."),
         figure(
             traces,
             axis("Change of distance in one epoch"),

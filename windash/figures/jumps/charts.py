@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from windash.figures.blocks import Chart, Link, Remark
-from windash.figures.panels import Panel, grid_shape, panels
+from windash.figures.panels import Panel, grid_shape, map_columns, panels
 from windash.figures.style import (
     FAINT,
     INK,
@@ -18,6 +18,7 @@ from windash.figures.style import (
     colourbar,
     error_bars,
     figure,
+    hover_place,
     line,
     rule,
     translucent,
@@ -37,7 +38,7 @@ class JumpQuantity(NamedTuple):
 
 QUANTITIES = {
     "jump_rate": JumpQuantity(
-        "Jump rate", "1/s", "How often jumps come: 0.001 is one in 17 minutes."
+        "Jump rate", "1/s", "How often jumps come: 0.001, or 10⁻³, is one in 17 minutes."
     ),
     "jump_variance": JumpQuantity(
         "Jump variance", "{0}²", "How large jumps are: the square root is their typical size."
@@ -52,7 +53,7 @@ QUANTITIES = {
         "Diffusion-to-jump ratio", "", "Above 1 diffusion moves the signal more; below 1 jumps do."
     ),
     "k4": JumpQuantity(
-        "Fourth coefficient", "{0}⁴/s", "It vanishes for a pure diffusion, and grows with jumps."
+        "Fourth coefficient", "{0}⁴/s", "It grows with the rate and the size of jumps."
     ),
     "k6": JumpQuantity(
         "Sixth coefficient", "{0}⁶/s", "Set against the fourth, it gives the size of the jumps."
@@ -80,7 +81,8 @@ def jump_share_chart(result: Jumps, palette: Palette) -> Chart:
             label = "No significant jumps in all data"
             options: dict[str, Any] = {"mode": "markers", "marker": ring, "legendrank": 2000}
             traces.append(line(none, np.zeros(len(none)), label, MUTED, **options))
-        traces.append(trace)
+        if state == "all" or found.any():
+            traces.append(trace)
     top = 105 if result.estimator == "refined" else 175  # the published share can reach 5/3
     y = axis("Share of jumps (%)", range=[-0.04 * top, top])
     return Chart(
@@ -133,12 +135,14 @@ def profile_chart(
         layout["annotations"] = [_nothing(name)]
     if quantity == "diffusion_to_jump_ratio" and len(values):
         layout["shapes"] = [rule(y=1)]
-    medians = f"Medians over the {result.signal.label.lower()}" if result.condition else ""
-    medians = f"{medians}, with" if medians else "With"
+    points = "Bars are 95% intervals"
+    if result.condition:
+        points = f"Points are medians over all levels of {result.signal.label.lower()}, and bars "
+        points += "95% intervals"
     return Chart(
         f"jumps-{quantity}",
         about.label,
-        f"{about.reading} {medians} the 95% interval; only positive values are drawn.",
+        f"{about.reading} {points}. Only positive values are drawn.",
         figure(traces, x, y, **layout),
         rows.dropna(subset="samples"),
         width="full" if quantity == "diffusion" else "half",
@@ -159,13 +163,13 @@ def map_chart(result: Jumps, quantity: str, palette: Palette) -> Chart:
         "y": result.signal_nodes[box[1]],
     }
     grey = {"colorscale": [[0, "#e3e7ea"], [1, "#e3e7ea"]], "showscale": False, "hoverinfo": "skip"}
-    plots, logs = [], []
+    plots, logs, where = [], [], hover_place(result.condition, result.signal)
     for state in palette.states:
         values = result.map(quantity, state)[box].T
         logs.append(np.log10(values, where=values > 0, out=np.full(values.shape, np.nan)))
         heatmap = {"z": logs[-1], "customdata": values, "coloraxis": "coloraxis"}
         heatmap |= {"hoverongaps": False, "name": palette.name(state)}
-        heatmap["hovertemplate"] = "%{customdata:.3~g}<br>at %{x} and %{y}<extra></extra>"
+        heatmap["hovertemplate"] = f"%{{customdata:.3~g}}<br>at {where}<extra></extra>"
         searched = place | grey | {"z": result.map("samples", state)[box].T}
         plots.append(Panel(palette.name(state), [searched, place | heatmap], palette.colour(state)))
     known = np.array(logs)[np.isfinite(logs)]
@@ -175,7 +179,7 @@ def map_chart(result: Jumps, quantity: str, palette: Palette) -> Chart:
     bar = colourbar(title, tickvals=np.log10(ticks["tickvals"]), ticktext=ticks["ticktext"])
     scale = {"colorscale": SEQUENTIAL, "cmin": low, "cmax": high, "colorbar": bar}
     x, y = (axis(c.title, zeroline=False) for c in (result.condition, result.signal))
-    most_columns = 4 if len(plots) == 4 else 3
+    most_columns = map_columns(plots)
     return Chart(
         f"jumps-{quantity}-map",
         f"{about.label} for all data and for each state",

@@ -40,6 +40,6 @@ def largest_table(result: Jumps, state: str, palette: Palette) -> Table:
         "switch from a gust.",
         rows.assign(state=names, remark=remark),
         columns | {"state": "State"} | ({"remark": "Remark"} if any(remark) else {}),
-        {"time": "%Y-%m-%d %H:%M:%S"},
+        {"time": "%Y-%m-%d %H:%M:%S", "wind_speed": ".1f"},
         [Link("data", {"section": "signals", "from": start, "to": end}) for start, end in spans],
     )

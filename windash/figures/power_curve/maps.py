@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from windash.base import Bools, Floats, Ints
 from windash.figures.blocks import Chart, Click
-from windash.figures.panels import Panel, grid_shape, panels
+from windash.figures.panels import Panel, grid_shape, map_columns, panels
 from windash.figures.power_curve.curves import rate_unit, shown_points
 from windash.figures.style import (
     DIVERGING,
@@ -19,8 +19,10 @@ from windash.figures.style import (
     Palette,
     axis,
     colourbar,
+    hover_place,
     line,
     log_colourbar,
+    rule,
 )
 from windash.langevin import Field
 from windash.studies.power_curve.study import PowerCurve
@@ -33,6 +35,10 @@ _READING = {
     "diffusion": "The darker, the more the {signal} fluctuates. The scale is logarithmic.",
     "potential": "The {signal} rolls from dark slopes into the pale valley.",
 }
+_RELATIVE = (
+    " Zero is the curve of all data, carried on flat beyond its last dot. What lies far from it is "
+    "cut off."
+)
 
 
 def map_chart(
@@ -43,6 +49,7 @@ def map_chart(
     *,
     only: str = "",
     relative: bool = False,
+    slice_at: float | None = None,
 ) -> Chart:
     """All data and each state side by side, or `only` one of them, on one colour scale.
 
@@ -61,6 +68,8 @@ def map_chart(
     stride = math.ceil(math.sqrt(_drawn_cells(values[shown]) / _MOST_CELLS)) or 1
     points, plots = shown_points(curve, doubtful), []
     reading = "%{customdata:,.3~r}" if quantity == "diffusion" else "%{z:,.3~r}"
+    where = hover_place(curve.condition, curve.signal)
+    marks = [] if slice_at is None else [rule(x=slice_at)]
     for index in shown:
         state, (columns, rows) = palette.states[index], _extent(values[index], stride)
         heatmap = {
@@ -71,7 +80,7 @@ def map_chart(
             "z": values[index, columns, rows].T,
             "coloraxis": "coloraxis",
             "hoverongaps": False,
-            "hovertemplate": f"{reading} {unit}<br>at %{{x}} and %{{y}}<extra></extra>",
+            "hovertemplate": f"{reading} {unit}<br>at {where}<extra></extra>",
         }
         if quantity == "diffusion":
             heatmap["customdata"] = exact[index, columns, rows].T
@@ -79,23 +88,23 @@ def map_chart(
         at = own[curve.condition.key]
         heights = own[curve.signal.key] - np.interp(at, field.condition_nodes, centre)
         traces = [heatmap, *fixed_point_dots(at, heights, own, INK, 8 if only else 5)]
-        plots.append(Panel(palette.name(state), traces, palette.colour(state)))
+        plots.append(Panel(palette.name(state), traces, palette.colour(state), marks))
     columns, rows = _extent(values[shown[0]], 1)
     x = axis(curve.condition.title, range=_ends(field.condition_nodes[columns]), zeroline=False)
     y = axis(y_title, range=_ends(levels[rows]), zeroline=False)
-    most_columns = 2 if len(plots) == 4 else 3
+    most_columns = map_columns(plots)
     whose = f": {palette.name(only)}" if only else " for all data and for each state"
     return Chart(
         f"{quantity}-map",
         f"{quantity.capitalize()}{whose}",
         _READING[quantity].format(signal=curve.signal.label.lower())
         + " Dots are stable points and circles unstable points; white has too little data."
-        + " Zero is the curve of all data; what lies far from it is cut off." * relative,
+        + _RELATIVE * relative,
         panels(plots, x, y, most_columns=most_columns, coloraxis=scale),
         curve.coefficients,
         height=560 if only else 80 + 265 * grid_shape(len(plots), most_columns)[0],
         click=Click({"at": "x"}),
-        hint="Click a map to see the slice there.",
+        hint="The dotted line marks the slice shown below; click a map to move it.",
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from windash.figures.blocks import Chart, Width
-from windash.figures.style import MUTED, Palette, axis, figure, line, translucent
+from windash.figures.style import MUTED, Palette, axis, figure, hover_place, line, translucent
 from windash.scada.record import Channel
 from windash.studies.power_curve.scatter import OUTLINE_LEVEL, Outlines, Scatter
 from windash.wording.formats import counted
@@ -21,6 +21,7 @@ def scatter_chart(
     assert samples.condition is not None
     total, commonest, traces = samples.counts.sum(axis=0), samples.counts.argmax(axis=0), []
     darkest = np.log10(np.quantile(total[total > 0], 0.95) + 1) if total.any() else 1
+    where = hover_place(samples.condition, samples.signal)
     for index in np.flatnonzero(samples.counts.any(axis=(1, 2))).tolist():
         name, colour = (palette.name(index), palette.colour(index)) if index else _NO_STATE
         key = line([np.nan], [np.nan], name, colour, mode="markers", legendrank=index or 99)
@@ -33,7 +34,7 @@ def scatter_chart(
                 "x": samples.condition_nodes[columns],
                 "y": samples.signal_nodes[rows],
                 "z": np.log10(np.where(own, total, np.nan)[columns, rows]).T,
-                "hovertemplate": "%{x}, %{y:,}<extra>%{fullData.name}</extra>",
+                "hovertemplate": where + "<extra>%{fullData.name}</extra>",
             }
             density |= {"colorscale": shades, "zmin": 0, "zmax": darkest, "showscale": False}
             traces.append(density | {"name": name, "legendgroup": name, "hoverongaps": False})

@@ -34,8 +34,8 @@ def settling_charts(
         slope_high=-1 / timed["relaxation_time_s_high"].fillna(np.inf),
     )
     left_out = (
-        f" {len(stable) - len(timed)} of {len(stable)} points are left out: there it "
-        "settles faster than the sampling, or too unclearly to time."
+        f" {len(stable) - len(timed)} of {len(stable)} points are left out, because their "
+        "settling is too quick or too unclear to time."
         if len(timed) < len(stable)
         else ""
     )

@@ -7,6 +7,11 @@ from windash.figures.power_curve.curves import shown_points
 from windash.figures.style import Palette
 from windash.studies.power_curve.study import PowerCurve
 
+_NO_HYSTERESIS = (
+    " A gap need not be hysteresis: where two states meet, an anemometer that reads low for a "
+    "while lifts the curve of the upper one."
+)
+
 
 def gaps_table(curve: PowerCurve, palette: Palette) -> Table:
     """Needs a curve with a condition."""
@@ -34,9 +39,9 @@ def gaps_table(curve: PowerCurve, palette: Palette) -> Table:
         "state-gaps",
         "Where two states settle at different levels",
         f"Each row is a range of {curve.condition.label.lower()} with a significant gap between "
-        "two states' stable points, given where it is best known, with its 95% interval. A gap "
-        "need not be hysteresis: where two states meet, an anemometer that reads low for a while "
-        "lifts the curve of the upper one.",
+        "two states' stable points, given where it is best known, with its 95% interval."
+        + _NO_HYSTERESIS
+        * (key == "wind_speed"),
         table,
         dict(zip(table.columns, headings, strict=True)),
         {"from": "g", "to": "g"},

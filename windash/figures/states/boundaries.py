@@ -23,7 +23,8 @@ def boundary_blocks(
     found: Boundaries, labels: Sequence[str], palette: Palette, method: str | None = None
 ) -> list[Block]:
     """The whole section. `labels` name the variables; `method` picks the centroids shown."""
-    notes = remarks("boundary-notes", "Notes", palette.named(found.notes))
+    title = "Notes" if found.methods else "No boundaries"
+    notes = remarks("boundary-notes", title, palette.named(found.notes))
     if not found.methods:
         return notes
     method = method if method in found.methods else next(m for m in METHODS if m in found.methods)
@@ -32,10 +33,10 @@ def boundary_blocks(
         rescaled_chart(found.filtered, rules.get("likeliest"), palette),
         range_table(found, palette),
         reassigned_table(found),
+        *notes,
         density_chart(found.raw, palette),
         fitted_chart(found.filtered, rules.get("gaussian"), palette),
         reassigned_centroids(found, method, labels, palette),
-        *notes,
     ]
 
 
@@ -71,8 +72,8 @@ def fitted_chart(histogram: WindHistogram, boundaries: WindRule | None, palette:
     return Chart(
         "wind-densities-filtered",
         "Gaussian boundaries",
-        "The same for the clear epochs. A boundary lies where two dotted bell curves cross; trust "
-        "it only where they fit.",
+        "The wind speeds of the clear epochs. A boundary lies where two dotted bell curves cross; "
+        "trust it only where they fit.",
         figure(traces, x, y, **_marks(boundaries)),
         _numbers(histogram),
         palette.half_width,
@@ -121,7 +122,8 @@ def range_table(found: Boundaries, palette: Palette) -> Table:
     return Table(
         "boundaries",
         "The wind range of each state",
-        "In m/s, by both methods. Only the first can give a state two ranges.",
+        "In m/s, by two methods. A Gaussian fit gives a state one range at most, so it misleads "
+        "where a state occurs in both light and strong wind.",
         pd.DataFrame(rows, columns=["state", *found.methods]),
         {"state": "State", **{m: title for m, title in METHODS.items() if m in found.methods}},
         width="half",
@@ -137,8 +139,8 @@ def reassigned_table(found: Boundaries) -> Table:
     return Table(
         "reassigned",
         "Epochs reassigned by wind speed",
-        "The share that the boundaries put in another state. A study found 10% for a turbine free "
-        "of alarms; stops and curtailment add to it.",
+        "The share of the epochs whose state would be guessed wrongly from the wind speed alone. A "
+        "study found 10% for a turbine free of alarms; stops and curtailment add to it.",
         pd.DataFrame(rows, columns=["method", "reassigned_share", "reassigned_share_kept"]),
         {
             "method": "Method",

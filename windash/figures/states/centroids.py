@@ -5,7 +5,7 @@ from typing import Any
 
 from windash.base import Floats
 from windash.figures.blocks import Chart, Figure, Tile, Tiles
-from windash.figures.panels import Panel, grid_shape, panels
+from windash.figures.panels import Panel, grid_shape, map_columns, panels
 from windash.figures.style import DIVERGING, Palette, colourbar
 from windash.studies.states.study import States
 
@@ -16,14 +16,18 @@ CORRELATION_AXIS = {
     "colorbar": colourbar("Correlation", tickvals=[-1, -0.5, 0, 0.5, 1]),
 }
 BARE_AXIS = {"showgrid": False, "showline": False, "zeroline": False, "fixedrange": True}
-_LONGEST_TITLE = 30  # characters, with three matrices side by side
 _MOST_LABELLED = 7  # with more variables the numbers no longer fit their cells
 
 
 def state_tiles(found: States, palette: Palette) -> Tiles:
     total = sum(found.counts)
     tiles = [
-        Tile(palette.name(state), f"{count / total:.0%}", description, palette.colour(state))
+        Tile(
+            palette.name(state),
+            f"{count / total:.0%}" if count >= total / 100 else "<1%",
+            f"{count:,} of {total:,} epochs. {description}",
+            palette.colour(state),
+        )
         for state, (count, description) in enumerate(
             zip(found.counts, found.descriptions, strict=True), start=1
         )
@@ -36,8 +40,7 @@ def matrices_figure(matrices: Sequence[tuple[str, str, Floats]], labels: Sequenc
     plots = [Panel(title, [_heatmap(m, labels)], colour) for title, colour, m in matrices]
     x = {**BARE_AXIS, "type": "category", "tickangle": -35}
     y = {**BARE_AXIS, "type": "category", "autorange": "reversed"}
-    is_crowded = len(labels) > 5 or max(len(plot.title) for plot in plots) > _LONGEST_TITLE
-    most_columns = 2 if is_crowded else 3
+    most_columns = 2 if len(labels) > 5 else map_columns(plots)
     figure = panels(plots, x, y, most_columns=most_columns, coloraxis=CORRELATION_AXIS)
     columns = grid_shape(len(plots), most_columns)[1]
     for index in range(len(plots) - columns):

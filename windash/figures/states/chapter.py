@@ -14,7 +14,7 @@ from windash.studies.states.study import epochs, states
 def _blocks(subject: Subject) -> Iterable[Block]:
     analysis, palette = subject.analysis, subject.palette
     found, limits = states(analysis), boundaries(analysis)
-    yield from doubt_remark(found)
+    yield from doubt_remark(found, palette)
     yield from make_up_chart(found, palette)
     yield centroids.centroid_chart(found, epochs(analysis).labels, palette)
     if limits.methods:

@@ -104,7 +104,9 @@ def gustiness_chart(found: States, palette: Palette, width: Width = "half") -> C
         "gustiness",
         "Epochs by wind and gustiness",
         f"Gusty epochs lie higher. States that share a mean wind may differ here.{sampled}",
-        figure(traces, axis(_WIND), axis("Deviation of wind speed (m/s)", rangemode="tozero")),
+        figure(
+            traces, axis(_WIND), axis("Standard deviation of the wind (m/s)", rangemode="tozero")
+        ),
         found.epochs[["start", "state", "wind_speed", "wind_speed_std"]],
         width,
         click=_OPEN_EPOCH,

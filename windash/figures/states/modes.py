@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from windash.figures.blocks import Block, Chart, remarks
+from windash.base import is_note
+from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, remarks
 from windash.figures.modes import MODE_COLOURS
 from windash.figures.states.epochs import named_rows
 from windash.figures.style import Palette, axis, figure
@@ -13,15 +14,23 @@ from windash.wording.modes import MODE_ORDER, mode_name
 _LABELLED_SHARE = 0.06
 
 
-def doubt_remark(found: States) -> list[Block]:
-    """For the top of a page, if the states say little."""
-    return remarks(
-        "state-doubt", "These states say little", [*filter(None, [found.doubt])], "warning"
-    )
+def doubt_remark(found: States, palette: Palette, remedy: Link | None = None) -> list[Block]:
+    """For the top of a page, if the states say little, or if one is only a few outliers."""
+    if found.doubt:
+        return remarks("state-doubt", "These states say little", [found.doubt], "warning")
+    if not (outliers := palette.named(_on_top(found))):
+        return []
+    said = Remark(" ".join(outliers), "warning", remedy)
+    return [Remarks("state-outliers", "Not every state is a way of running", [said])]
 
 
 def other_notes(found: States) -> list[str]:
-    return [note for note in found.notes if note != found.doubt]
+    return [note for note in found.notes if note not in _on_top(found)]
+
+
+def _on_top(found: States) -> list[str]:
+    outliers = [note for note in found.notes if is_note(note, "states.outliers")]
+    return [found.doubt] if found.doubt else outliers
 
 
 def make_up_chart(found: States, palette: Palette) -> list[Block]:
@@ -51,8 +60,9 @@ def make_up_chart(found: States, palette: Palette) -> list[Block]:
     chart = Chart(
         "state-modes",
         "What the turbine does in each state",
-        "A state describes a whole epoch, by which signals move together. A mode says what the "
-        "turbine does at each moment, by their levels. A bar of one colour is one way of running.",
+        "A state is given to a whole epoch, while a mode says what the turbine does at each "
+        "moment. Each bar splits a state's time into modes. A bar of mostly one colour is one "
+        "clear way of running.",
         figure(traces, x, named_rows(list(palette.names)), **layout),
         found.mode_table(),
         height=120 + 38 * found.count,

@@ -21,13 +21,13 @@ def silhouette_chart(tree: Clustering, chosen: int, palette: Palette) -> Chart:
         )
         for solution in tree.solutions[1:]
     ]
-    x = axis("Silhouette", range=[-0.55, 1], fixedrange=True)
+    x = axis("Silhouette", range=[-0.55, 1], tickvals=[0, 0.5, 1], fixedrange=True)
     y = axis("Epochs, sorted", showticklabels=False, showgrid=False, zeroline=False)
     return Chart(
         "silhouettes",
         "Silhouettes for every number of states",
-        "Each wedge is a state, and as tall as it has epochs. The further it reaches to the right, "
-        "the more clearly its epochs belong to it. The dotted line is the mean.",
+        "Each wedge is a state; the more epochs it has, the taller it is. The further it reaches "
+        "to the right, the more clearly its epochs belong to it. The dotted line is the mean.",
         panels(plots, x, {**y, "autorange": "reversed", "fixedrange": True}, most_columns=4),
         height=60 + 230 * grid_shape(len(plots), 4)[0],
         click=Click({"states": "meta"}),

@@ -10,6 +10,7 @@ from windash.figures.blocks import Chart, Click
 from windash.figures.states.centroids import BARE_AXIS, CORRELATION_AXIS
 from windash.figures.style import FAINT, Palette, colourbar, line
 from windash.studies.states.study import Clustering, Solution
+from windash.wording.formats import counted
 
 
 def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Palette) -> Chart:
@@ -28,7 +29,8 @@ def tree_chart(tree: Clustering, chosen: int, labels: Sequence[str], palette: Pa
         }
         traces.append(_row(solution, order, labels, pitch, top))
         for state, centre in centres.items():
-            text = f"{solution.counts[state - 1]:,}" + " outliers" * solution.outliers[state - 1]
+            count = solution.counts[state - 1]
+            text = counted(count, "outlier") if solution.outliers[state - 1] else f"{count:,}"
             counts.append((centre, top + size * 1.09, text))
             if depth:
                 parent = above[solution.parents[state - 1]]

@@ -7,8 +7,9 @@ from windash.figures.blocks import Link
 from windash.figures.controller.curves import curve_blocks, steady_chart
 from windash.figures.controller.response import response_blocks, spectrum_charts
 from windash.figures.style import Palette
-from windash.scada.record import Source
+from windash.scada.record import Source, is_coarser
 from windash.studies.controller.response import response_times
+from windash.studies.controller.spectra import SLOWEST_STEP_S
 from windash.studies.controller.steady import steady_curve
 from windash.studies.power_curve.binned import binned_curve
 from windash.web import controls as ui
@@ -47,12 +48,18 @@ def _steady(view: View) -> Content:
     steady = steady_curve(view.analysis)
     if steady.refusal:
         binned = Link("power-curve", {"section": "curve"}, "See the binned curve")
-        return [message("Not in these data", steady.refusal, binned)]
+        instead = [binned] if "wind_speed" in view.source.channels else []
+        return [message("Not in these data", steady.refusal, *instead)]
     return [steady_chart(steady, binned_curve(view.analysis))]
 
 
+def _may_respond(source: Source) -> bool:
+    return "wind_speed" in source.channels and not is_coarser(source.step_s, SLOWEST_STEP_S)
+
+
 def _controls(view: View) -> list[Component]:
-    by_state = [panel.state_settings(view)] if view.text("section") == "response" else []
+    has_states = view.text("section") == "response" and _may_respond(view.source)
+    by_state = [panel.state_settings(view)] if has_states else []
     return [*by_state, *panel.data_settings(view)]
 
 

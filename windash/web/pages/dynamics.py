@@ -11,7 +11,6 @@ from windash.figures.blocks import Link, Width, remarks
 from windash.figures.dynamics import maps, slices
 from windash.figures.dynamics import switches as switching
 from windash.figures.dynamics.maps import Viewpoint
-from windash.figures.states.modes import doubt_remark
 from windash.settings import format_duration
 from windash.studies.analysis import Analysis
 from windash.studies.dynamics.study import (
@@ -27,6 +26,7 @@ from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
+from windash.web.pages.states import doubts
 from windash.web.view import View
 
 _WINDOW_EPOCHS = (48, 144, 336, 672)  # 1, 3, 7 and 14 days of half hours
@@ -40,9 +40,10 @@ def _against_wind(view: View) -> Content:
         return
     dynamics = state_dynamics(_analysis(view, "wind_speed"))
     state, choice = _reference(view)
-    yield from doubt_remark(states(view.analysis))
+    yield from doubts(view)
     yield ui.toolbar(choice, _drift_choice(view))
-    yield from _maps_and_slices(view, _wind_viewpoint(view, dynamics, state), "half")
+    point = _wind_viewpoint(view, dynamics, state)
+    yield from _maps_and_slices(view, point, view.palette.half_width)
     yield from remarks("dynamics-notes", "Notes", dynamics.notes)
 
 
@@ -57,14 +58,15 @@ def _transitions(view: View) -> Content:
     if not points:
         yield from (ui.toolbar(choice), _unsupported())
         return
-    yield from doubt_remark(states(analysis))
+    yield from doubts(view)
     speeds, window, node = results[0].condition_nodes, points[0].window, points[0].node
     yield ui.toolbar(
         choice, ui.slider("Around", "at", speeds[window].tolist(), speeds[node], "m/s")
     )
     nearest = np.abs(speeds - speeds[node] - np.array(_ROW_OFFSETS_M_S)[:, None]).argmin(axis=1)
     row = np.unique(np.clip(nearest, window.start, window.stop - 1))
-    yield slices.potential_row(points, row.tolist())
+    has_line = np.isfinite(points[0].field.potential[row]).sum(axis=1) > 1
+    yield slices.potential_row(points, row[has_line | (row == node)].tolist())
     yield from slices.bistable_block(results, state, view.palette)
 
 
@@ -73,7 +75,7 @@ def _against_time(view: View) -> Content:
     dynamics = state_dynamics(_analysis(view, "time"))
     state, choice = _reference(view)
     epochs, window_controls = _time_window(view, found)
-    yield from doubt_remark(found)
+    yield from doubts(view)
     yield ui.toolbar(choice, _drift_choice(view), *window_controls)
     if epochs.stop - epochs.start < len(found.epochs):
         yield maps.record_chart(found, palette, state, epochs)
@@ -221,7 +223,10 @@ def _controls(view: View) -> list[Component]:
         across,
         panel.setting_entry(view, "Support (epochs)", "min_epochs", "5"),
     )
-    groups = [] if view.text("section") == "switches" else [smoothing]
+    has_maps = timed or (
+        view.text("section") != "switches" and "wind_speed" in view.source.channels
+    )
+    groups = [smoothing] if has_maps else []
     return [panel.state_settings(view), *groups, *panel.data_settings(view)]
 
 

@@ -20,6 +20,12 @@ from windash.web.view import View
 
 _OF_JUMPS = ("jump_rate", "jump_variance")
 _OF_BALANCE = ("diffusion", "jump_contribution", "diffusion_to_jump_ratio")
+_SHORT = {  # so that the choice of map fits one row
+    "jump_rate": "Rate",
+    "jump_variance": "Variance",
+    "diffusion": "Diffusion",
+    "diffusion_to_jump_ratio": "Ratio",
+}
 
 
 def _section(slug: str, title: str, build: Callable[[View, Jumps], Content]) -> Section:
@@ -61,8 +67,9 @@ def _balance(view: View, result: Jumps) -> Content:
 def _coefficients(view: View, result: Jumps) -> Content:
     yield from _profiles(view, result, ("k4", "k6"))
     meaning = (
-        "The refined estimator takes cumulants of the increments, once the drift is removed. For "
-        "a pure diffusion they scatter around zero."
+        "The refined estimator removes the drift and what normal noise would give. Quick ramps "
+        "can still raise these coefficients, so a positive value alone does not prove jumps. The "
+        "Summary says where they are significant."
         if result.estimator == "refined"
         else "The published estimator takes moments of the increments. At a finite step they are "
         "positive for a pure diffusion too."
@@ -75,7 +82,7 @@ def _maps(view: View, result: Jumps) -> Content:
         text = "A map needs a condition. The other sections show the values along the signal."
         yield message("No condition, so no map", text, Link(params={"section": "summary"}))
         return
-    options = {name: about.label for name, about in charts.QUANTITIES.items()}
+    options = {name: _SHORT.get(name, about.label) for name, about in charts.QUANTITIES.items()}
     quantity = view.choice("map", list(options))
     yield ui.toolbar(ui.segments("Map", "map", options, quantity))
     yield charts.map_chart(result, quantity, view.palette)
@@ -86,17 +93,17 @@ def _largest(view: View, result: Jumps) -> Content:
     return [ui.toolbar(choice), largest_table(result, state, view.palette)]
 
 
-def _too_slow(source: Source) -> str | None:
-    return too_slow(Analysis(source))
+def _unsupported(source: Source) -> str | None:
+    return panel.why_no_power_on_wind(source) or too_slow(Analysis(source))
 
 
 def _controls(view: View) -> list[Component]:
     return [
         panel.estimator_settings(view),
         panel.state_settings(view),
-        panel.estimator_details(view),
+        panel.estimator_details(view, for_jumps=True),
         panel.signal_settings(view),
-        *panel.data_settings(view),
+        *panel.data_settings(view, view.source.step_s),
     ]
 
 
@@ -113,6 +120,6 @@ PAGE = Page(
         _section("largest", "Largest steps", _largest),
     ],
     _controls,
-    unsupported=_too_slow,
+    unsupported=_unsupported,
     unless_set="signal",
 )

@@ -50,17 +50,22 @@ def _with_dynamics(build: Callable[[View], Content]) -> Callable[[View], Content
     return section
 
 
+def _binned_alone(view: View, reason: str) -> Content:
+    """It needs no states, whose settings are hidden here."""
+    if panel.why_no_power_on_wind(view.source) is None:
+        yield ui.toolbar(warranted_control(view.dataset))
+        yield curves.binned_chart(binned_curve(view.analysis), view.warranted_curve)
+    yield message("Too slow for dynamics", reason)
+
+
 def _curve(view: View) -> Content:
+    if reason := too_slow(view.analysis):
+        yield from _binned_alone(view, reason)
+        return
     curve, palette = power_curve(view.analysis), view.palette
     on_wind = curves.is_power_on_wind(curve)
     binned = binned_curve(view.analysis) if on_wind else None
     warranted = view.warranted_curve if on_wind else None
-    if curve.too_slow:
-        yield message("Too slow for dynamics", curve.too_slow)
-        if binned is not None:
-            yield ui.toolbar(warranted_control(view.dataset))
-            yield curves.binned_chart(binned, warranted)
-        return
     doubtful, choice = _doubtful(view)
     if curve.condition is None:
         yield ui.toolbar(choice)
@@ -113,8 +118,9 @@ def _maps(view: View) -> Content:
         ui.select("States", "only", shown, only),
         choice,
     )
+    drawn = cast(maps.Quantity, quantity)
     yield maps.map_chart(
-        curve, cast(maps.Quantity, quantity), palette, doubtful, only=only, relative=bool(y_axis)
+        curve, drawn, palette, doubtful, only=only, relative=bool(y_axis), slice_at=at
     )
     label = f"Slice at {curve.condition.label.lower()}"
     yield ui.toolbar(ui.slider(label, "at", nodes.tolist(), at, curve.condition.unit))
@@ -174,6 +180,9 @@ def _doubtful(view: View) -> tuple[bool, Component]:
 
 
 def _controls(view: View) -> list[Component]:
+    if view.peek(too_slow):  # only the binned curve is left
+        binned = ui.group("Binned curve", panel.density_choice(view))
+        return [binned, panel.signal_settings(view), *panel.data_settings(view)]
     suggest = ui.link("Suggest bandwidths", Link(params={"section": "bandwidths"}))
     return [
         panel.estimator_settings(view, ui.row(suggest)),
@@ -198,4 +207,6 @@ PAGE = Page(
         Section("bandwidths", "Bandwidths", _bandwidths, slow=True),
     ],
     _controls,
+    unsupported=panel.why_no_power_on_wind,
+    unless_set="signal",
 )

@@ -8,7 +8,7 @@ import pandas as pd
 from dash import ALL, Dash, Input, ctx, dcc, html
 from dash.development.base_component import Component
 
-from windash.figures.blocks import Chart, Link, Tile, Tiles, remarks, show
+from windash.figures.blocks import Block, Chart, Link, Tile, Tiles, remarks, show
 from windash.figures.data.signals import signals_chart
 from windash.figures.power_curve.scatter import scatter_chart
 from windash.figures.states import centroids, epochs, modes, silhouettes
@@ -30,9 +30,17 @@ from windash.web.view import View, state_key
 _MOST_SIGNALS = 8
 
 
+def doubts(view: View) -> list[Block]:
+    """What to know before reading the states, with a link to fewer where some are outliers."""
+    found, tree = study.states(view.analysis), study.clustering(view.analysis)
+    sound = [of.count for of in tree.solutions[1 : found.count] if not any(of.outliers)]
+    fewer = Link(params={"states": sound[-1]}, label=f"Use {sound[-1]} states") if sound else None
+    return modes.doubt_remark(found, view.palette, fewer)
+
+
 def _states(view: View) -> Content:
     found, palette = study.states(view.analysis), view.palette
-    yield from modes.doubt_remark(found)
+    yield from doubts(view)
     yield centroids.state_tiles(found, palette)
     yield from modes.make_up_chart(found, palette)
     yield centroids.centroid_chart(found, study.epochs(view.analysis).labels, palette)
@@ -46,6 +54,7 @@ def _states(view: View) -> Content:
 
 def _when(view: View) -> Content:
     found, palette = study.states(view.analysis), view.palette
+    yield from doubts(view)
     yield epochs.timeline_chart(found, palette, view.moment("from"), view.moment("to"))
     if found.epochs["wind_speed"].isna().all():
         yield message("No wind speed", "The other figures here need a wind speed column.")
@@ -76,7 +85,7 @@ def _silhouettes(view: View) -> Content:
 def _boundaries(view: View) -> Content:
     found, labels = boundaries(view.analysis), study.epochs(view.analysis).labels
     options = {method: METHODS[method] for method in METHODS if method in found.methods}
-    yield from modes.doubt_remark(study.states(view.analysis))
+    yield from doubts(view)
     method = view.choice("method", list(options) or [""])
     for block in boundary_blocks(found, labels, view.palette, method):
         if block.id == "reassigned-centroids":
@@ -101,15 +110,22 @@ def _epoch(view: View) -> Content:
         if 0 <= other < len(starts)
     ]
     yield ui.toolbar(ui.entry("Epoch at", "moment", f"{row.start:%Y-%m-%d %H:%M}"), *steps)
+    facts = [
+        ("Mean wind speed", row.wind_speed, ".1f", " m/s"),
+        ("Mean power", row.power, ",.0f", " kW"),
+        ("Silhouette", row.silhouette, ".2f", ""),
+    ]
     yield Tiles(
         "epoch-tiles",
         [
             Tile("State", palette.name(state), colour=palette.colour(state))
             if state
             else Tile("State", "None", epochs.without_state(found.rows["reason"].iloc[index])),
-            Tile("Mean wind speed", f"{show(row.wind_speed, '.1f')} m/s"),
-            Tile("Mean power", f"{show(row.power, ',.0f')} kW"),
-            Tile("Silhouette", show(row.silhouette, ".2f")),
+            *(
+                Tile(label, show(of, spec) + unit)
+                for label, of, spec, unit in facts
+                if pd.notna(of)
+            ),
         ],
     )
     if state:
@@ -120,7 +136,7 @@ def _epoch(view: View) -> Content:
         yield Chart(
             "epoch-matrix",
             "Its correlation matrix",
-            "The more alike the two squares, the more typical this epoch is of its state.",
+            "The more alike the two grids, the more typical this epoch is of its state.",
             squares := centroids.matrices_figure(pair, matrices.labels),
             height=centroids.matrices_height(squares),
         )
@@ -128,7 +144,7 @@ def _epoch(view: View) -> Content:
     series = signals(view.analysis, found.variables[:_MOST_SIGNALS], *span)
     in_utc = view.dataset.export().layout.timezone is not None
     chart = signals_chart(series, in_utc, mode_spells(view.analysis, series))
-    caption = "The readings behind the matrix."
+    caption = "The readings of this epoch. The background shows the mode at each moment."
     yield replace(chart, title="Its signals", caption=caption, zoom=None, hint="")
 
 

@@ -3,6 +3,8 @@
 from windash.wording.notes import Templates
 
 NOTES: Templates = {
+    "no_channel": "This page shows the power against the wind speed, and no column of this dataset "
+    "was recognised as {label:lower}.",
     "blank": "No part of the map has {fewest} usable samples. A sample needs its next ones to be "
     "measured too. Choose wider bandwidths, a longer period, or a step that is not shorter than "
     "the file's.",
@@ -16,6 +18,6 @@ NOTES: Templates = {
     "gaps between states that share one curve. Its intervals cover chance, not this bias.",
     "default_bandwidths": "No other bandwidths forecast clearly better than the defaults.",
     "edge_bandwidths": "The suggestion is at the edge of the range that was tried.",
-    "thinned_search": "The search used {samples:,} samples from across the record. All of it may "
-    "bear slightly narrower bandwidths.",
+    "thinned_search": "The search used {samples:,} samples from across the record. With all of "
+    "them, slightly narrower bandwidths may do as well.",
 }

@@ -56,7 +56,7 @@ def _description(parts: Sequence[tuple[str, float, float]], winds: Sequence[floa
     ]
     clauses[0] += " of the time"
     listed = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
-    return f"The turbine is {listed}.{_wind(winds)}"
+    return f"In this state the turbine is {listed}.{_wind(winds)}"
 
 
 def _wind(winds: Sequence[float]) -> str:

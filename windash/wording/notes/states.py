@@ -5,6 +5,8 @@ from typing import Any
 from windash.wording.notes import Templates
 from windash.wording.notes.epochs import by_reason
 
+_METHODS = {"likeliest": "by the likeliest state", "gaussian": "by the Gaussian fit"}
+
 
 def _too_few_usable(dropped: Any, constant: bool, sparse: str | None, **_: object) -> str:
     advice = "An epoch needs all its variables in half its samples: choose a longer step"
@@ -46,8 +48,8 @@ NOTES: Templates = {
         + ", not {wanted}: within a state the epochs' correlation matrices are identical, so "
         "nothing is left to split."
     ),
-    "outliers": "{state:state} holds only {count} of {total:,} epochs: a few outliers, rather than "
-    "a way of running.",
+    "outliers": "{state:state} holds only {count} of {total:,} epochs. That is too few to tell "
+    "how the turbine runs, so read it as outliers.",
     "standing": "{state:state} includes {count:,} epochs ({share:.0%}) in which the turbine makes "
     "no power, because their correlations look alike. Use {flag[standstill apart]} to set them "
     "aside.",
@@ -56,18 +58,20 @@ NOTES: Templates = {
     "no_running": "There are no boundaries, as the turbine hardly ran.",
     "boundaries_need_wind": "State boundaries need a wind speed, and the epochs have none.",
     "no_boundaries": "With one state there are no boundaries.",
-    "no_rule": "There are too few epochs for {method} boundaries.",
+    "no_rule": lambda method: f"There are too few epochs for boundaries {_METHODS[method]}.",
     "no_range": lambda methods, filtered_out, **_: (
-        "{state:state} has no wind range in the "
-        f"{' or the '.join(methods)} boundaries: "
+        "{state:state} has no wind range "
+        f"{' or '.join(_METHODS[method] for method in methods)}: "
         + (
-            "the silhouette filter keeps {kept} of its {size:,} epochs."
+            "of its {size:#epoch}, {kept} clearly belong to it."
             if filtered_out
             else "other states prevail at its wind speeds."
         )
     ),
-    "poor_method": "The {method} boundaries put {share:.0%} of the epochs in another state, so go "
-    "by the other method.",
+    "poor_method": lambda method, **_: (
+        f"The boundaries {_METHODS[method]} "
+        "put {share:.0%} of the epochs in another state, so go by the other method."
+    ),
     "not_by_wind": "Sorting by wind speed moves at least {share:.0%} of the epochs to another "
     "state, so wind speed alone does not tell these states apart.",
 }
