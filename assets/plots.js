@@ -40,12 +40,16 @@
     windash.drawDots(graph.element);
     graph.element.on("plotly_afterplot", () => windash.drawDots(graph.element));
     graph.element.on("plotly_restyle", () => (graph.isTouched = true));
-    graph.element.on("plotly_relayout", (change) => (graph.isTouched ||= !change.width));
+    const isResize = (change) => "width" in change || "legend.x" in change;
+    graph.element.on("plotly_relayout", (change) => (graph.isTouched ||= !isResize(change)));
     graph.element.dispatchEvent(new Event("windash-plot", { bubbles: true }));
   }
 
-  function resize({ element, figure }, box) {
-    return Plotly.relayout(element, { ...box, margin: windash.margins(JSON.parse(figure), box.width) });
+  async function resize({ element, figure }, box) {
+    await Plotly.relayout(element, { ...box, margin: windash.margins(JSON.parse(figure), box.width) });
+    // Plotly leaves a legend in its old place when the number of its rows changes.
+    const legend = element._fullLayout.legend;
+    if (legend) await Plotly.relayout(element, { "legend.x": legend.x });
   }
 
   async function draw(holder) {

@@ -6,6 +6,7 @@ import zipfile
 import pandas as pd
 import pytest
 
+import windash
 from windash.base import InputError, is_note
 from windash.scada import ReadOptions, read_export
 from windash.scada.logs import EventLog, Level
@@ -140,6 +141,16 @@ def test_the_time_zone_of_the_data_holds_for_the_log(read):
         "2024-03-02 09:05:00",
         "2024-03-02 11:00:00",
     )
+
+
+def test_a_log_that_is_given_later_is_read_like_the_loaded_data(tmp_path):
+    times = pd.date_range("2024-01-01", periods=360 * 24, freq="h").strftime("%d/%m/%Y %H:%M")
+    data = pd.DataFrame({"time": times, "power": 500.0, "wind_speed": 7.0})
+    data.to_csv(tmp_path / "T01.csv", index=False)
+    (tmp_path / "log.csv").write_text("start,end,text\n02/03/2024 10:05,02/03/2024 12:00,Fault\n")
+    turbine = windash.load(tmp_path / "T01.csv", timezone="Asia/Tokyo")
+    log = windash.load(turbine, log=tmp_path / "log.csv").log.read()
+    assert alarms(log)[0][1:3] == ("2024-03-02 01:05:00", "2024-03-02 03:00:00")
 
 
 def test_a_status_of_zeros_and_ones_is_no_coming_and_going(read):

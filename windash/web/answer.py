@@ -45,7 +45,8 @@ def answer(view: View, page: Page, section: Section, ended: Any) -> Answer:
             return Answer(None, None, {"download": view.text("download"), "stale": False})
         if reason := page.why_not(view):
             title = f"{page.title} is not available for these data"
-            return Answer([message(title, reason, _CHECK_THE_IMPORT)], fault)
+            others = page.instead(view.source) if page.instead else ()
+            return Answer([message(title, reason, _CHECK_THE_IMPORT, *others)], fault)
         return Answer(section_cards(view, page, section), fault, is_complete=True)
     except NotReady as missing:
         request = job_request(page.slug, view.query)

@@ -13,7 +13,7 @@ from dash import Dash, ctx, set_props
 from dash.development.base_component import Component
 
 from windash.base import InputError
-from windash.figures.blocks import Block
+from windash.figures.blocks import Block, Link
 from windash.scada.record import Source
 from windash.store import Workspace
 from windash.store.folders import Conflict
@@ -42,6 +42,7 @@ class Section:
     register: Callable[[Dash, Workspace], None] | None = None
     actions: Mapping[str, Callable[[View, Any], None]] = field(default_factory=dict)
     slow: bool = False
+    why_not: Callable[[View], str | None] | None = None  # for its tab; must read no data
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,12 @@ class Page:
     controls: Controls | None = None
     is_of_one_turbine: bool = True
     unsupported: Callable[[Source], str | None] | None = None  # a quick look at channels and step
-    unless_set: str = ""  # a parameter that may make the page work after all
+    unless_set: tuple[str, ...] = ()  # parameters that may make the page work after all
+    instead: Callable[[Source], Sequence[Link]] | None = None  # links that set them
 
     def why_not(self, view: View) -> str | None:
         """Why the open turbine's data can never support this page, if so."""
-        if self.unless_set and view.text(self.unless_set):
+        if any(map(view.text, self.unless_set)):
             return None
         try:
             return self.unsupported(view.source) if self.unsupported else None

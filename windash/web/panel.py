@@ -12,7 +12,7 @@ from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
 from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import jumps
 from windash.studies.power_curve.study import power_curve
-from windash.studies.series import GUST_WINDOW_S
+from windash.studies.series import GUST_WINDOW_S, SLOWEST_STEP_S
 from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web.view import View
@@ -139,13 +139,27 @@ def why_no_power_on_wind(source: Source) -> Note | None:
     return Note("power_curve.no_channel", label=ROLES[missing[0]].label) if missing else None
 
 
+def other_signals(source: Source) -> list[Link]:
+    """The presets that these data allow, for a page that shows no settings."""
+    choices = [(label, x, _condition(source, c)) for label, (x, c) in _PRESETS.items()]
+    return [
+        Link(params={"signal": x, "condition": on}, label=f"Show {label.lower()}")
+        for label, x, on in choices
+        if {x, on} <= {*source.channels, NO_CONDITION} and source.step_s <= SLOWEST_STEP_S
+    ]
+
+
+def _condition(source: Source, key: str) -> str:
+    return "rotor_speed" if key == "generator_speed" and key not in source.channels else key
+
+
 def signal_settings(view: View) -> Component:
     channels = _channels(view)
     options = {key: channel.label for key, channel in channels.items()}
     signal, condition = _signal_and_condition(view)
     presets = []
     for label, (x, c) in _PRESETS.items():
-        on = "rotor_speed" if c == "generator_speed" and c not in channels else c
+        on = _condition(view.source, c)
         missing = [ROLES[key].label.lower() for key in (x, on) if key in ROLES.keys() - channels]
         presets.append(
             ui.link(

@@ -9,6 +9,7 @@ from windash.studies.analysis import NotReady
 from windash.web import controls as ui
 from windash.web.page import Page, Section
 from windash.web.view import LINK_VERSION, STICKY, View
+from windash.wording.notes import on_page
 
 CARD_SLOTS = 14
 PANEL_SLOTS = 9
@@ -52,18 +53,22 @@ def layout(url_prefix: str) -> Component:
 
 
 def heading(view: View, page: Page, current: Section) -> list[Component | None]:
-    tabs = [
-        ui.link(
-            section.title,
-            Link(params={"section": section.slug}),
-            "section-tab",
-            aria_current="page" if section is current else None,
-        )
-        for section in page.sections
-    ]
+    sections = [] if page.why_not(view) else page.sections
+    tabs = [_tab(view, section, section is current) for section in sections]
     title = html.Div([html.H1(page.title), _dataset_label(view, page)], className="title")
     intro = html.P(ui.prose(page.intro), className="intro")
     return [title, intro, html.Nav(tabs, className="section-tabs") if len(tabs) > 1 else None]
+
+
+def _tab(view: View, section: Section, is_current: bool) -> Component:
+    reason = section.why_not(view) if section.why_not else None
+    return ui.link(
+        section.title,
+        Link(params={"section": section.slug}),
+        "section-tab unsupported" if reason else "section-tab",
+        aria_current="page" if is_current else None,
+        data_tip=f"Not available for these data. {on_page(reason)}" if reason else None,
+    )
 
 
 def _dataset_label(view: View, page: Page) -> Component | None:

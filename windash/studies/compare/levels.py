@@ -59,8 +59,8 @@ def find_cap(reference: WindSummary, test: WindSummary) -> Cap | None:
     level, most = after[flat].median(), before[flat].max()
     if not flat.any() or level > (1 - _CAP_DEPTH) * most:
         return None
-    # A loss at every wind speed lowers the plateau too, and is no cap.
-    if not flat.all() and level / most > (after / before)[~flat].median() - _CAP_DEPTH / 2:
+    # A loss at every wind speed lowers the plateau too, and is no cap. The seasons blur that loss.
+    if not flat.all() and 1 - (after / before)[~flat].median() > (1 - level / most) / 2:
         return None
     return Cap(float(level), start, float(most))
 

@@ -121,5 +121,6 @@ PAGE = Page(
     ],
     _controls,
     unsupported=_unsupported,
-    unless_set="signal",
+    unless_set=("signal", "condition"),
+    instead=panel.other_signals,
 )

@@ -179,8 +179,12 @@ def _doubtful(view: View) -> tuple[bool, Component]:
     )
 
 
+def _too_slow(view: View) -> str | None:
+    return view.peek(too_slow)
+
+
 def _controls(view: View) -> list[Component]:
-    if view.peek(too_slow):  # only the binned curve is left
+    if _too_slow(view):  # only the binned curve is left
         binned = ui.group("Binned curve", panel.density_choice(view))
         return [binned, panel.signal_settings(view), *panel.data_settings(view)]
     suggest = ui.link("Suggest bandwidths", Link(params={"section": "bandwidths"}))
@@ -200,13 +204,14 @@ PAGE = Page(
     "Where the power settles in each wind and each state, and how firmly it is held there.",
     [
         Section("curve", "Curve", _curve, register=register_warranted),
-        Section("maps", "Maps", _maps),
-        Section("settling", "Settling", _settling),
-        Section("checks", "Model checks", _checks),
-        Section("simulation", "Simulation", _simulation),
-        Section("bandwidths", "Bandwidths", _bandwidths, slow=True),
+        Section("maps", "Maps", _maps, why_not=_too_slow),
+        Section("settling", "Settling", _settling, why_not=_too_slow),
+        Section("checks", "Model checks", _checks, why_not=_too_slow),
+        Section("simulation", "Simulation", _simulation, why_not=_too_slow),
+        Section("bandwidths", "Bandwidths", _bandwidths, slow=True, why_not=_too_slow),
     ],
     _controls,
     unsupported=panel.why_no_power_on_wind,
-    unless_set="signal",
+    unless_set=("signal", "condition"),
+    instead=panel.other_signals,
 )
