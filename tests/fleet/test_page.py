@@ -95,7 +95,7 @@ def test_an_unreachable_scheduler_is_not_cached(view, here, monkeypatch):
 def test_98_turbines_stay_readable_and_under_2_mb_a_page(view, monkeypatch):
     healthy = {f"WT{n:02}": neighbour(1 + n % 5) for n in range(1, 98)}
     farm = ranked(**healthy, WT98=neighbour(9, "energy-loss"))
-    monkeypatch.setattr(page, "_fleet", lambda *_: farm)
+    monkeypatch.setattr(page, "analysed", lambda *_: farm)
     view.params["show"] = ["WT07"]
     for section in page.PAGE.sections:
         cards = [card(block) for block in build(view, section.slug)]

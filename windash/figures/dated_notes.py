@@ -105,5 +105,5 @@ def dated_notes_table(notes: Sequence[DatedNote]) -> Table:
         columns=["date", "note", "who"],
     )
     headings = {"date": "Date", "note": "Note"} | ({"who": "By"} if rows["who"].any() else {})
-    caption = "What the team noted about this turbine. Dotted lines mark these dates in the charts."
+    caption = "What the team noted. Dotted lines mark these dates in the charts."
     return Table("dated-notes", "Dated notes", caption, rows, headings, {"date": "%d %b %Y %H:%M"})

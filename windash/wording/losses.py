@@ -51,7 +51,7 @@ def marks(event: Any) -> str:
         "possible icing": event.possible_icing,
         "began in a storm": event.in_storm,
         "right after a stop": event.after_stop,
-        "priced by neighbours": event.priced_by == "neighbours",
+        "wind from neighbours": event.priced_by == "neighbours",
     }
     text = ", ".join(words for words, holds in said.items() if holds)
     return text[:1].upper() + text[1:]

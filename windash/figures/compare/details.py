@@ -18,12 +18,13 @@ from windash.figures.panels import Panel, panels
 from windash.figures.style import Palette, axis, error_bars, figure, line, log_ticks, rule
 from windash.studies.compare import Comparison
 from windash.wording.controller import LABELS as SETTINGS
+from windash.wording.formats import joined
 
 LABELS = {
     "energy": "Energy",
     "energy_below_rated": "Energy",
     "energy_at_rated": "Energy",
-    "energy_since_onset": "Energy since the change",
+    "energy_since_onset": "Energy since a step",
     "stable_point": "Stable point",
     "relaxation_time": "Relaxation time",
     "diffusion": "Diffusion",
@@ -42,7 +43,7 @@ _CAPTIONS = {
     "stable_point": "The level at which the power settles.",
     "relaxation_time": "How long a deviation from the curve lasts at the measured wind.",
     "diffusion": "How strongly the power fluctuates, in equally gusty wind.",
-    "kurtosis": "The kurtosis of the power's steps, which jumps raise.",
+    "kurtosis": "How much of the power's movement comes in rare, large steps (their kurtosis).",
     "jump_rate": "How often the power jumps, where both periods have jumps.",
     "jump_variance": "How large the jumps are, where both periods have them.",
 }
@@ -98,8 +99,8 @@ def by_wind_charts(comparison: Comparison, state: str) -> list[Chart]:
 def missing_by_wind(charts: list[Chart]) -> list[Block]:
     """Says which of the `by_wind_charts` could not be drawn."""
     drawn = {chart.title for chart in charts}
-    missing = ", ".join(LABELS[q].lower() for q in _CAPTIONS if LABELS[q] not in drawn)
-    text = f"The two periods share too few reliable estimates of: {missing}."
+    missing = joined([LABELS[q].lower() for q in _CAPTIONS if LABELS[q] not in drawn])
+    text = f"The two periods share too few reliable estimates to compare the {missing}."
     return remarks("compare-missing", "Not drawn", [text] if missing else [])
 
 
@@ -172,9 +173,9 @@ def differences_table(comparison: Comparison, quantities: Collection[str] = LABE
     return Table(
         "compare-differences",
         "Differences at equal wind speed",
-        f"'Changed' needs a size that matters, and a difference that is still significant when all "
+        "“Changed” needs a size that matters, and a difference that is still significant when all "
         f"{len(comparison.tests)} tests are allowed for. So an interval may miss zero and "
-        "the verdict still be 'Not clear'. 'Steady' means that the whole interval is too small to "
+        "the verdict still be “Not clear”. “Steady” means that the whole interval is too small to "
         "matter.",
         pd.concat([texts, rows.reset_index(drop=True)], axis=1),  # the download has the numbers
         {name: name for name in texts},

@@ -30,16 +30,18 @@ _MOST_DAYS = 125  # more dots only hide the weeks
 
 
 def energy_trend_chart(comparison: Comparison) -> Chart:
-    below = "Below rated wind" if math.isfinite(comparison.rated_wind_m_s) else "All winds"
-    beside = " and, below rated wind, against the neighbours" if comparison.neighbours else ""
+    below, beside = "All winds", " and against the neighbours"
+    if math.isfinite(comparison.rated_wind_m_s):
+        below, beside = "Below rated wind", " and, below rated wind, against the neighbours"
     series = [(BELOW_RATED, "all", below, ACCENT), (AT_RATED, "all", "At rated power", WARNING)]
     return _trend_chart(
         comparison,
         series,
         "compare-trend",
         "Energy for the same wind, week by week",
-        f"Each week against the reference's power curve{beside}, with its 95% interval; up to four "
-        "months, faint dots show single days.",
+        f"Each week against the reference's power curve{beside * bool(comparison.neighbours)}. The "
+        "bars are 95% intervals from the scatter of the days alone. Longer spells of weather can "
+        "do more, which only the verdict allows for.",
         "Energy against the reference (%)",
     )
 
@@ -93,6 +95,7 @@ def _trend_chart(
         shapes.append(rule(x=onset.day.isoformat(), colour=WARNING, dash="dash"))
         labels.append(label(onset.day, "Change begins", WARNING))
     x_axis = axis("Date", type="date")
+    caption += " Faint dots are single days." * (len(traces) > len(tables))
     return Chart(
         id,
         title,

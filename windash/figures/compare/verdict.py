@@ -43,7 +43,7 @@ def verdict_tiles(comparison: Comparison) -> Tiles:
         detail = f"Began by {day_text(onset.latest)}"
     elif comparison.changed:
         detail = f"Began around {day_text(onset.day)}" if onset else "For the same wind"
-    ends = likely(percent.low, percent.high, "+.1f", "%").capitalize()
+    ends = likely(percent.low, percent.high, "+z.1f", "%").capitalize()
     tiles = [
         Tile(
             "Verdict", VERDICTS[comparison.verdict], detail, WARNING if comparison.changed else None
@@ -70,7 +70,7 @@ def allowances_table(comparison: Comparison) -> list[Table]:
     rows[list(rows)[-1]] = comparison.energy.percent
     caption = "Each row takes out more of the weather. The last row of energy gives the verdict."
     if found.wind.margin > 0:
-        rows["Its anemometer's reading against theirs"] = found.wind
+        rows["Its wind reading, against theirs"] = found.wind
         caption += f" Reading 1% more wind would look like {found.per_wind:.1f}% less energy."
     table = pd.DataFrame(
         [(name, e.value, e.low, e.high) for name, e in rows.items()],
@@ -89,7 +89,8 @@ def _period_tile(label: str, period: Period, colour: str) -> Tile:
     return Tile(label, f"{period.days} days", dates, colour)
 
 
-def findings_notes(comparison: Comparison) -> Remarks:
+def findings_notes(comparison: Comparison, is_halved: bool = False) -> Remarks:
+    """`is_halved` says that nobody chose the date between the periods."""
     notes = [
         Remark(
             finding.text,
@@ -99,6 +100,13 @@ def findings_notes(comparison: Comparison) -> Remarks:
         )
         for finding in comparison.findings
     ]
+    if is_halved and comparison.verdict == "no_clear_change":
+        text = (
+            "A change that began much earlier or later looks smaller here than it is. The search "
+            "of the whole record finds its date."
+        )
+        search = Link("compare", {"section": "history"}, "Search")
+        notes.insert(1, Remark(text, "plain", search, "The record was simply cut in half."))
     return Remarks("compare-findings", "Findings", notes)
 
 
@@ -115,8 +123,8 @@ def curves_chart(comparison: Comparison) -> Chart:
     return Chart(
         "compare-curves",
         "The two power curves",
-        "Mean power while running, in equally gusty wind. Only wind speeds that both periods saw "
-        "are drawn.",
+        f"Mean power while running{', in equally gusty wind' * comparison.has_turbulence}, "
+        "deratings included. Only wind speeds that both periods saw are drawn.",
         figure(traces, WIND_AXIS, axis("Power (kW)", rangemode="tozero")),
         bins,
         "half",
@@ -142,13 +150,15 @@ def gap_chart(comparison: Comparison) -> Chart:
             hovertemplate=hover,
         ),
     ]
-    shared = " What the neighbours share is still in it." if comparison.neighbours else ""
-    y_axis = axis("Test less reference (kW)", range=readable_range(gap, low, high))
+    caption = "Below zero, the test made less in the same wind. The shade is the 95% interval."
+    caption += "" if sure.all() else " A ring has none: it rests on one spell of weather."
+    if comparison.neighbours:
+        caption += " Unlike the verdict, this chart does not allow for the neighbours."
+    y_axis = axis("Test minus reference (kW)", range=readable_range(gap, low, high))
     return Chart(
         "compare-gap",
         "Where they differ",
-        "Below zero, the test made less in the same wind. The shade is the 95% interval. A ring "
-        f"has none: it rests on one spell of weather.{shared}",
+        caption,
         figure(traces, WIND_AXIS, y_axis, shapes=[rule(y=0)], showlegend=False),
         pd.DataFrame({"wind_speed": wind, "difference_kw": gap, "low": low, "high": high}),
         "half",

@@ -111,6 +111,9 @@ def channel_table(found: Quality) -> Table:
         **{SENTINEL: "Error codes", SPIKE: "Spikes", NOT_A_NUMBER: "Not numbers"},
     }
     table = found.channels.reindex(columns=[*headings, "filled"])
+    # The plain mean of 350° and 10° points the opposite way.
+    compass = [key for key, role in ROLES.items() if role.is_angle]
+    table["mean"] = table["mean"].mask(found.channels["channel"].isin(compass))
     return Table(
         "channels",
         "Channels",
@@ -148,7 +151,9 @@ def left_out_table(found: Quality) -> list[Block]:
         [(f"Rows {reason}", rows) for reason, rows in found.left_out.items()],
         columns=["reason", "rows"],
     )
-    caption = f"{counted(int(table.rows.sum()), 'row')} in all. Rows at one time became one row."
+    caption = (
+        f"{counted(int(table.rows.sum()), 'row')} in all. Rows with one time stamp become one."
+    )
     headings = {"reason": "Reason", "rows": "Rows"}
     return [Table("left-out", "Rows left out", caption, table, headings)] if len(table) else []
 

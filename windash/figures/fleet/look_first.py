@@ -96,8 +96,8 @@ def status_table(fleet: Fleet, opener: Opener) -> Table:
         "fleet-status",
         "Every turbine",
         "In the order in which to look at them. A lasting loss below the detectable one may have "
-        "been missed. Lost is what stops, deratings and weak spells cost, and availability is the "
-        "share of the recorded time without a stop.",
+        "been missed. Lost is what stops, deratings and underperformance cost. Availability is "
+        "the share of the recorded time without a stop.",
         table[list(columns)],
         {key: title for key, title in columns.items() if table[key].notna().any()},
         formats | {"lost_mwh": "z,.1f", "time_availability": ".1%"},
@@ -115,8 +115,8 @@ def step_table(fleet: Fleet) -> list[Block]:
         "day": "From about",
         "blamed": "Cause",
         "change_percent": "Energy (%)",
-        "low": "Low end",
-        "high": "High end",
+        "low": "Likely from",
+        "high": "To",
         "mwh_per_year": "MWh a year",
     }
     formats = dict.fromkeys(("change_percent", "low", "high"), "+z.1f") | {"mwh_per_year": "+z,.0f"}

@@ -1,7 +1,7 @@
 """One quantity of every turbine in one chart: a median, its band, grey lines, a few in colour."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,8 +59,8 @@ class Overlays:
         return self._chart(
             "fleet-trend",
             "Day by day" if days == 1 else f"Over time, in steps of {days} days",
-            "A line that stays off zero is a lasting difference. One that leaves it shows when a "
-            "fault began.",
+            "Each turbine against the fleet's median power curve. A line that stays apart from the "
+            "others is a lasting difference, and one that leaves them shows when it began.",
             ("Date", starts),
             ("Energy against the median (%)", self.fleet.trend),
             "full",
@@ -80,7 +80,8 @@ class Overlays:
             self._on_wind(
                 "power",
                 "Binned curves",
-                "Mean power while running steadily, at equal turbulence. Stops are left out.",
+                "Mean power while running steadily, at equal turbulence where the data give it. "
+                "Stops are left out.",
                 "Power (kW)",
             ),
             self._on_wind(
@@ -90,16 +91,16 @@ class Overlays:
                 "Power (kW)",
             ),
         ]
-        return [chart for chart in charts if chart]
+        return _paired(charts)
 
     def controllers(self) -> list[Chart]:
         captions = {
             "speed": "The flat parts are the speeds that the controller holds, and the rising part "
-            "is its torque law. No anemometer enters, so sisters should lie on one line.",
+            "is its torque law. No anemometer enters, so turbines of one type should agree.",
             "pitch": "Below rated power the blades rest at the fine pitch. A line that lies apart "
             "has another setting, or a pitch sensor with an offset.",
         }
-        return [
+        return _paired(
             self._chart(
                 f"fleet-{kind}",
                 f"{ROLES[role].label} against power",
@@ -112,7 +113,7 @@ class Overlays:
                 self.fleet.controller_curves.items(), captions, strict=True
             )
             if np.isfinite(values).any()
-        ]
+        )
 
     def response(self) -> list[Chart]:
         chart = self._on_wind(
@@ -145,7 +146,7 @@ class Overlays:
                 log=True,
             ),
         ]
-        return [chart for chart in charts if chart]
+        return _paired(charts)
 
     def jumps(self) -> list[Chart]:
         charts = [
@@ -174,7 +175,7 @@ class Overlays:
                 log=True,
             ),
         ]
-        return [chart for chart in charts if chart]
+        return _paired(charts)
 
     def _on_wind(
         self,
@@ -216,7 +217,8 @@ class Overlays:
             index = pd.MultiIndex.from_product([names, xs], names=["turbine", x_title])
             return pd.DataFrame({y_title: values.ravel()}, index).dropna().reset_index()
 
-        drawing = figure(self._traces(xs, values), axis(x_title), y_axis, showlegend=True)
+        x_axis = axis(x_title, type="date") if xs.dtype.kind == "M" else axis(x_title)
+        drawing = figure(self._traces(xs, values), x_axis, y_axis, showlegend=True)
         return Chart(id, title, caption, drawing, numbers, width, 340, Click({CHOSEN: "meta"}))
 
     def _traces(self, xs: np.ndarray, values: Floats) -> list[dict[str, Any]]:
@@ -249,6 +251,14 @@ class Overlays:
         widths = dict.fromkeys(self.fleet.reasons, 2) | dict.fromkeys(self.chosen, 3.5)
         named = [row for row in drawn if names[row] in colours]
         return traces + [turbine(r, colours[names[r]], widths.get(names[r], 1)) for r in named]
+
+
+def _paired(charts: Iterable[Chart | None]) -> list[Chart]:
+    """Those that could be drawn. A half that has lost its partner takes the whole row."""
+    drawn = [chart for chart in charts if chart]
+    if sum(chart.width == "half" for chart in drawn) % 2:
+        drawn[-1] = replace(drawn[-1], width="full")
+    return drawn
 
 
 def _rounded(values: Floats) -> Floats:

@@ -28,6 +28,7 @@ from windash.scada.record import ROLES
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.flags import ENERGY, FEWEST_TO_FLAG
 from windash.wording.fleet import turbine_table
+from windash.wording.formats import listed
 
 _MOST_NOTES = 8
 _MOST_TICKS = 24
@@ -42,13 +43,15 @@ def headline(fleet: Fleet) -> Tiles:
         named = ", ".join(fleet.flagged[:3]) + ("…" if len(fleet.flagged) > 3 else "")
         colour = FLAGGED_COLOUR if fleet.flagged else None
         unsure = fleet.verdicts.count(("too_little_data",))
-        all_clear = f"Too little data to judge {unsure:,}" if unsure else "No turbine stands out"
+        all_clear = (
+            f"Too little data to judge {unsure:,}" if unsure else "None is far from the others"
+        )
         lowest = changes.idxmin()
         spread = changes.abs().median()
         tiles += [
             Tile("Flagged", f"{len(fleet.flagged):,}", named or all_clear, colour),
             Tile("Lowest energy", f"{show(changes[lowest], '+z.1f')}%", table["turbine"][lowest]),
-            Tile("Spread", f"±{spread:.2f}%", "Holds half the turbines"),
+            Tile("Spread", f"±{spread:.2f}%", "Half the turbines are within it"),
         ]
     return Tiles("fleet-tiles", tiles)
 
@@ -62,6 +65,15 @@ def findings(fleet: Fleet, opener: Opener, retry: Link) -> list[Block]:
     ]
     if (more := len(fleet.findings) - _MOST_NOTES) > 0:
         notes.append(Remark(f"The table has {more:,} more flagged turbines.", "warning"))
+    if unflagged := [name for name in fleet.reasons if name not in fleet.flagged]:
+        text = (
+            "The ranking averages over the whole record and sets turbines against each other. "
+            f"Other checks have found a reason to look at {listed(unflagged, _MOST_NOTES)}."
+        )
+        changes = Link("", {"section": "changes"})
+        notes.append(
+            Remark(text, "plain", changes, "A turbine without a flag may still need a look.")
+        )
     notes += failures(fleet, retry)
     return [Remarks("fleet-findings", "", notes)] if notes else []
 
@@ -103,7 +115,8 @@ def ranking_chart(overlays: Overlays) -> Chart:
         "fleet-energy",
         "Energy in the same wind",
         "Each turbine with its 95% interval. Terrain and anemometers make healthy turbines differ, "
-        "so this shows large faults only. Between the dotted lines, nothing is flagged.",
+        "so this shows large faults only. To be flagged, a turbine must lie outside the dotted "
+        "lines and well apart from the others.",
         figure(
             [trace],
             x | {"showgrid": False, "zeroline": False},
@@ -134,7 +147,8 @@ def ranking_table(fleet: Fleet, opener: Opener) -> Table:
         "Every turbine",
         "Against the fleet's median at equal wind speed. A flag needs a difference in energy or "
         "relaxation time that is significant, stands out from the fleet's "
-        "own spread, and is large enough to matter.",
+        "own spread, and is large enough to matter. “Within the spread” means that it differs, but "
+        "not clearly more than the others do.",
         table.drop(columns=["name", "dataset"]),
         {k: title for k, title in columns.items() if table[k].notna().any()},
         {

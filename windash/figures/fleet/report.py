@@ -1,6 +1,9 @@
 """The report for a whole farm: which turbines to look at first, and why."""
 
+from collections.abc import Sequence
+
 from windash.figures.blocks import Block, Remark, Remarks, remarks
+from windash.figures.dated_notes import DatedNote, dated_notes_table, marked
 from windash.figures.fleet import look_first, ranking
 from windash.figures.fleet.changes import change_blocks
 from windash.figures.fleet.controllers import controller_blocks
@@ -14,7 +17,12 @@ from windash.wording.formats import counted
 from windash.wording.notes import on_page
 
 
-def farm_report(fleet: Fleet, title: str | None = None, price: float | None = None) -> Report:
+def farm_report(
+    fleet: Fleet,
+    title: str | None = None,
+    price: float | None = None,
+    dated_notes: Sequence[DatedNote] = (),
+) -> Report:
     """A chapter with nothing to show is left out. `price` is that of a MWh."""
     overlays, summary = Overlays(fleet), list[Block]([look_first.headline(fleet, price)])
     if failed := look_first.failures(fleet):
@@ -36,23 +44,31 @@ def farm_report(fleet: Fleet, title: str | None = None, price: float | None = No
             ),
             "notes": ("Notes and settings", _notes(fleet)),
         }
+    if dated_notes:
+        summary.append(dated_notes_table(dated_notes))
     return Report(
         title or f"A farm of {counted(len(fleet.numbers), 'turbine')}",
         fleet.simulated,
-        {key: chapter for key, chapter in chapters.items() if chapter[1]},
+        {
+            key: (name, [marked(block, dated_notes) for block in blocks])
+            for key, (name, blocks) in chapters.items()
+            if blocks
+        },
         "Farm report",
     )
 
 
 def _ranking(overlays: Overlays) -> list[Block]:
     table = ranking.ranking_table(overlays.fleet, no_links)
-    return [ranking.ranking_chart(overlays), *overlays.curves()[:2], table]
+    return [ranking.ranking_chart(overlays), *overlays.curves(), table]
 
 
 def _notes(fleet: Fleet) -> list[Block]:
-    blocks = remarks("fleet-notes", "On the fleet", [*map(on_page, fleet.notes)])
+    blocks = remarks(
+        "fleet-notes", "On the fleet, or on each of its turbines", [*map(on_page, fleet.notes)]
+    )
     rows = turbine_table(fleet, on_page=True).itertuples()
-    if notes := [Remark(row.notes, heading=row.turbine) for row in rows if row.notes]:
+    if notes := [Remark(row.notes, heading=f"{row.turbine}:") for row in rows if row.notes]:
         blocks.append(Remarks("turbine-notes", "On single turbines", notes))
     return [
         *blocks,

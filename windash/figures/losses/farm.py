@@ -11,7 +11,7 @@ from windash.wording import losses as words
 
 # The cell's length, and the longest record in days that gets it.
 _CELLS = {"hour": ("1h", 14), "day": ("1D", 400), "week": ("7D", 2800), "month": ("30D", np.inf)}
-_REDS = [[0, "#f3f5f6"], [1e-6, "#fdeedd"], [0.3, "#f2b06a"], [0.65, "#cf5a32"], [1, "#6e1220"]]
+_REDS = [[0, "#e9edf0"], [1e-6, "#fdeedd"], [0.3, "#f2b06a"], [0.65, "#cf5a32"], [1, "#6e1220"]]
 _MOST_NAMES = 60
 
 
@@ -65,7 +65,10 @@ def farm_table(found: FarmLosses) -> Table:
     table = table.assign(**{f"{name}_mwh": table[f"{name}_kwh"] / 1000 for name in energies})
     columns = {"turbine": "Turbine", **{f"{n}_mwh": f"{h} (MWh)" for n, h in energies.items()}}
     columns |= {"lost_value": "In money"} if found.price is not None else {}
-    shares = {"time_availability": "Available by time", "production_availability": "By production"}
+    shares = {
+        "time_availability": "Available by time",
+        "production_availability": "Available by production",
+    }
     formats = dict.fromkeys(columns, ",.1f") | dict.fromkeys(shares, ".1%")
     formats |= {"actual_mwh": ",.0f", "lost_value": ",.0f"}
     links = [Link("losses", {"section": None, "turbine": name}) for name in table["turbine"]]

@@ -18,6 +18,7 @@ KIND_COLOURS = {
     "underperformance": "#8c5a9e",
     "no_data": FAINT,
 }
+_FEWEST_BARS = 4  # to make room for: a single one would fill the chart
 _STEEP_SHARE = 0.25  # smaller losses would be slivers on an axis from zero
 
 
@@ -82,8 +83,10 @@ def waterfall(found: FarmLosses) -> Chart:
     return Chart(
         "waterfall",
         "From possible to actual energy",
-        "Each coloured step is one kind of loss, priced with the turbine's own normal curve."
-        + " The axis does not start at zero." * bool(is_cut),
+        "Each step is one kind of loss, against the turbine's own power curve. A small, lasting "
+        "loss can hide in that curve, so Compare looks for those."
+        + " The axis does not start at zero."
+        * bool(is_cut),
         figure([bars], {"fixedrange": True, "tickangle": 0}, y, showlegend=False),
         pd.DataFrame({"step": names, "energy_kwh": kwh}),
         "half",
@@ -119,6 +122,8 @@ def by_month(found: FarmLosses) -> Chart:
     ticks = firsts[~firsts.year.duplicated()] if by_year else firsts[:: -(-len(months) // 4)]
     x = {"type": "category", "tickangle": 0, "tickvals": list(ticks.strftime("%b %Y"))}
     x["ticktext"] = list(ticks.strftime("%Y" if by_year else "%b %Y"))
+    spare = max(_FEWEST_BARS - len(months), 0) / 2
+    x["range"] = [-0.5 - spare, len(months) - 0.5 + spare]
     layout = {"barmode": "stack", "showlegend": True, "legend": {"traceorder": "normal"}}
     return Chart(
         "losses-by-month",

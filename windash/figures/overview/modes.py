@@ -9,14 +9,17 @@ import pandas as pd
 from windash.figures.blocks import Chart, show
 from windash.figures.losses.totals import KIND_COLOURS
 from windash.figures.modes import MODE_COLOURS
-from windash.figures.style import FAINT, axis, figure, line, translucent
+from windash.figures.style import FAINT, INK, axis, figure, line, translucent
 from windash.operation.modes import NORMAL_MODES, Mode
 from windash.studies.overview.modes import ModeTimeline
 from windash.wording.formats import format_span
 from windash.wording.modes import MODE_ORDER, mode_name
 
 _MOST_COLUMNS = 500
+_DARK = (Mode.STOPPED, Mode.RATED_SPEED, Mode.RATED_POWER)
 _CROWDED = 5  # records in a cell
+# A share of a column and its opacity. A short stop in a long column must still show.
+_SHADES = ((0, 0), (0.004, 0.25), (0.25, 0.55), (1, 1))
 
 
 def scatter_chart(cells: pd.DataFrame, overlays: Sequence[dict[str, Any]]) -> Chart:
@@ -80,6 +83,7 @@ def shares_chart(by_mode: pd.DataFrame) -> Chart:
             "text": [f"{share:.0f}%" if share >= 8 else "" for share in shares],
             "textposition": "inside",
             "insidetextanchor": "middle",
+            "insidetextfont": {"color": "white" if row.mode in _DARK else INK},
             "hovertext": [f"{row.hours:,.0f} h", f"{show(row.energy_mwh)} MWh"],
             "hovertemplate": "%{x:.1f}%, %{hovertext}<extra>%{fullData.name}</extra>",
         }
@@ -125,8 +129,7 @@ def timeline_chart(
             "z": share[None],
             "zmin": 0,
             "zmax": 1,
-            # A short stop in a long column must still show.
-            "colorscale": [[at, translucent(colour, at**0.5)] for at in (0, 0.04, 0.25, 1)],
+            "colorscale": [[at, translucent(colour, opacity)] for at, opacity in _SHADES],
             "showscale": False,
             "hovertemplate": "%{x}<br>%{fullData.name}: %{z:.0%}<extra></extra>",
         }

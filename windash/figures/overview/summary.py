@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from windash.base import is_note
-from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Tile, Tiles, remarks, show
+from windash.figures.blocks import Block, Chart, Link, Remark, Remarks, Tile, Tiles, remarks
 from windash.figures.overview.modes import scatter_chart, shares_chart, timeline_chart
 from windash.figures.power_curve.curves import reference_lines
 from windash.figures.style import ACCENT, axis, band, figure, line
@@ -19,6 +19,7 @@ from windash.studies.overview.ramps import mean_ramps
 from windash.studies.power_curve.binned import binned_curve
 from windash.wording.finding import Finding
 from windash.wording.formats import day_text, format_span
+from windash.wording.losses import energy, share
 from windash.wording.modes import MODE_ORDER, mode_meaning, mode_name
 from windash.wording.overview.losses import new_days_text
 from windash.wording.overview.summary import findings, plain_analysis
@@ -96,18 +97,18 @@ def _headlines(
     first = f"{checked.start.day} {checked.start:%b}" if same_year else day_text(checked.start)
     tiles = [Tile("Period", span, f"{first} to {day_text(last_day)}")]
     if made:
-        tiles.append(Tile("Energy", f"{show(made.energy_mwh)} MWh", "in the recorded time"))
+        tiles.append(Tile("Energy", energy(1000 * made.energy_mwh), "in the recorded time"))
     if lost and pd.notna(lost.production_availability):
-        share = f"{1 - lost.production_availability:.1%} of the possible"
-        tiles.append(Tile("Lost in events", f"{show(lost.lost_kwh / 1000)} MWh", share))
+        part = f"{share(1 - lost.production_availability)} of the possible"
+        tiles.append(Tile("Lost in events", energy(lost.lost_kwh), part))
     if lost:
-        tiles.append(Tile("Available", f"{lost.time_availability:.1%}", "of the recorded time"))
+        tiles.append(Tile("Available", share(lost.time_availability), "of the recorded time"))
     if made and pd.notna(made.mean_wind_m_s):
         tiles.append(Tile("Mean wind", f"{made.mean_wind_m_s:.1f} m/s", "in the recorded time"))
     step = f"a reading every {format_duration(file_step_s)}"
     if is_coarser(checked.step_s, file_step_s):
         step += f", averaged to {format_duration(checked.step_s)}"
-    return Tiles("headlines", [*tiles, Tile("Recorded", f"{checked.coverage:.1%}", step)])
+    return Tiles("headlines", [*tiles, Tile("Recorded", share(checked.coverage), step)])
 
 
 def _note(finding: Finding) -> Remark:

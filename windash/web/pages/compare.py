@@ -81,7 +81,8 @@ def _is_one_record(view: View) -> bool:
 def _verdict(view: View) -> Content:
     comparison = _comparison(view)
     yield charts.verdict_tiles(comparison)
-    yield charts.findings_notes(comparison)
+    is_dated = view.text("test_from") or view.text("reference_until")
+    yield charts.findings_notes(comparison, is_halved=_is_one_record(view) and not is_dated)
     yield from charts.allowances_table(comparison)
     yield charts.curves_chart(comparison)
     yield charts.gap_chart(comparison)
@@ -190,6 +191,8 @@ def _fast_settings(view: View) -> list[Component]:
 
 
 def _controls(view: View) -> list[Component]:
+    if view.text("section") == "history":  # which has no reference and no test
+        return [*filter(None, [_neighbours(view)]), *panel.data_settings(view)]
     others = [
         d for d in view.workspace.datasets() if d.status == "ready" and d.id != view.dataset.id
     ]

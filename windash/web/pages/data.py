@@ -56,7 +56,12 @@ def _upload_zone(view: View) -> Component:
 
 
 def _welcome() -> Component:
-    text = "A simulated 3 MW turbine, with a fault in its later weeks."
+    farm = ui.link("a simulated farm", Link("fleet", {"dataset": "demo-farm"}))
+    text: list[Any] = [
+        "Try a simulated 3 MW turbine with a fault in its later weeks, or ",
+        farm,
+        ".",
+    ]
     demo = ui.link("Open the demo", Link("overview", {"dataset": "demo"}), "button")
     tour = ui.link("Take the tour", tour_link(1, ""), "button quiet")
     body = [html.H2("No data at hand?"), html.P(text), html.Div([demo, tour], className="actions")]

@@ -172,7 +172,7 @@ def _tiles(export: Export) -> Tiles:
             ),
             Tile("From", summary["start"][:10], f"to {end}, {clock}"),
             Tile("Step", step, "between most rows"),
-            Tile("Turbines", str(len(export.turbines)), listed(export.turbines, 3)),
+            Tile("Turbines", str(len(export.turbines)), listed(export.turbines, 4)),
         ],
     )
 

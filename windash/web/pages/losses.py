@@ -128,9 +128,12 @@ def _scope_choice(view: View) -> Component | None:
     return ui.segments("Turbines", "scope", options, view.choice("scope", list(options)))
 
 
+def money_settings(view: View) -> Component:
+    return ui.group("Money", panel.setting_entry(view, "Price per MWh", "price", "such as 80"))
+
+
 def _controls(view: View) -> Sequence[Component]:
-    price = panel.setting_entry(view, "Price per MWh", "price", "such as 80")
-    return [ui.group("Money", price), *panel.data_settings(view)]
+    return [money_settings(view), *panel.data_settings(view)]
 
 
 def _unsupported(source: Source) -> str | None:

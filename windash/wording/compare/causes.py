@@ -28,6 +28,15 @@ _LEFT_OUT = {
     "not_running": "was stopped, derated or without data for too much of the time",
     "unusable": "has no usable power and wind",
 }
+# By whether it shows at rated power, and whether it is a loss.
+_CHECKS = {
+    (True, True): "A power limit that applies part of the time, electrical losses or the power "
+    "measurement can.",
+    (True, False): "A higher power limit, a repair or a change in the power measurement can.",
+    (False, True): "Check the yaw alignment, the pitch, the blades and the power measurement.",
+    (False, False): "A repair, cleaned blades or new settings can do this. If nothing was done, "
+    "check the power measurement.",
+}
 _LEAST_EFFECT_OF_WIND = 0.15  # percent of energy for one of wind
 
 
@@ -69,12 +78,11 @@ def cause_text(cause: Cause, found: Assessment, at_rated: bool) -> tuple[str, st
         return "The cause is most likely the anemometer.", text
     if cause == "turbine":
         text = (
-            "It shows at rated power, which neither the anemometer nor the air can change. A power "
-            "limit that applies part of the time, electrical losses or the power measurement can."
+            "It shows at rated power, which neither the anemometer nor the air can change."
             if at_rated
-            else f"{_reading(found)} That does not explain it. Check the yaw alignment, the pitch, "
-            "the blades and the power measurement."
+            else f"{_reading(found)} That does not explain it."
         )
+        text += f" {_CHECKS[at_rated, change < 0]}"
         return "The cause is most likely in the turbine.", text
     return "The cause is not known.", _look_alikes(found)
 
@@ -103,7 +111,7 @@ def left_out_text(found: Assessment) -> str:
 
 def _reading(found: Assessment) -> str:
     size = size_text(found.wind, "lower", "higher")
-    return f"Against the neighbours' anemometers, its own reads {size} than before."
+    return f"Against the neighbours, its anemometer reads {size} than before."
 
 
 def _look_alikes(found: Assessment) -> str:
@@ -120,4 +128,5 @@ def _look_alikes(found: Assessment) -> str:
     if found.air is None and not found.neighbours:
         air = less_or_more(3 * change / found.per_wind, "thinner", "denser")
         text += f"; so would air that is {air} (3 °C make 1%)"
-    return f"{text}. Check against a neighbour or a mast before blaming the blades, pitch or yaw."
+    hasty = "blaming the blades, pitch or yaw" if change < 0 else "counting on the gain"
+    return f"{text}. Check against a neighbour or a mast before {hasty}."

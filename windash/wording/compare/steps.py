@@ -23,7 +23,7 @@ def step_finding(step: Step) -> Finding:
     percent, lost = step.percent, step.percent.value < 0
     when = f"From about {day_text(step.date)} on"
     if (step.latest - step.earliest).days > _SHARP_DAYS:
-        when += f" (between {day_text(step.earliest)} and {day_text(step.latest)})"
+        when += f" (it began between {day_text(step.earliest)} and {day_text(step.latest)}),"
     verb = "seemed to make" if step.cause == "anemometer" else "made"
     beside = ", measured against its neighbours" if step.neighbours else ""
     text = f"{when} it {verb} {size_text(percent, 'less energy', 'more energy')}"
@@ -37,7 +37,7 @@ def step_finding(step: Step) -> Finding:
         cause, evidence = "The cause is most likely its controller.", settings_text(step.controller)
     elif step.cap:
         evidence = cap_text(step.cap)
-    text += f": about {rounded(abs(step.mwh_per_year))} MWh a year. {cause} {evidence}"
+    text += f". That is about {rounded(abs(step.mwh_per_year))} MWh a year. {cause} {evidence}"
     heading = "The turbine has lost output." if lost else "The turbine's output has risen."
     return Finding(heading, text, "bad" if lost else "warning", _EVIDENCE, lost_mwh=step.lost_mwh)
 
@@ -61,7 +61,7 @@ def history_findings(history: History) -> list[Finding]:
     if history.days < FEWEST_DAYS:
         text = (
             f"{period}, it ran on {counted(history.days, 'day')}. To tell a change from a spell of "
-            f"weather takes at least {FEWEST_DAYS}."
+            f"weather takes at least {FEWEST_DAYS} days."
         )
     elif math.isnan(smallest):
         text = f"{period}, its power did not always follow the wind, or it ran too little."

@@ -44,6 +44,9 @@ NOTES: Templates = {
     "ends_early": "Its record ends on {day:day}, {seconds:span} before those of the others. "
     "Whether it has run since is not known.",
     "none_chosen": "Choose the turbines of the fleet first.",
+    "only_one": "A fleet needs several turbines. This dataset holds one, and there is no other to "
+    "join it. Upload the other turbines on the Data page. If they are in this file, choose the "
+    "column that names them.",
     "turbine_named": "A fleet takes every turbine in its files, so do not name one.",
     "other_channels": "A fleet is compared by power on wind speed, not by other channels.",
     "no_scratch": "Cannot write in {folder}: {reason}.",

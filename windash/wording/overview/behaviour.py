@@ -38,7 +38,7 @@ def switch_findings(analysis: Analysis, names: Sequence[str], period: str) -> It
         if test.verdict == "hysteresis":
             text = (
                 f"{period}, it went {up}, but back only at {test.down.value:.1f} m/s. "
-                f"That is hysteresis: a gap of {test.gap.value:.1f} m/s "
+                f"That is hysteresis: a gap of about {test.gap.value:.1f} m/s "
                 f"({likely(test.gap.low, test.gap.high)})."
             )
             yield Finding(
@@ -77,9 +77,9 @@ def ramp_findings(analysis: Analysis, period: str) -> Iterator[Finding]:
     at_edge = peak["wind_speed"] == table["wind_speed"].max()
     step = quality(analysis).step_s
     text = (
-        f"{period}, it changed there by {peak['step_kw']:,.0f} kW in {format_span(step)} on average"
+        f"{period}, the power in that wind moved by an average of {peak['step_kw']:,.0f} kW "
+        f"({likely(peak['low'], peak['high'], ',.0f')}) in {format_span(step)}."
     )
-    text += f" ({likely(peak['low'], peak['high'], ',.0f')})."
     if at_edge:
         text += " The record has too little stronger wind to judge."
     heading = f"The power ramps most near {peak['wind_speed']:g} m/s."
@@ -92,7 +92,7 @@ def jump_findings(analysis: Analysis, period: str) -> Iterator[Finding]:
         return
     rate, low, high = (row[f"jump_rate{end}"] * 3600 for end in ("", "_low", "_high"))
     text = (
-        f"{period}, it made about {rounded(rate)} sudden changes an hour there "
+        f"{period}, it made about {rounded(rate)} sudden changes an hour in that wind "
         f"({likely(low, high, rounded)}), typically of {rounded(row['jump_variance'] ** 0.5)} kW. "
         "Gusts, stops and the controller can all cause them."
     )

@@ -74,7 +74,7 @@ def new_days_text(lost: TurbineLosses, start: pd.Timestamp, end: pd.Timestamp) -
     events = lost.events[lost.events["kind"].isin(LOSS_KINDS)]
     inside = events["end"].clip(upper=end) - events["start"].clip(lower=start)
     share = (inside / (events["end"] - events["start"])).clip(lower=0)
-    nouns = {STOP: "stop", DERATING: "derating", UNDERPERFORMANCE: "low spell"}
+    nouns = {STOP: "stop", DERATING: "derating", UNDERPERFORMANCE: "weak spell"}
     counts = events["kind"][share > 0].value_counts()
     if counts.empty:
         return f"{period_text(start, end)}, they hold no stop, derating or spell of low output."
