@@ -69,7 +69,7 @@ def test_the_top_bar_changes_the_turbine_and_shows_a_period_from_a_zoom(farm):
     tab.page.wait_for_timeout(500)  # a date from the picker follows no key
     tab.page.get_by_label("From", exact=True).fill("2024-01-12")
     tab.page.wait_for_url("**start=2024-01-12*")
-    assert "start" not in tab.settle().click("Only from 12 Jan 2024 until 5 Feb 2024").params
+    assert "start" not in tab.settle().click("Only from 12 Jan 2024 to 4 Feb 2024").params
 
 
 def test_a_page_that_the_data_cannot_support_says_so_before_it_is_opened(farm, tmp_path):

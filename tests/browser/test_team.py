@@ -51,6 +51,12 @@ def test_a_dataset_grows_takes_a_note_and_comes_back_from_the_bin(tab, tmp_path)
     assert tab.page.get_by_label("What happened").input_value() == ""
     see(tab.click("Overview", "#nav"), "Blades cleaned", "#timeline")
 
+    tab.click("Compare", "#nav").page.get_by_label("Or start at").select_option(
+        label="10 Mar 2024: Blades cleaned"
+    )
+    assert "1 Mar to 9 Mar 2024" in see(tab, "10 Mar to 22 Mar 2024", "#compare-tiles").text()
+    tab.click("Overview", "#nav")
+
     link, row = tab.page.url, ".rows > div:has(input[value=growing])"
     tab.open("data").page.locator(row).get_by_role("button", name="Delete").click()
     see(tab, "kept until", "#bin")

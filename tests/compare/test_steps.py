@@ -42,6 +42,11 @@ def test_each_step_gets_its_date_size_and_cause(farm):
     assert not search(table, "B").steps
 
 
+def test_a_rise_does_not_get_the_advice_for_a_loss(farm):
+    (rise,) = history_findings(search(altered(farm, "A", "2024-04-10", power=1.06)))
+    assert "has risen" in rise.heading and "repair" in rise.text and "yaw" not in rise.text
+
+
 @pytest.mark.parametrize("columns", [[], ["temperature"]])
 def test_seasons_are_no_steps_for_a_turbine_alone(farm, columns):
     assert not search(farm[farm["turbine"] == "A"].drop(columns=columns)).steps

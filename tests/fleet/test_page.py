@@ -7,9 +7,11 @@ import orjson
 import pytest
 
 from tests.fleet.farms import neighbour, ranked
+from tests.store.test_additions import days
 from windash import demo
 from windash.figures.blocks import Chart, Table
 from windash.figures.export import numbers
+from windash.store.manifest import StoredNote
 from windash.studies.analysis import NotReady
 from windash.studies.fleet import workers
 from windash.web.cards import card
@@ -50,7 +52,9 @@ def test_a_job_fills_the_cache_and_rows_open_their_turbine_with_the_settings(vie
 
     assert page.PAGE.section(view).slug == "changes"
     assert table_of(build(view, "changes")).table["turbine"].iloc[0] == "WT03"
-    assert b"WT03 makes less energy" in page.report_maker(view)()
+    report = page.report_maker(view)()
+    assert b"WT03 makes less energy" in report
+    assert b"<dt>derating</dt>" in report and b"<dt>bistable</dt>" not in report
 
     build(replace(view, params={**view.params, "fleet": view.params["fleet"][:2]}), job=True)
     assert len(here) == 3
@@ -75,6 +79,25 @@ def test_choosing_a_set_closes_the_open_dataset(view):
     chips = page.PAGE.controls(opened)[0].children[1].children
     changes = [orjson.loads(getattr(chip, "data-link"))["params"] for chip in chips]
     assert changes == [{"fleet": [each], "dataset": None} for each in view.params["fleet"]]
+
+
+def test_one_measured_turbine_is_no_fleet_unless_another_dataset_can_join_it(view, tmp_path):
+    days(1, 1).to_csv(path := tmp_path / "measured.csv", index=False)
+    own = view.workspace.import_dataset(view.workspace.add_files("Measured", [path]).id).id
+    opened = replace(view, params={"dataset": [own]})
+    assert page.PAGE.why_not(opened) is None
+    for other in view.params["fleet"]:
+        view.workspace.delete(other)
+    assert "needs several turbines" in page.PAGE.why_not(opened)
+
+
+def test_dated_notes_show_on_the_chart_of_changes_and_in_the_report(view, here):
+    note = StoredNote(when="2025-03-07", text="Blades cleaned")
+    view.workspace.add_note(view.params["fleet"][1], note)
+    chart = next(block for block in build(view, "changes", job=True) if isinstance(block, Chart))
+    labels = {label["text"]: label["x"] for label in chart.figure["layout"]["annotations"]}
+    assert labels["✎ WT02: Blades cleaned"] == "2025-03-07T00:00:00"
+    assert b"WT02: Blades cleaned" in page.report_maker(view)()
 
 
 def test_an_unreachable_scheduler_is_not_cached(view, here, monkeypatch):

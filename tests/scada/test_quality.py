@@ -8,7 +8,7 @@ from tests.scada.exports import record
 from windash.base import InputError
 from windash.demo import Event, simulate_turbine
 from windash.figures.blocks import Chart
-from windash.figures.data.quality import quality_blocks
+from windash.figures.data.quality import channel_table, quality_blocks
 from windash.figures.export import drawable
 from windash.operation.modes import Mode
 from windash.scada import read_export
@@ -20,6 +20,13 @@ from windash.studies.data.signals import mode_spells, signals
 
 def analysis(frame, **settings):
     return Analysis(read_export(frame).turbine(), Settings.of(**settings))
+
+
+def test_a_direction_is_shown_with_no_plain_mean():
+    frame = record(200, step="10s").assign(wind_direction=np.tile([350.0, 10.0], 100))
+    means = channel_table(quality(analysis(frame))).table.set_index("column")["mean"]
+    assert means.isna().to_dict() == {name: name == "wind_direction" for name in means.index}
+    assert "wind_direction" in means
 
 
 def test_two_sensors_frozen_at_different_times_are_both_reported():

@@ -46,7 +46,7 @@ class Report:
             made=f"{datetime.now(UTC):%d %b %Y, %H:%M} UTC",
             version=__version__,
             height_px=height_px,
-            terms=TERMS,
+            terms_in=_terms_in,
             explained=lambda text: explained(text, set()),
             kind=lambda block: type(block).__name__,
             zip=zip,
@@ -83,6 +83,12 @@ def report(
         built["overview"][1].append(dated_notes_table(dated_notes))
     built["settings"] = "Settings", [_settings(analysis)]
     return Report(title or analysis.source.name, analysis.source.simulated, built)
+
+
+def _terms_in(text: str) -> dict[str, str]:
+    seen: set[str] = set()
+    explained(str(text), seen)
+    return {term: meaning for term, meaning in TERMS.items() if term.lower() in seen}
 
 
 def _or_reason(chapter: Chapter, subject: Subject) -> list[Block]:

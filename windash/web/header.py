@@ -1,6 +1,7 @@
 """The top bar: which dataset, turbine and period are shown, and the way to the other pages."""
 
 from contextlib import suppress
+from datetime import timedelta
 
 from dash import html
 from dash.development.base_component import Component
@@ -98,11 +99,12 @@ def _choices(view: View, page: Page) -> list[Component]:
 
 def _period(view: View) -> Component | None:
     """A period limits every page, so it stays in sight, one click from the whole record."""
-    ends = [
-        f"{word} {day_text(moment)}" + ("" if moment == moment.normalize() else f", {moment:%H:%M}")
-        for word, moment in (("from", view.moment("start")), ("until", view.moment("end")))
-        if moment is not None
-    ]
+    ends = []
+    for word, moment in (("from", view.moment("start")), ("to", view.moment("end"))):
+        if moment is not None and moment != moment.normalize():
+            ends.append(f"{word} {day_text(moment)}, {moment:%H:%M}")
+        elif moment is not None:  # the pages name the last day that counts
+            ends.append(f"{word} {day_text(moment - timedelta(days=word == 'to'))}")
     if not ends:
         return None
     whole = Link(params={"start": None, "end": None})

@@ -79,7 +79,8 @@ def _dataset_label(view: View, page: Page) -> Component | None:
     except (InputError, NotReady):
         return None
     badge = html.Span("Simulated data", className="badge warning") if dataset.simulated else None
+    is_of_all = not page.is_of_one_turbine or "farm" in (view.text("section"), view.text("scope"))
     return html.Div(
-        [html.Span(view.title if page.is_of_one_turbine else dataset.name), badge],
+        [html.Span(dataset.name if is_of_all else view.title), badge],
         className="dataset-label",
     )

@@ -142,5 +142,12 @@ def _span(start: pd.Timestamp, end: pd.Timestamp, colour: str) -> dict[str, Any]
 
 
 def label(day: pd.Timestamp, text: str, colour: str) -> dict[str, Any]:
-    place = {"x": day.isoformat(), "y": 1, "yref": "y domain", "xanchor": "left", "yanchor": "top"}
+    """At the foot of the plot, since dated notes stand at its head, often on the same day."""
+    place = {
+        "x": day.isoformat(),
+        "y": 0,
+        "yref": "y domain",
+        "xanchor": "left",
+        "yanchor": "bottom",
+    }
     return {**place, "xshift": 4, "text": text, "showarrow": False, "font": {"color": colour}}

@@ -191,9 +191,9 @@ def _map(fleet: Fleet, histories: dict[str, History]) -> Chart:
     plain = {"type": "category", "showgrid": False}
     return Chart(
         "fleet-change-map",
-        "The same, turbine by turbine",
-        "A row that turns red and stays so has lost output. The turbines to look at first are at "
-        f"the top.{cut}",
+        "Change in energy, turbine by turbine",
+        "A row that turns red and stays so has lost output, unless its anemometer has shifted. The "
+        f"turbines to look at first are at the top.{cut}",
         figure(
             [cells],
             axis(period.capitalize(), **plain),

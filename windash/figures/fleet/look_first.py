@@ -1,6 +1,7 @@
 """Which turbines to look at first, and the table of them all."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from windash.figures.blocks import Block, Link, Remark, Remarks, Table, Tile, Tiles, Tone
@@ -9,7 +10,7 @@ from windash.studies.fleet import Fleet
 from windash.wording.compare.causes import CAUSES
 from windash.wording.fleet import look_first
 from windash.wording.fleet.summary import all_clear, limits, status, unjudged
-from windash.wording.formats import counted, day_text, listed
+from windash.wording.formats import counted, day_text, listed, period_text
 from windash.wording.losses import energy, money, share
 
 # A link to a page of the turbine in this row of `Fleet.numbers`, with further parameters.
@@ -32,6 +33,9 @@ def headline(fleet: Fleet, price: float | None = None) -> Tiles:
     tiles.append(
         Tile("To look at", f"{len(names):,}", listed(names, _NAMED) or "None found", colour)
     )
+    if pasts := fleet.histories.values():
+        period = period_text(min(past.start for past in pasts), max(past.end for past in pasts))
+        tiles[0] = replace(tiles[0], detail=f"{period}; {detail}" if failed else period)
     steps, blind = fleet.steps, len(unjudged(fleet))
     if len(steps):
         detail = f"On {counted(steps['turbine'].nunique(), 'turbine')}"

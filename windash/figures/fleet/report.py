@@ -60,7 +60,7 @@ def farm_report(
 
 def _ranking(overlays: Overlays) -> list[Block]:
     table = ranking.ranking_table(overlays.fleet, no_links)
-    return [ranking.ranking_chart(overlays), *overlays.curves(), table]
+    return [ranking.ranking_chart(overlays), *overlays.curves()[:2], table]
 
 
 def _notes(fleet: Fleet) -> list[Block]:

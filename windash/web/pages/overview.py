@@ -11,7 +11,8 @@ from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.view import View
 
-_SETTINGS = [name for name in FIELD_OF if name != "turbine"]
+# The top bar shows the turbine and the period.
+_SETTINGS = [name for name in FIELD_OF if name not in ("turbine", "start", "end")]
 
 
 def _overview(view: View) -> Content:

@@ -111,7 +111,7 @@ def left_out_text(found: Assessment) -> str:
 
 def _reading(found: Assessment) -> str:
     size = size_text(found.wind, "lower", "higher")
-    return f"Against the neighbours, its anemometer reads {size} than before."
+    return f"Its anemometer reads {size} than before, relative to the others."
 
 
 def _look_alikes(found: Assessment) -> str:
