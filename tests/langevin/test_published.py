@@ -194,3 +194,19 @@ def test_the_wind_window_is_centred_and_fills_no_gap(weights):
     total[np.isnan(values) | (total < sum(weights) / 2)] = np.nan
     expected = np.convolve(np.nan_to_num(values), weights, "same") / total
     np.testing.assert_allclose(centred_mean(values, sum(weights)), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("fewest", [2, 50])
+def test_no_node_with_enough_samples_is_missing_among_the_candidates(kernel, fewest):
+    power, wind, labels = record()
+    samples = Samples.of(power, wind, labels)
+    # The grid ends within the data, and samples lie on the kernels' rims.
+    axes = Axis(np.arange(400.0, 1900, 25), 50), Axis(np.arange(6, 12, 0.25), 0.5)
+    smoother = Smoother(*axes, kernel)
+    terms = [Term(0), Term(0, weight_power=2)]
+    sums = smoother.sums(samples, lambda run: np.ones((1, run.stop - run.start)), terms)
+    enough = smoother.effective_samples(*sums) >= fewest
+    candidates = smoother.candidates(samples, fewest)
+    assert enough.any() and candidates[enough].all()
+    assert candidates.sum() < 2.5 * enough.sum()

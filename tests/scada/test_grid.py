@@ -24,6 +24,13 @@ def test_bins_are_aligned_to_midnight_and_empty_ones_stay_missing():
     assert np.isnan(result["power"]).sum() == 9
 
 
+def test_long_stretches_between_gaps_keep_their_places_also_off_the_grid():
+    frame = record(3000, start="2024-03-04 23:51:07", step="10s").drop([5, *range(200, 300), 2998])
+    frame.loc[1000:, "time"] += pd.Timedelta(seconds=6)
+    expected = frame.set_index("time").resample("10s").mean()
+    np.testing.assert_allclose(gridded(frame, step="10s")["power"], expected.power)
+
+
 def test_a_file_on_the_grid_is_not_copied():
     turbine = read_export(record()).turbine()
     result = turbine.to_record(Settings())

@@ -158,5 +158,5 @@ def potential_of(drift: Floats, signal_nodes: Floats) -> Floats:
 
 def warm_up() -> None:
     """Compile the kernel sums, or load them from numba's cache, ahead of the first request."""
-    estimate(np.arange(8.0), None, 1, bandwidth=4, estimator="published")
+    estimate(np.arange(8.0), None, 1, bandwidth=4)
     centred_mean(np.zeros(3), 2)

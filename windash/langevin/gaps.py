@@ -1,9 +1,11 @@
 """Where two states settle at different levels under the same condition."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 
-from windash.base import Floats
+from windash.base import Floats, Ints
 from windash.stats.estimate import t_quantile
 
 COLUMNS = ["state", "other_state", "condition_low", "condition_high", "condition"]
@@ -22,34 +24,39 @@ def state_gaps(
     `condition`: the node of the range where it is best known. Of several stable points the two
     closest are compared, so states that share one do not differ.
     """
-    usable = fixed_points["stable"] & fixed_points["significant"] & (fixed_points["state"] > 0)
-    points = fixed_points.loc[
-        usable, ["state", "condition", "signal", "signal_se", "degrees_of_freedom"]
-    ]
-    pairs = points.merge(
-        points.add_prefix("other_"), left_on="condition", right_on="other_condition"
-    )
-    pairs = pairs[pairs["state"] < pairs["other_state"]]
-    pairs["gap"] = pairs["other_signal"] - pairs["signal"]
-    keys = ["state", "other_state", "condition"]
-    pairs = pairs.sort_values("gap", key=abs).drop_duplicates(keys).sort_values(keys)
-
-    own, other = pairs["signal_se"] ** 2 + 1e-30, pairs["other_signal_se"] ** 2 + 1e-30
-    dof = (own + other) ** 2 / (  # Welch
-        own**2 / pairs["degrees_of_freedom"] + other**2 / pairs["other_degrees_of_freedom"]
-    )
-    pairs["error"] = np.sqrt(own + other)
-    margin = t_quantile(dof.to_numpy()) * pairs["error"]
-    pairs["gap_low"], pairs["gap_high"] = pairs["gap"] - margin, pairs["gap"] + margin
-    strict = t_quantile(dof.to_numpy(), 1 - _FALSE_ALARMS / max(len(pairs), 1))
-    pairs["proven"] = pairs["gap"].abs() - strict * pairs["error"] > tolerance
+    points = {name: column.to_numpy() for name, column in fixed_points.items()}
+    own, other = _closest_pairs(points)
+    state, condition = points["state"], points["condition"][own]
+    gap = points["signal"][other] - points["signal"][own]
+    variances = points["signal_se"][[own, other]] ** 2 + 1e-30
+    error = np.sqrt(variances.sum(axis=0))
+    dof = error**4 / (variances**2 / points["degrees_of_freedom"][[own, other]]).sum(
+        axis=0
+    )  # Welch
+    margin = t_quantile(dof) * error
+    proven = np.abs(gap) - t_quantile(dof, 1 - _FALSE_ALARMS / max(len(gap), 1)) * error > tolerance
 
     # A range spreads from a proven gap over the neighbouring nodes that are significant alone.
-    pairs = pairs[pairs["gap"].abs() - margin > tolerance]
-    node = pd.Series(np.searchsorted(condition_nodes, pairs["condition"]), pairs.index)
-    same = pairs[["state", "other_state"]].assign(rising=pairs["gap"] > 0)
-    ranges = pairs.groupby(((node.diff() != 1) | (same != same.shift()).any(axis=1)).cumsum())
-    pairs["condition_low"] = ranges["condition"].transform("min")
-    pairs["condition_high"] = ranges["condition"].transform("max")
-    best = ranges["error"].idxmin()[ranges["proven"].any()]
-    return pairs.loc[best, COLUMNS].reset_index(drop=True)
+    clear = np.flatnonzero(np.abs(gap) - margin > tolerance)
+    node = np.searchsorted(condition_nodes, condition[clear]) - np.arange(len(clear))
+    same = np.array([state[own][clear], state[other][clear], gap[clear] > 0, node])
+    ranges = np.split(clear, np.flatnonzero(np.diff(same).any(axis=0)) + 1)
+    ends = [(of[0], of[-1], of[error[of].argmin()]) for of in ranges if proven[of].any()]
+    low, high, best = np.array(ends, np.int64).reshape(-1, 3).T
+    columns = [state[own[best]], state[other[best]], condition[low], condition[high]]
+    columns += [condition[best], gap[best], (gap - margin)[best], (gap + margin)[best]]
+    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+
+
+def _closest_pairs(points: dict[str, np.ndarray]) -> Ints:
+    """Two rows for each two states at each condition, in that order."""
+    state, condition, signal = points["state"], points["condition"], points["signal"]
+    usable = np.flatnonzero(points["stable"] & points["significant"] & (state > 0))
+    usable = usable[np.argsort(condition[usable], kind="stable")]
+    alike = np.split(usable, np.flatnonzero(np.diff(condition[usable])) + 1)
+    closest = {}
+    pairs = [pair for rows in alike for pair in permutations(rows.tolist(), 2)]
+    for own, other in sorted(pairs, key=lambda pair: -abs(signal[pair[0]] - signal[pair[1]])):
+        if state[own] < state[other]:
+            closest[state[own], state[other], condition[own]] = own, other
+    return np.array([closest[key] for key in sorted(closest)], np.int64).reshape(-1, 2).T

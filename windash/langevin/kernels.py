@@ -17,6 +17,7 @@ from windash.langevin.grid import Axis
 Kernel = Literal["epanechnikov", "gaussian", "rectangular"]
 Factor = tuple[int, int]  # (a, b) stands for weight(z)ᵃ · zᵇ
 
+NEARBY_WEIGHT = 0.1  # the Gaussian weight at 2.1 bandwidths
 _GAUSSIAN_REACH = 8  # bandwidths; the weight there is 1e-14
 _GAUSSIAN_CELL = 0.25
 _GAUSSIAN_TERMS = 8

@@ -21,7 +21,8 @@ _CONSTANT = 1e-4  # in node spacings: a spread below this is none
 _LEAST_SPREAD = 0.6  # in node spacings
 _MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
 _CONDITION_REACH = 3  # standard deviations of the samples' condition
-_NODES_AT_ONCE = 1000  # their arrays stay in the processor's cache
+_NODES_AT_ONCE = 2000  # their arrays stay in the processor's cache
+_SQUARED_WEIGHT = Term(0, weight_power=2, times=0)
 
 
 class _Variable(NamedTuple):
@@ -76,22 +77,22 @@ class Regression:
     ) -> tuple[Bools, Floats, Floats, Floats]:
         """The supported nodes, their effective counts, sums as [term, group, node], and totals."""
         samples, smoother = self.samples, self.smoother
-        weights = smoother.sums(samples, self._usable, [Term(0), Term(0, weight_power=2)])
-        counts = smoother.effective_samples(*weights)
-        supported = counts >= min_samples
-        by_group = smoother.sums_by_group(samples, self._columns, self.terms, groups, supported)
+        supported, terms = smoother.candidates(samples, min_samples), [*self.terms, _SQUARED_WEIGHT]
+        by_group = smoother.sums_by_group(samples, self._columns, terms, groups, supported)
         totals = np.array(in_parallel(lambda sums: sums.sum(axis=0), by_group))
-        mahalanobis = self.distance_and_spread(totals)[0]
-        near = counts[supported] / (1 + mahalanobis**2) >= _MIN_SHARE_AT_NODE * min_samples
-        near &= self._is_among_conditions(totals)
+        counts = smoother.effective_samples(totals[0], totals[-1])
+        near = counts >= min_samples
+        mahalanobis = self.distance_and_spread(enough := totals[:, near])[0]
+        is_near = counts[near] / (1 + mahalanobis**2) >= _MIN_SHARE_AT_NODE * min_samples
+        near[near] = is_near & self._is_among_conditions(enough)
         supported[supported] = near
-        kept = by_group[:, :, : near.sum()]
+        kept = by_group[:-1, :, : near.sum()]
 
         def keep(term: int) -> None:  # in place: a year's sums are 100 MB
             kept[term] = by_group[term].compress(near, axis=1)
 
-        in_parallel(keep, range(len(by_group)))
-        return supported, counts[supported], kept, totals[:, near]
+        in_parallel(keep, range(len(kept)))
+        return supported, counts[near], kept, totals[:-1, near]
 
     def replicates(self, by_group: Floats, gusts: Floats | None = None) -> LocalFit:
         """The fit with all groups, and without each in turn, as [replicate, node].
@@ -102,14 +103,6 @@ class Regression:
         parts = np.array_split(by_group, by_group.shape[2] // _NODES_AT_ONCE + 1, axis=2)
         fits = in_parallel(lambda part: self._solve(leave_one_out(part), gusts), parts)
         return LocalFit(*(np.concatenate(arrays, axis=-1) for arrays in zip(*fits, strict=True)))
-
-    def _usable(self, run: slice) -> Floats:
-        """One column: 1 for the samples that have all that the regression needs."""
-        samples, reach = self.samples, slice(run.start, run.stop + 2)
-        known = np.isfinite(ahead(samples.signal, reach, 0))
-        if samples.driver is not None:
-            known &= np.isfinite(ahead(samples.driver, reach, 0))
-        return (known[:-2] & known[1:-1] & known[2:])[None].astype(np.float64)
 
     def _columns(self, run: slice) -> Floats:
         """One for each of `series`, and 0 for the samples that lack any."""

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.langevin import _compiled
+from windash.langevin._candidates import may_have
 from windash.langevin._compiled import TILE
 from windash.langevin._spreading import spread
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
-from windash.langevin.kernels import NO_CELLS, Cells, Kernel
+from windash.langevin.kernels import NEARBY_WEIGHT, NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples, read_only
 from windash.parallel import THREADS, in_parallel
 
@@ -21,7 +22,6 @@ _CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cac
 _BATCH = 262_144  # samples that are sorted together: the more share a cell, the less each costs
 _MAX_CELLS = 2_000_000
 _THREADS_FROM = 200_000  # samples
-_NEARBY_WEIGHT = 0.1  # the Gaussian weight at 2.1 bandwidths
 
 
 class Term(NamedTuple):
@@ -78,11 +78,15 @@ class Smoother:
         in_parallel(summation.work_off, [waiting] * threads)
         return result.swapaxes(0, 1)
 
+    def candidates(self, samples: Samples, min_samples: float) -> Bools:
+        """Every node that has so many `effective_samples`, and some that have not."""
+        return may_have(samples, self.signal, self.condition, self.kernel, min_samples)
+
     def effective_samples(self, weights: Floats, squared_weights: Floats) -> Floats:
         """(Σw)² / Σw², or 0 where no sample has real weight."""
         real = squared_weights > 1e-9  # above the rounding error of samples on the kernel's rim
         if self.kernel == "gaussian":  # far tails have a large count and no information
-            real &= squared_weights >= _NEARBY_WEIGHT * weights
+            real &= squared_weights >= NEARBY_WEIGHT * weights
         count = np.divide(weights**2, squared_weights, out=np.zeros_like(weights), where=real)
         return count.round(9)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -18,6 +19,7 @@ from windash.settings import DAY_S, SettingError, Settings
 
 DEFAULT_STEP_S = 10.0
 MAX_GRID_STEPS = 100_000_000
+_LONG_STRETCH = 200  # rows, on average: these are quicker copied than placed one by one
 T = TypeVar("T")
 
 
@@ -116,14 +118,22 @@ class _Grid:
         self._filled: dict[str, Bools] = {}
 
     @cached_property
-    def bins(self) -> NDArray[np.int64] | None:
-        """Each row's bin; None where row i is bin i."""
-        bins = self.empty.index_at(self.times.view("M8[ms]"))
-        return None if len(bins) == self.length and (bins[1:] > bins[:-1]).all() else bins
+    def stretches(self) -> NDArray[np.int64] | None:
+        """The edges of the runs of rows that are a step apart, if there are only gaps between."""
+        steps = np.diff(self.times)
+        breaks = np.flatnonzero(steps != self.step_ms)
+        if len(breaks) > len(steps) / _LONG_STRETCH or (steps[breaks] < self.step_ms).any():
+            return None
+        return np.concatenate([[0], breaks + 1, [len(self.times)]])
+
+    @cached_property
+    def bins(self) -> NDArray[np.int64]:
+        """Each row's bin."""
+        return self.empty.index_at(self.times.view("M8[ms]"))
 
     @cached_property
     def has_shared_bins(self) -> bool:
-        return self.bins is not None and bool((self.bins[1:] == self.bins[:-1]).any())
+        return bool((self.bins[1:] == self.bins[:-1]).any())
 
     def values(self, key: str) -> Floats:
         if key not in self._values:
@@ -146,12 +156,22 @@ class _Grid:
         values = column.values[self.rows]
         if self.keep is not None:
             values = np.where(self.keep, values, np.nan)
-        if self.bins is None:
-            return values
+        if self.stretches is not None:
+            return self._laid_out(values, self.stretches)
         if self.has_shared_bins:
             return group_means(values, self.bins, self.length, column.channel.is_angle)
         means = np.full(self.length, np.nan)
         means[self.bins] = values
+        return means
+
+    def _laid_out(self, values: Floats, edges: NDArray[np.int64]) -> Floats:
+        if len(values) == self.length:
+            return values
+        places = self.empty.index_at(self.times[edges[:-1]].view("M8[ms]"))
+        means, end = np.empty(self.length), 0
+        for place, (first, stop) in zip(places.tolist(), pairwise(edges.tolist()), strict=True):
+            means[end:place] = np.nan
+            means[place : (end := place + stop - first)] = values[first:stop]
         return means
 
     def _fill(self, key: str, means: Floats) -> Floats:

@@ -17,6 +17,7 @@ from windash.langevin.grid import (
     robust_range,
     round_nodes,
     round_step,
+    thinned,
 )
 from windash.langevin.kernels import Kernel
 from windash.langevin.samples import Samples
@@ -99,7 +100,7 @@ def series(
     chosen = [signal, condition] if condition else [signal]
     values = {channel.key: channel_values(analysis, channel.key) for channel in chosen}
     for channel in chosen:
-        if not np.isfinite(values[channel.key]).any():
+        if not len(thinned(values[channel.key])):
             raise InputError(Note("series.no_values", channel=channel.label))
     by_user = {analysis.source.key_of(name): value for name, value in settings.bandwidths}
     bandwidths = {key: by_user.get(key) or default_bandwidth(key, values[key]) for key in values}
@@ -138,7 +139,8 @@ def _mean_wind(wind: Floats, window_s: float, step_s: float) -> tuple[Floats, fl
     """And its window. That is shorter for data in bursts, most of which a long one would drop."""
     mean = centred_mean(wind, window_s / step_s)
     kept = np.count_nonzero(np.isfinite(mean))
-    if window_s > GUST_WINDOW_S and 2 * kept < np.count_nonzero(np.isfinite(wind)):
+    may_lack = window_s > GUST_WINDOW_S and 2 * kept < len(wind)
+    if may_lack and 2 * kept < np.count_nonzero(np.isfinite(wind)):
         return _mean_wind(wind, GUST_WINDOW_S, step_s)
     if not kept:
         raise InputError(Note("series.sparse_wind", window_s=window_s), "step")

@@ -42,7 +42,8 @@ def register_downloads(server: Flask, config: ServerConfig, workspace: Workspace
             content = make(view)
             stem = "windash"
             if view.shows_its_dataset:
-                stem = _file_stem(view.dataset.name if name.startswith("farm-") else view.title)
+                is_of_farm = name.startswith(("farm-", "fleet-"))
+                stem = _file_stem(view.dataset.name if is_of_farm else view.title)
         except NotReady:
             text = "These results are no longer cached. Reload the page, then download again."
             return Response(text, 409, mimetype="text/plain")

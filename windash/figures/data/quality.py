@@ -111,9 +111,6 @@ def channel_table(found: Quality) -> Table:
         **{SENTINEL: "Error codes", SPIKE: "Spikes", NOT_A_NUMBER: "Not numbers"},
     }
     table = found.channels.reindex(columns=[*headings, "filled"])
-    # The plain mean of 350° and 10° points the opposite way.
-    compass = [key for key, role in ROLES.items() if role.is_angle]
-    table["mean"] = table["mean"].mask(found.channels["channel"].isin(compass))
     return Table(
         "channels",
         "Channels",

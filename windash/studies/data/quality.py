@@ -53,7 +53,7 @@ def quality(analysis: Analysis) -> Quality:
     frozen = _frozen(record)
     rows = [
         {"channel": key, "title": channels[key].title, "column": channels[key].column}
-        | _describe(record, key)
+        | _describe(record, key, channels[key].is_angle)
         | {"frozen_s": float(frozen.duration_s[frozen.channel == key].sum())}
         for key in keys
     ]
@@ -76,14 +76,15 @@ def quality(analysis: Analysis) -> Quality:
     )
 
 
-def _describe(record: Record, key: str) -> dict[str, float]:
+def _describe(record: Record, key: str, is_angle: bool) -> dict[str, float]:
     values, removed = record[key], record.removed.get(key, {})
     valid = ~np.isnan(values)
     count = int(np.count_nonzero(valid))
+    has_mean = count and not is_angle  # that of 350° and 10° would point the opposite way
     return {
         "coverage": count / record.calendar_length,
         "low": float(np.fmin.reduce(values)),
-        "mean": float(values.sum(where=valid)) / count if count else np.nan,
+        "mean": float(values.sum(where=valid)) / count if has_mean else np.nan,
         "high": float(np.fmax.reduce(values)),
         **{reason: removed.get(reason, 0) for reason in (SENTINEL, SPIKE, NOT_A_NUMBER)},
         "filled": int(record.filled[key].sum()) / record.calendar_length

@@ -75,7 +75,7 @@ def look_first(
         # Two turbines have one difference between them. It goes to the one with the lower value.
         apart = [d for d in sisters.get(row.turbine, ()) if len(sisters) > 2 or d.after < d.before]
         reasons += _of_settings(turbine.controller_changes, apart, steps)
-        if (silence := ends.median() - ends[row.turbine]) >= _LONG_SILENCE:
+        if (silence := ends.drop(row.turbine).median() - ends[row.turbine]) >= _LONG_SILENCE:
             note = Note("fleet.ends_early", day=ends[row.turbine], seconds=silence.total_seconds())
             reasons.append(Reason("sensor", note))
         reasons += [Reason("sensor", note) for note in turbine.doubts]

@@ -21,7 +21,6 @@ from windash.states.make_up import is_standing, mode_shares
 from windash.states.matrices import Moments, epoch_moments, full_matrices
 from windash.studies.analysis import Analysis, stage
 from windash.studies.operation import operation
-from windash.studies.states.epoch_choices import DEFAULT_VARIABLES as DEFAULT_VARIABLES
 from windash.studies.states.epoch_choices import MIN_SAMPLES, check_epoch, choose_variables
 from windash.studies.states.epoch_table import count_reasons, grid_of, reason_column
 

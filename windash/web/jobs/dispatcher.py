@@ -31,6 +31,7 @@ _GLANCE_S = 0.015  # between looks at the queue's stamp
 _LOOK_S = 0.1  # between reports of progress, and looks at the queue itself while there is work
 _IDLE_LOOK_S = 0.5
 _SWEEP_S = 60
+_SHORT_JOB_S = 1
 
 
 class Dispatcher:
@@ -126,7 +127,9 @@ class Dispatcher:
             self._running[job_id].begin(request)
         if unwanted:
             self._workspace.clear_interrupted_work(announce=False)  # a cancel is no fault
-        self._spare = self._spare or Runner(self._setup)
+        # Forking takes a core for a moment, which a short job would miss.
+        if all(time.monotonic() - job.started > _SHORT_JOB_S for job in self._running.values()):
+            self._spare = self._spare or Runner(self._setup)
 
     def _update(self, queue: Queue) -> tuple[set[str], dict[str, dict]]:
         """Bring the queue up to date. Returns the jobs to stop, and those to start."""

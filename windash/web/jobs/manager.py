@@ -24,7 +24,7 @@ from windash.web.server.proxy import current_user
 
 MAX_REQUEST_BYTES = 100_000
 _POLL_MS = 40
-_HOLD_S = 0.4  # a poll waits this long for the outcome, which then reaches the page at once
+_HOLD_S = 0.8  # a poll waits this long for the outcome, which then reaches the page at once
 _TOUCH_S = 2
 _MAX_HANDLE = 1500  # it travels in a URL
 _NO_QUEUE = Outcome(status="failed", message=unusable_text("jobs"))

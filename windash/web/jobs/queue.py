@@ -19,7 +19,7 @@ T = TypeVar("T")
 MAX_QUEUED = 100
 _MAX_IDLE_REQUESTS = 4
 _UNWATCHED_AFTER_S = 300  # browsers let a hidden tab poll only once a minute
-_GIVES_WAY_AFTER_S = 8  # of silence; a tab in view polls several times a second
+_GIVES_WAY_AFTER_S = 8  # of silence; a tab in view polls every second
 _EXPECTED_WITHIN_S = 0.5
 _HANDOVER_S = 0.1  # a tab that repeats its request withdraws one ticket just before the next
 

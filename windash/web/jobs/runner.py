@@ -26,6 +26,7 @@ from windash.wording.notes import on_page
 log = logging.getLogger(__name__)
 
 _NICENESS = 15
+_UNNEEDED_S = 0.2
 _UNEXPECTED = (
     "This could not be computed because of a fault in windash. The server's log has the details."
 )
@@ -95,7 +96,8 @@ def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
     with suppress(OSError):  # when memory runs out, Linux should kill a job and spare the server
         Path("/proc/self/oom_score_adj").write_text("500")
     threading.Thread(target=_die_with_dispatcher, daemon=True).start()
-    if setup.start_method != "fork":
+    # A fork copies each page that it writes to, which a spare can do while it waits.
+    if setup.start_method != "fork" or not connection.poll(_UNNEEDED_S):
         warm_up(setup)
     sending = threading.Lock()  # a study may report from several threads
 

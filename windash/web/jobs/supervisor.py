@@ -16,6 +16,12 @@ from windash.web.jobs.setup import JobSetup
 log = logging.getLogger(__name__)
 _CHECK_S = 0.5
 
+# A job's memory goes back when it ends. Until then, reusing it saves two page faults in three.
+_MALLOC = ":".join(
+    f"glibc.malloc.{setting}"
+    for setting in ("hugetlb=1", "mmap_threshold=33554432", "trim_threshold=268435456")
+)
+
 
 class Supervisor:
     def __init__(self, setup: JobSetup, shared: SharedQueue) -> None:
@@ -84,10 +90,11 @@ class Supervisor:
                     return
 
     def _launch(self) -> subprocess.Popen[bytes]:
+        path = os.pathsep.join(map(os.path.abspath, sys.path))
         child = subprocess.Popen(
             [sys.executable, "-P", "-c", "from windash.web.jobs.dispatcher import main; main()"],
             stdin=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={"GLIBC_TUNABLES": _MALLOC, **os.environ, "PYTHONPATH": path},
             # Out of reach of the Ctrl+C that is meant for the server.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
