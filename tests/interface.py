@@ -31,7 +31,7 @@ from windash.studies.compare import compare
 from windash.web.downloads import BUNDLES
 from windash.web.page import all_pages
 from windash.web.server import ServerConfig
-from windash.web.view import View, parse_query
+from windash.web.view import View
 
 FLAG_WITH_CHOICES = re.compile(r"(?m)^  (--\S+) [<\[]?(\S+\|[^\s>\]]+)")
 # Their keys are channels, states, turbines or reasons: they follow the data.
@@ -210,9 +210,12 @@ def links(view, fleet_ids):
                 asked.extend(f"{name}={option}" for option in options)
             return choose(view, name, options)
 
-        for section in page.sections:
-            params = view.params | parse_query(f"section={section.slug}")
-            params |= {"fleet": fleet_ids} if page.slug == "fleet" else {}
+        places = [{"section": [section.slug]} for section in page.sections]
+        if page.slug == "fleet":  # only fast data show the estimator's controls
+            fast = {"section": ["curves"], "fleet": view.params["dataset"]}
+            places = [*(place | {"fleet": fleet_ids} for place in places), fast]
+        for place in places:
+            params = view.params | place
             shown = dataclasses.replace(view, params=Watched(params, asked))
             with mock.patch.object(View, "choice", choice):
                 list(page.section(shown).build(shown))

@@ -10,6 +10,8 @@ from tests.states.sources import SAMPLES, analyse, three_regimes, with_standstil
 from windash import demo
 from windash.base import is_note
 from windash.operation.modes import Mode
+from windash.operation.set_points import SetPoints
+from windash.states.names import Namer
 from windash.studies.dynamics.study import state_dynamics
 from windash.studies.dynamics.switches import switches
 from windash.studies.states.boundaries import boundaries
@@ -38,6 +40,15 @@ def test_clustered_standstill_inside_a_running_state_is_told():
     assert found.mode_shares[rated, Mode.CALM] == pytest.approx(12 / found.counts[rated])
     assert "waiting for wind for 17%" in found.descriptions[rated]
     assert any(is_note(note, "states.standing") for note in found.notes)
+
+
+def test_a_state_of_light_and_of_strong_wind_names_both_ranges():
+    winds = np.concatenate([np.linspace(3, 4, 50), np.linspace(8, 9, 50), np.linspace(5, 7, 100)])
+    shares = np.eye(len(Mode))[[Mode.MINIMUM_SPEED] * 100 + [Mode.VARIABLE_SPEED] * 100]
+    namer = Namer(pd.DataFrame({"wind_speed": winds}), pd.DataFrame(), shares, SetPoints())
+    _, (held, free) = namer.name(np.repeat([1, 2], 100), np.array([np.eye(2)] * 2))
+    assert held.endswith("mostly 3.2 to 4.0 or 8.0 to 8.8 m/s.")
+    assert free.endswith("mostly 5.2 to 6.8 m/s.")
 
 
 def test_without_power_a_standing_rotor_is_set_aside():

@@ -265,6 +265,12 @@ def test_the_reference_turbines_stable_points_are_near_the_truth(shared_data, na
     np.testing.assert_allclose(points["power"], truth["power"], atol=0.03 * rated_kw)
 
 
+def test_a_node_that_one_fold_held_up_does_not_spoil_a_bandwidth(real_record):
+    scores = suggest_bandwidths(analysis_of(real_record)).scores.query("wind_speed == 1")
+    narrow, middle, wide = scores["error"].iloc[-3:]
+    assert middle < max(narrow, wide)
+
+
 def test_suggested_bandwidths_follow_the_detail_in_the_drift():
     def suggested(signal):
         wind = np.random.default_rng(0).normal(8, 1, len(signal))

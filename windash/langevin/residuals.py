@@ -12,6 +12,7 @@ from windash.langevin.published import fit_published
 from windash.langevin.regression import GUST_LAGS, Regression
 from windash.langevin.samples import Samples
 from windash.langevin.sums import Smoother
+from windash.stats.blocks import leave_one_out
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,15 @@ class Forecast:
                 supported, maps = fit.supported, [2 * fit.diffusion - fit.drift**2, fit.drift]
             else:
                 regression = Regression(samples, smoother)
-                supported, _, sums, _ = regression.gather(groups, MIN_SAMPLES)
+                supported, counts, sums, _ = regression.gather(groups, MIN_SAMPLES)
                 gusts = np.eye(len(GUST_LAGS) + 1)[1:]  # a steady wind, then each gust alone
                 local = regression.replicates(sums, None if samples.driver is None else gusts)
                 steady, *gusty = np.array(local.intercept, ndmin=3)
                 maps = [local.variance, steady, *(mean - steady for mean in gusty)]
+                # Without a group that held most of its samples, a node's fit can be wild.
+                weights = leave_one_out(sums[:1])[0]
+                is_thin = counts * (weights / weights[0]) < MIN_SAMPLES
+                maps = [np.where(is_thin, np.nan, of) for of in maps]
         table = np.stack(maps, axis=-1)
         table = np.pad(table, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)  # row −1
         return cls(samples, smoother, _rows(supported), table)

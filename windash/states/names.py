@@ -17,6 +17,7 @@ from windash.states.make_up import share_of
 NOTABLE_SHARE = 0.05  # of a state's time, for a mode to be mentioned
 _NEARLY_ALL, _MOST, _SOME = 2 / 3, 0.5, 0.2
 _MOST_MENTIONED = 4
+_APART_M_S = 1.5
 _COUPLED = 0.5  # a mean size of the correlations
 _PITCHING_DEGREES = 0.2  # deviation within an epoch
 # The ways of running that give a state its name. A held speed looks the same at either level.
@@ -66,7 +67,7 @@ class Namer:
         shares = self.mode_shares[members].mean(axis=0)
         coupling = float(np.abs(centroid[np.triu_indices(len(centroid), 1)]).mean())
         wind = _known(self.means, "wind_speed", members)
-        winds = tuple(np.quantile(wind, [0.1, 0.9]).tolist()) if len(wind) else ()
+        winds = _usual_winds(wind) if len(wind) else ()
         if shares[Mode.NO_DATA] > _MOST:
             name = {"way": "together" if coupling > _COUPLED else "apart"}
             sentence = Note("state_names.coupling", size=coupling, winds=winds)
@@ -103,6 +104,14 @@ def _name_of(shares: Floats) -> dict[str, Any]:
         return {"way": first, "other": second}
     wider = (way for way, modes in _WIDER_WAYS.items() if share_of(shares, *modes) > _MOST)
     return next(({"way": way, "mostly": True} for way in wider), {"way": "mixed"})
+
+
+def _usual_winds(wind: Floats) -> tuple[float, ...]:
+    """The ends of their middle 80%, or of its two parts: a speed is held in low and high wind."""
+    ranked = np.quantile(wind, np.linspace(0.1, 0.9, 18))
+    widest = int(np.diff(ranked).argmax())
+    is_split = ranked[widest + 1] - ranked[widest] > max(np.ptp(ranked) / 3, _APART_M_S)
+    return tuple(ranked[[0, widest, widest + 1, -1] if is_split else [0, -1]].tolist())
 
 
 def _known(table: pd.DataFrame, key: str, members: Bools) -> Floats:

@@ -20,6 +20,7 @@ from windash.web.view import View
 
 OF_ONE_TURBINE = ("turbine", "signal", "condition")  # settings that a fleet ignores
 MOST_CHIPS = 10
+_OF_DYNAMICS = ("curves", "settling", "jumps")
 
 
 def controls(view: View) -> list[Component]:
@@ -50,9 +51,9 @@ def controls(view: View) -> list[Component]:
             groups.append(money_settings(one))
         elif view.text("section") == "states":
             groups.append(panel.state_settings(one))
-        elif view.text("section") in ("curves", "settling", "jumps") and not (
-            fleet and fleet.too_slow
-        ):
+        elif view.text("section") in _OF_DYNAMICS and fleet and fleet.too_slow:
+            groups.append(ui.group("Binned curves", panel.density_choice(one)))
+        elif view.text("section") in _OF_DYNAMICS:
             groups += [panel.estimator_settings(one), panel.estimator_details(one)]
         groups += panel.data_settings(one)
     return groups

@@ -219,7 +219,8 @@ def _limits(comparison: Comparison) -> Iterator[Finding]:
     if max(before, after) >= _NOTABLE_STOP_LOSS_PERCENT:
         text = (
             f"They cost {after:.1f}% of the possible energy in the test and {before:.1f}% in the "
-            "reference. They are not part of the figures above."
+            "reference. They are not part of the figures above. This goes by the turbine's own "
+            "anemometer. The Losses page also counts stops in which that was iced or silent."
         )
         yield finding("Stops are counted apart.", text, "steady", "energy")
     by_derating = comparison.assessment.by_derating

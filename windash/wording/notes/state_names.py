@@ -60,8 +60,11 @@ def _description(parts: Sequence[tuple[str, float, float]], winds: Sequence[floa
 
 
 def _wind(winds: Sequence[float]) -> str:
-    span = " to ".join(dict.fromkeys(f"{end:.1f}" for end in winds))
-    return f" The wind is mostly {span} m/s." if winds else ""
+    spans = [
+        " to ".join(dict.fromkeys(f"{end:.1f}" for end in winds[first : first + 2]))
+        for first in range(0, len(winds), 2)
+    ]
+    return f" The wind is mostly {' or '.join(spans)} m/s." if winds else ""
 
 
 NOTES: Templates = {
