@@ -28,7 +28,7 @@ def test_the_regression_and_its_replicates_are_weighted_least_squares():
     x0, groups = processes.curve(c0), deal_blocks(len(power), 360)
     smoother = Smoother(Axis(np.array([x0]), 200), Axis(np.array([c0]), 0.8))
     regression = Regression(Samples.of(power, mean, driver=wind), smoother)
-    local = regression.replicates(regression.gather(groups, 50)[2])
+    local = regression.replicates(regression.gather(groups, 50))
 
     x, c = power[:-2] - x0, (mean[:-2] - c0) / 0.8
     gusts = [wind[:-2] - mean[:-2], wind[1:-1] - mean[:-2], wind[2:] - mean[:-2]]

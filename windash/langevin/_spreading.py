@@ -25,8 +25,9 @@ def spread(
     nodes: Ints,
     plane: Floats,
     result: Floats,
+    group: int,
 ) -> None:
-    """Add sorted samples to result[term, nodes[state, c, x]]: by cell, along x, and then along c.
+    """Add sorted samples to result[term, group, nodes[state, c, x]]: by cell, along x, along c.
 
     An axis is its cells' reach and polynomials. A row of `terms` holds its factor along x, where
     it starts and ends in the table, and its origin and stride in a row of the `plane`, which is
@@ -66,7 +67,7 @@ def spread(
                     first = stop
                 _along_signal(table, along_x, x_cell, widths, line)
             cell += len(x_reach)
-        _move_to_nodes(plane, reached, terms, nodes, state, result)
+        _move_to_nodes(plane, reached, terms, nodes, state, result, group)
 
 
 @kernel(fastmath={"contract"})
@@ -132,7 +133,7 @@ def _turn(line: Floats, low: int, high: int, terms: Ints, turned: Floats) -> Non
 
 @kernel()
 def _move_to_nodes(
-    plane: Floats, reached: Bools, terms: Ints, rows: Ints, state: int, result: Floats
+    plane: Floats, reached: Bools, terms: Ints, rows: Ints, state: int, result: Floats, group: int
 ) -> None:
     """Add one state's sums to its own nodes and to those of all data, and clear them."""
     for c in range(len(reached)):
@@ -146,7 +147,7 @@ def _move_to_nodes(
                 for x in range(np.uint64(low), np.uint64(high)):
                     value, plane[c, origin + x * stride] = plane[c, origin + x * stride], 0.0
                     if rows[0, c, x] >= 0:
-                        result[term, np.uint32(rows[0, c, x])] += value
+                        result[term, np.uint64(group), np.uint32(rows[0, c, x])] += value
                     if state and rows[state, c, x] >= 0:
-                        result[term, np.uint32(rows[state, c, x])] += value
+                        result[term, np.uint64(group), np.uint32(rows[state, c, x])] += value
             low = high + 1

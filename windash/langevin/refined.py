@@ -34,9 +34,9 @@ def fit_refined(
     a₁ and v₁ are the intercept and the residual variance at lag 1.
     """
     regression = Regression(samples, smoother)
-    supported, counts, by_group, totals = regression.gather(groups, min_samples)
-    mahalanobis, spread = regression.distance_and_spread(totals)
-    local, dof = regression.replicates(by_group), degrees_of_freedom(by_group[0])
+    gathered = regression.gather(groups, min_samples)
+    supported, counts = gathered.supported, gathered.counts
+    local, dof = regression.replicates(gathered), degrees_of_freedom(gathered.weights)
     column = np.unique(np.flatnonzero(supported) // supported.shape[2], return_inverse=True)[1]
     drift_gain, diffusion_gain = _gains(local, column, counts, dof)
     return Fit(
@@ -47,8 +47,8 @@ def fit_refined(
         drift=local.intercept * drift_gain / step_s,
         diffusion=local.variance * diffusion_gain / step_s,
         memory=(local.rho_1, local.rho_2),
-        mahalanobis=mahalanobis,
-        spread=spread,
+        mahalanobis=gathered.mahalanobis,
+        spread=gathered.spread,
     )
 
 

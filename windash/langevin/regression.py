@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windash.base import Bools, Floats
+from windash.base import Bools, Floats, Ints
+from windash.langevin._elimination import eliminate
 from windash.langevin.samples import Samples, ahead
 from windash.langevin.sums import Smoother, Term
 from windash.parallel import in_parallel
-from windash.stats.blocks import leave_one_out
 
 _CONSTANT = 1e-4  # in node spacings: a spread below this is none
 _LEAST_SPREAD = 0.6  # in node spacings
 _MIN_SHARE_AT_NODE = 0.2  # of `min_samples`, once the distance to the samples is allowed for
 _CONDITION_REACH = 3  # standard deviations of the samples' condition
-_NODES_AT_ONCE = 2000  # their arrays stay in the processor's cache
+_NODES_A_THREAD = 2048
 _SQUARED_WEIGHT = Term(0, weight_power=2, times=0)
 
 
@@ -37,10 +37,28 @@ _ONE, _X, _C, _CC = _Variable(), _Variable("", 1), _Variable("", 0, 1), _Variabl
 _STEP_1, _STEP_2 = _Variable("step 1"), _Variable("step 2")
 GUST_LAGS = (0, 1, 2)
 _GUSTS = tuple(_Variable(f"gust {lag}") for lag in GUST_LAGS)
+_Offsets = dict[_Variable, Floats]
+_Covariances = dict[tuple[_Variable, _Variable], Floats]
+
+
+class Gathered(NamedTuple):
+    """The supported nodes, with an entry for each in `counts`, `mahalanobis` and `spread`."""
+
+    supported: Bools  # [state, condition, signal]
+    counts: Floats  # the effective samples
+    mahalanobis: Floats  # the node's distance from them
+    spread: Floats  # their deviation in the signal, in bandwidths
+    by_group: Floats  # [term, group, candidate]: a year's are 100 MB, and so are not copied
+    nodes: Ints  # the candidates that are supported
+
+    @property
+    def weights(self) -> Floats:
+        """As [group, node]."""
+        return self.by_group[0][:, self.nodes]
 
 
 class LocalFit(NamedTuple):
-    """The regression at each node. Arrays have the shape of one term of the sums."""
+    """The regression at each node. Arrays are [replicate, node]."""
 
     intercept: Floats  # a₁, in the signal's unit
     rho_1: Floats
@@ -72,37 +90,62 @@ class Regression:
         self.terms = sorted(set(of_pair.values()))  # the first is the sum of the weights
         self.index = {pair: self.terms.index(term) for pair, term in of_pair.items()}
 
-    def gather(
-        self, groups: Sequence[Sequence[slice]], min_samples: float
-    ) -> tuple[Bools, Floats, Floats, Floats]:
-        """The supported nodes, their effective counts, sums as [term, group, node], and totals."""
+    def gather(self, groups: Sequence[Sequence[slice]], min_samples: float) -> Gathered:
         samples, smoother = self.samples, self.smoother
         supported, terms = smoother.candidates(samples, min_samples), [*self.terms, _SQUARED_WEIGHT]
         by_group = smoother.sums_by_group(samples, self._columns, terms, groups, supported)
-        totals = np.array(in_parallel(lambda sums: sums.sum(axis=0), by_group))
-        counts = smoother.effective_samples(totals[0], totals[-1])
-        near = counts >= min_samples
-        mahalanobis = self.distance_and_spread(enough := totals[:, near])[0]
-        is_near = counts[near] / (1 + mahalanobis**2) >= _MIN_SHARE_AT_NODE * min_samples
-        near[near] = is_near & self._is_among_conditions(enough)
-        supported[supported] = near
-        kept = by_group[:-1, :, : near.sum()]
+        counts = smoother.effective_samples(by_group[0].sum(axis=0), by_group[-1].sum(axis=0))
+        nodes = np.flatnonzero(counts >= min_samples)
+        at_node, covariance = self._centred(by_group, nodes)
+        mahalanobis = self._mahalanobis(at_node, covariance)
+        near = counts[nodes] / (1 + mahalanobis**2) >= _MIN_SHARE_AT_NODE * min_samples
+        if self.controls:  # else the samples only come near its condition: a wind that never blew
+            reach = _CONDITION_REACH * np.sqrt(np.maximum(covariance[_C, _C], 0))
+            near &= np.abs(at_node[_C]) <= reach + smoother.condition.resolution * _LEAST_SPREAD
+        nodes, spread = nodes[near], np.sqrt(np.maximum(covariance[_X, _X], 0))
+        supported[supported] = np.isin(np.arange(len(counts)), nodes)
+        return Gathered(supported, counts[nodes], mahalanobis[near], spread[near], by_group, nodes)
 
-        def keep(term: int) -> None:  # in place: a year's sums are 100 MB
-            kept[term] = by_group[term].compress(near, axis=1)
-
-        in_parallel(keep, range(len(kept)))
-        return supported, counts[near], kept, totals[:-1, near]
-
-    def replicates(self, by_group: Floats, gusts: Floats | None = None) -> LocalFit:
+    def replicates(self, gathered: Gathered, gusts: Floats | None = None) -> LocalFit:
         """The fit with all groups, and without each in turn, as [replicate, node].
 
         The intercept is for a steady condition. With `gusts`, [lag, case] in bandwidths, it is
         [case, replicate, node].
         """
-        parts = np.array_split(by_group, by_group.shape[2] // _NODES_AT_ONCE + 1, axis=2)
-        fits = in_parallel(lambda part: self._solve(leave_one_out(part), gusts), parts)
-        return LocalFit(*(np.concatenate(arrays, axis=-1) for arrays in zip(*fits, strict=True)))
+        (x, step_1), ((xx, x_step_1, x_step_2), (_, squares, _)) = self._controlled(gathered, gusts)
+        # This ridge pulls towards ρ = 0: a signal that never leaves a value is held there.
+        signal = self.smoother.signal
+        bandwidth, ridge = signal.bandwidth, (_CONSTANT * signal.resolution) ** 2
+        variance = np.maximum(xx, 0) + ridge
+        slope_1, slope_2 = ((of - bandwidth * ridge) / variance for of in (x_step_1, x_step_2))
+        return LocalFit(
+            intercept=slope_1 * x - step_1,
+            rho_1=1 + slope_1 / bandwidth,
+            rho_2=1 + slope_2 / bandwidth,
+            variance=np.maximum(squares - slope_1 * x_step_1, ridge * bandwidth**2),
+            signal_variance=variance,
+        )
+
+    def _controlled(self, gathered: Gathered, gusts: Floats | None) -> tuple[Floats, Floats]:
+        """Without the controls' part: x and step 1 at the node, and their covariances."""
+        variables = [_ONE, *self.controls, _X, _STEP_1, _STEP_2]
+        terms = np.array([[self.index.get((a, b), -1) for b in variables] for a in variables])
+        # Curvature counts only where the samples span enough of the condition to show it.
+        step = self.smoother.condition.resolution
+        ridges = np.array([step**2 / 2 if c == _CC else _CONSTANT * step for c in self.controls])
+        cases = np.zeros((1 if gusts is None else gusts.shape[1], len(variables)))
+        if gusts is not None:
+            cases[:, [variables.index(gust) for gust in _GUSTS]] = gusts.T
+        by_group, nodes = gathered.by_group, gathered.nodes
+        shape = by_group.shape[1] + 1, len(nodes)
+        at_node, covariances = np.empty((len(cases), 2, *shape)), np.empty((2, 3, *shape))
+
+        def solve(first: int) -> None:
+            end = min(first + _NODES_A_THREAD, len(nodes))
+            eliminate(by_group, nodes, terms, ridges, cases, at_node, covariances, first, end)
+
+        in_parallel(solve, range(0, len(nodes) or 1, _NODES_A_THREAD))
+        return at_node[0] if gusts is None else at_node.swapaxes(0, 1), covariances
 
     def _columns(self, run: slice) -> Floats:
         """One for each of `series`, and 0 for the samples that lack any."""
@@ -121,49 +164,13 @@ class Regression:
             columns[:, np.flatnonzero(~np.isfinite(columns.sum(axis=0)))] = 0
         return columns
 
-    def _solve(self, sums: Floats, gusts: Floats | None) -> LocalFit:
-        """By removing one regressor after another from the later ones (Frisch–Waugh–Lovell)."""
-        later = [*self.controls, _X, _STEP_1, _STEP_2]
-        # at_node: how far the node is from what the regressors removed so far predict there.
-        at_node, covariance = self._centred(sums, later)
-        for variable, value in zip(_GUSTS, () if gusts is None else gusts, strict=False):
-            at_node[variable] = at_node[variable] + value[:, None, None]
-        x_step, c_step = self.smoother.signal.resolution, self.smoother.condition.resolution
-        for control in self.controls:
-            # Curvature counts only where the samples span enough of the condition to show it.
-            ridge = c_step**2 / 2 if control == _CC else _CONSTANT * c_step
-            variance = np.maximum(covariance[control, control], 0) + ridge**2
-            later = later[1:]
-            for position, a in enumerate(later):
-                slope = covariance[control, a] / variance
-                at_node[a] = at_node[a] - slope * at_node[control]
-                for b in later[position:]:
-                    if (a, b) in covariance:
-                        covariance[a, b] -= slope * covariance[control, b]
+    def _mahalanobis(self, at_node: _Offsets, covariance: _Covariances) -> Floats:
+        """The distance of each node from its samples.
 
-        # This ridge pulls towards ρ = 0: a signal that never leaves a value is held there.
-        bandwidth, ridge = self.smoother.signal.bandwidth, (_CONSTANT * x_step) ** 2
-        variance = np.maximum(covariance[_X, _X], 0) + ridge
-        slope_1, slope_2 = (
-            (covariance[_X, step] - bandwidth * ridge) / variance for step in (_STEP_1, _STEP_2)
-        )
-        residual = covariance[_STEP_1, _STEP_1] - slope_1 * covariance[_X, _STEP_1]
-        return LocalFit(
-            intercept=slope_1 * at_node[_X] - at_node[_STEP_1],
-            rho_1=1 + slope_1 / bandwidth,
-            rho_2=1 + slope_2 / bandwidth,
-            variance=np.maximum(residual, ridge * bandwidth**2),
-            signal_variance=variance,
-        )
-
-    def distance_and_spread(self, sums: Floats) -> tuple[Floats, Floats]:
-        """The Mahalanobis distance of each node from its samples, and their spread in x.
-
-        For the distance a spread counts as at least `_LEAST_SPREAD`, which keeps the two nodes
-        around a tightly held signal.
+        A spread counts as at least `_LEAST_SPREAD`, which keeps the two nodes around a tightly held
+        signal.
         """
-        at_node, covariance = self._centred(sums, [*self.controls[:1], _X])
-        x, variance, squared = at_node[_X], covariance[_X, _X], np.zeros_like(sums[0])
+        x, variance, squared = at_node[_X], covariance[_X, _X], np.zeros_like(at_node[_X])
         if self.controls:
             c_variance = (
                 covariance[_C, _C] + (self.smoother.condition.resolution * _LEAST_SPREAD) ** 2
@@ -172,25 +179,15 @@ class Regression:
             x, variance = x - slope * at_node[_C], variance - slope * covariance[_C, _X]
             squared = at_node[_C] ** 2 / c_variance
         floor = (self.smoother.signal.resolution * _LEAST_SPREAD) ** 2
-        squared = squared + x**2 / (np.maximum(variance, 0) + floor)
-        return np.sqrt(squared), np.sqrt(np.maximum(covariance[_X, _X], 0))
+        return np.sqrt(squared + x**2 / (np.maximum(variance, 0) + floor))
 
-    def _is_among_conditions(self, sums: Floats) -> Bools:
-        """False where the samples only come near the node's condition: a wind that never blew."""
-        if not self.controls:
-            return np.ones(sums.shape[1:], bool)
-        at_node, covariance = self._centred(sums, [_C])
-        reach = _CONDITION_REACH * np.sqrt(np.maximum(covariance[_C, _C], 0))
-        return np.abs(at_node[_C]) <= reach + self.smoother.condition.resolution * _LEAST_SPREAD
+    def _centred(self, by_group: Floats, nodes: Ints) -> tuple[_Offsets, _Covariances]:
+        """0 less the means of the condition and the signal, and their covariances."""
+        variables, weights = [*self.controls[:1], _X], by_group[0].sum(axis=0)[nodes]
 
-    def _centred(
-        self, sums: Floats, variables: list[_Variable]
-    ) -> tuple[dict[_Variable, Floats], dict[tuple[_Variable, _Variable], Floats]]:
-        """0 less the mean of each variable, and their covariances."""
-        scale = 1 / sums[0]
-        at_node = {a: -sums[self.index[_ONE, a]] * scale for a in variables}
-        return at_node, {
-            (a, b): sums[term] * scale - at_node[a] * at_node[b]
-            for (a, b), term in self.index.items()
-            if a in at_node and b in at_node
-        }
+        def mean(a: _Variable, b: _Variable) -> Floats:
+            return by_group[self.index[a, b]].sum(axis=0)[nodes] / weights
+
+        at_node = {a: -mean(_ONE, a) for a in variables}
+        pairs = combinations_with_replacement(variables, 2)
+        return at_node, {(a, b): mean(a, b) - at_node[a] * at_node[b] for a, b in pairs}

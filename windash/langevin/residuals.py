@@ -38,13 +38,14 @@ class Forecast:
                 supported, maps = fit.supported, [2 * fit.diffusion - fit.drift**2, fit.drift]
             else:
                 regression = Regression(samples, smoother)
-                supported, counts, sums, _ = regression.gather(groups, MIN_SAMPLES)
+                gathered = regression.gather(groups, MIN_SAMPLES)
+                supported, counts = gathered.supported, gathered.counts
                 gusts = np.eye(len(GUST_LAGS) + 1)[1:]  # a steady wind, then each gust alone
-                local = regression.replicates(sums, None if samples.driver is None else gusts)
+                local = regression.replicates(gathered, None if samples.driver is None else gusts)
                 steady, *gusty = np.array(local.intercept, ndmin=3)
                 maps = [local.variance, steady, *(mean - steady for mean in gusty)]
                 # Without a group that held most of its samples, a node's fit can be wild.
-                weights = leave_one_out(sums[:1])[0]
+                weights = leave_one_out(gathered.weights[None])[0]
                 is_thin = counts * (weights / weights[0]) < MIN_SAMPLES
                 maps = [np.where(is_thin, np.nan, of) for of in maps]
         table = np.stack(maps, axis=-1)

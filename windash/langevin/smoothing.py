@@ -20,6 +20,8 @@ def centred_mean(values: Floats, window: float) -> Floats:
     """
     if window <= 1:
         return values
+    if window > 2 * len(values):
+        return np.full(len(values), np.nan)
     result = np.empty(len(values))
     values = read_only(np.ascontiguousarray(values, np.float64))
     firsts = range(0, len(values), _A_THREAD)
@@ -28,26 +30,24 @@ def centred_mean(values: Floats, window: float) -> Floats:
 
 
 @kernel()
-def _sample(values: Floats, index: int) -> tuple[float, float]:
-    """The value and 1, or two zeros where there is none."""
-    value = values[index] if 0 <= index < len(values) else np.nan
-    return (value, 1.0) if math.isfinite(value) else (0.0, 0.0)
-
-
-@kernel()
 def _slide(values: Floats, window: float, first: int, result: Floats) -> None:
     reach = math.ceil((window - 1) / 2)
     end_weight = (window - 1) / 2 - (reach - 1)
+    # Of the measured samples before each place; place 0 is `reach` before the stretch.
+    totals, counts = np.zeros((2, min(_FRESH_SUM_EVERY, len(values)) + 2 * reach + 1))
     for start in range(first, min(first + _A_THREAD, len(values)), _FRESH_SUM_EVERY):
-        total = count = 0.0  # of the samples between the window's two ends
-        for index in range(max(start - reach + 1, 0), min(start + reach, len(values))):
-            value, known = _sample(values, index)
-            total, count = total + value, count + known
-        before, has_before = _sample(values, start - reach)
-        for i in range(start, min(start + _FRESH_SUM_EVERY, len(values))):
-            after, has_after = _sample(values, i + reach)
-            weight = count + end_weight * (has_before + has_after)
-            is_enough = weight >= window / 2 and math.isfinite(values[i])
-            result[i] = (total + end_weight * (before + after)) / weight if is_enough else np.nan
-            before, has_before = _sample(values, i - reach + 1)
-            total, count = total + (after - before), count + (has_after - has_before)
+        size, total, count = min(_FRESH_SUM_EVERY, len(values) - start), 0.0, 0.0
+        for place in range(size + 2 * reach):
+            index = start - reach + place
+            if 0 <= index < len(values) and math.isfinite(values[np.uint64(index)]):
+                total, count = total + values[np.uint64(index)], count + 1
+            totals[place + 1], counts[place + 1] = total, count
+        own, means = values[start : start + size], result[start : start + size]
+        later_totals, later_counts = totals[2 * reach :], counts[2 * reach :]
+        for i in range(size):  # a blend of the window without its two ends, and with them
+            weight = (1 - end_weight) * (later_counts[i] - counts[i + 1])
+            weight += end_weight * (later_counts[i + 1] - counts[i])
+            total = (1 - end_weight) * (later_totals[i] - totals[i + 1])
+            total += end_weight * (later_totals[i + 1] - totals[i])
+            is_enough = (weight >= window / 2 - 1e-9) & (own[i] - own[i] == 0)
+            means[i] = total / weight if is_enough else np.nan

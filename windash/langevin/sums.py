@@ -72,11 +72,11 @@ class Smoother:
     ) -> Floats:
         """The terms at the `wanted` nodes for each group of runs, as [term, group, node]."""
         summation = _Summation(self, samples, columns, terms, wanted)
-        result = np.zeros((len(groups), len(terms), summation.nodes))
+        result = np.zeros((len(terms), len(groups), summation.nodes))
         threads = THREADS if len(samples) >= _THREADS_FROM else 1
-        waiting = iter(list(zip(groups, result, strict=True)))  # each thread takes the next
-        in_parallel(summation.work_off, [waiting] * threads)
-        return result.swapaxes(0, 1)
+        waiting = iter(list(enumerate(groups)))  # each thread takes the next
+        in_parallel(lambda _: summation.work_off(waiting, result), range(threads))
+        return result
 
     def candidates(self, samples: Samples, min_samples: float) -> Bools:
         """Every node that has so many `effective_samples`, and some that have not."""
@@ -165,8 +165,8 @@ class _Summation:
         self.rows[wanted] = np.arange(self.nodes)
         self.layout = _Layout(terms, self.x_cells, self.c_cells, wanted.shape[2])
 
-    def work_off(self, groups: Iterator[tuple[Sequence[slice], Floats]]) -> None:
-        """Add each group's sums to its result[term, node]. Fresh memory is slow: it is reused."""
+    def work_off(self, groups: Iterator[tuple[int, Sequence[slice]]], result: Floats) -> None:
+        """Add each group's sums to result[term, group]. Fresh memory is slow: it is reused."""
         layout, (states, c_nodes, x_nodes) = self.layout, self.rows.shape
         shape = states, len(self.c_cells.reach), len(self.x_cells.reach)
         plane = np.zeros(
@@ -175,7 +175,7 @@ class _Summation:
         rows = _aligned(min(_BATCH, len(self.samples)), layout.columns + 2)
         numbers, order = np.empty((2, len(rows)), np.int32)
         edges = np.empty(math.prod(shape) + 1, np.int32)
-        for runs, result in groups:
+        for group, runs in groups:
             count = 0
             for run in (chunks := list(_chunks(runs))):
                 cells, offsets = self._locate(run)
@@ -190,7 +190,8 @@ class _Summation:
                     _compiled.sort_by_cell(numbers[:count], edges, order)
                     plan = layout.tiles, layout.widths, layout.terms, layout.strips
                     axes = layout.along_c, layout.along_x
-                    spread(rows, order[: edges[-1]], edges, *axes, *plan, self.rows, plane, result)
+                    batch = rows, order[: edges[-1]], edges
+                    spread(*batch, *axes, *plan, self.rows, plane, result, group)
                     count = 0
 
     def _locate(self, run: slice) -> tuple[Ints, Floats]:
