@@ -111,7 +111,7 @@ def test_a_sensor_that_goes_its_own_way_makes_its_epoch_unusual():
 
 def test_a_loss_comes_first_and_a_healthy_turbine_reports_none():
     data = simulate_turbine(56, seed=3)
-    assert "The turbine's output has not changed." in headings(data)
+    assert "The turbine's output has not changed measurably." in headings(data)
     later = data["time"] >= data["time"].iloc[len(data) // 2]
     data.loc[later, "power"] *= 0.93
     first = windash.findings(data)[0]

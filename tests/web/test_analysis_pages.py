@@ -89,3 +89,15 @@ def test_a_state_of_outliers_is_announced_first_with_a_way_to_fewer_states():
     fewer = said.link.params["states"]
     assert "holds only" in said.text
     assert "state-outliers" not in states_page(fewer) and "state-outliers" in states_page(fewer + 1)
+
+
+def test_tabs_that_need_fast_data_say_so_before_they_are_opened():
+    def struck_out(view):
+        sections = [(page.slug, s) for page in all_pages().values() for s in page.sections]
+        return {f"{page}/{s.slug}" for page, s in sections if s.why_not and s.why_not(view)}
+
+    assert not struck_out(view_of(fast()))
+    assert struck_out(view_of(simulate_turbine(4, seed=1, step_s=60))) == {"controller/response"}
+    slow = struck_out(view_of(simulate_turbine(4, seed=1, step_s=600)))
+    assert {"overview/restlessness", "compare/dynamics", "power-curve/maps"} < slow
+    assert not {"power-curve/curve", "compare/verdict", "controller/curves"} & slow

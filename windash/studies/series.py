@@ -185,6 +185,11 @@ def too_slow(analysis: Analysis) -> Note | None:
     return Note("series.too_slow", step_s=step_s, file_is_faster=file_step_s <= SLOWEST_STEP_S)
 
 
+def power_too_slow(analysis: Analysis) -> Note | None:
+    """The same for power on wind speed, whichever signal is chosen."""
+    return too_slow(analysis.using(signal="power", condition="wind_speed"))
+
+
 def state_names(numbers: NDArray[np.integer]) -> NDArray[np.str_]:
     """`all` for 0, else the number as text: the `state` column of every table."""
     return np.array(["all", *map(str, range(1, int(numbers.max(initial=0)) + 1))])[numbers]

@@ -44,7 +44,7 @@ def answer(view: View, page: Page, section: Section, ended: Any) -> Answer:
             prepare(view)  # the browser now fetches it, and asks for the page without `download`
             return Answer(None, None, {"download": view.text("download"), "stale": False})
         if reason := page.why_not(view):
-            title = f"{page.title} is not available for these data"
+            title = f"The {page.title} page is not available for these data"
             others = page.instead(view.source) if page.instead else ()
             return Answer([message(title, reason, _CHECK_THE_IMPORT, *others)], fault)
         return Answer(section_cards(view, page, section), fault, is_complete=True)

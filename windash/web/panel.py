@@ -12,7 +12,7 @@ from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
 from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import jumps
 from windash.studies.power_curve.study import power_curve
-from windash.studies.series import GUST_WINDOW_S, SLOWEST_STEP_S
+from windash.studies.series import GUST_WINDOW_S, SLOWEST_STEP_S, power_too_slow
 from windash.studies.states.study import states
 from windash.web import controls as ui
 from windash.web.view import View
@@ -137,6 +137,11 @@ def why_no_power_on_wind(source: Source) -> Note | None:
     """For a page whose usual signal and condition these are."""
     missing = [key for key in _PRESETS["Power on wind"] if key not in source.channels]
     return Note("power_curve.no_channel", label=ROLES[missing[0]].label) if missing else None
+
+
+def why_no_dynamics(view: View) -> Note | None:
+    """For the tabs that need the power's own movements."""
+    return view.peek(power_too_slow)
 
 
 def other_signals(source: Source) -> list[Link]:

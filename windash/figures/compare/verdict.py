@@ -151,7 +151,8 @@ def gap_chart(comparison: Comparison) -> Chart:
         ),
     ]
     caption = "Below zero, the test made less in the same wind. The shade is the 95% interval."
-    caption += "" if sure.all() else " A ring has none: it rests on one spell of weather."
+    if not sure.all():
+        caption += " A ring has no interval, because it rests on one spell of weather."
     if comparison.neighbours:
         caption += " Unlike the verdict, this chart does not allow for the neighbours."
     y_axis = axis("Test minus reference (kW)", range=readable_range(gap, low, high))

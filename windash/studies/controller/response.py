@@ -72,14 +72,20 @@ def response_times(analysis: Analysis) -> Response:
     return Response(pd.concat(tables, ignore_index=True), pd.concat(frequencies, ignore_index=True))
 
 
+def too_slow_to_respond(analysis: Analysis) -> Note | None:
+    """Why the step cannot show a response time, if it cannot. Reads no data."""
+    step_s = max(analysis.settings.step_s or 0, analysis.source.step_s)
+    if not is_coarser(step_s, SLOWEST_STEP_S):
+        return None
+    chosen = not is_coarser(analysis.source.step_s, SLOWEST_STEP_S)
+    return Note("controller.too_slow", step_s=step_s, most_s=SLOWEST_STEP_S, chosen=chosen)
+
+
 def running_pieces(
     analysis: Analysis, highest_hz: float = spectra.SHOWN_HZ
 ) -> tuple[Pieces, Floats]:
     """The pieces of normal running, and the share of each at rated power. Heavy."""
-    step_s = max(analysis.settings.step_s or 0, analysis.source.step_s)
-    if is_coarser(step_s, SLOWEST_STEP_S):
-        chosen = not is_coarser(analysis.source.step_s, SLOWEST_STEP_S)
-        cause = Note("controller.too_slow", step_s=step_s, most_s=SLOWEST_STEP_S, chosen=chosen)
+    if cause := too_slow_to_respond(analysis):
         raise InputError(cause, setting="step")
     power, wind = power_and_wind(analysis)
     modes = sample_modes(analysis)

@@ -245,9 +245,9 @@ PAGE = Page(
         Section("verdict", "Verdict", _verdict),
         Section("history", "Whole record", _history),
         Section("trend", "Week by week", _trend),
-        Section("dynamics", "Dynamics", _dynamics),
-        Section("states", "States", _states),
-        Section("epochs", "Unusual epochs", _epochs),
+        Section("dynamics", "Dynamics", _dynamics, why_not=panel.why_no_dynamics),
+        Section("states", "States", _states, why_not=panel.why_no_dynamics),
+        Section("epochs", "Unusual epochs", _epochs, why_not=panel.why_no_dynamics),
         Section(
             "differences",
             "All differences",

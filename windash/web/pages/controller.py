@@ -8,7 +8,7 @@ from windash.figures.controller.curves import curve_blocks, steady_chart
 from windash.figures.controller.response import response_blocks, spectrum_charts
 from windash.figures.style import Palette
 from windash.scada.record import Source, is_coarser
-from windash.studies.controller.response import response_times
+from windash.studies.controller.response import response_times, too_slow_to_respond
 from windash.studies.controller.spectra import SLOWEST_STEP_S
 from windash.studies.controller.steady import steady_curve
 from windash.studies.power_curve.binned import binned_curve
@@ -53,6 +53,10 @@ def _steady(view: View) -> Content:
     return [steady_chart(steady, binned_curve(view.analysis))]
 
 
+def _too_slow(view: View) -> Note | None:
+    return view.peek(too_slow_to_respond)
+
+
 def _may_respond(source: Source) -> bool:
     return "wind_speed" in source.channels and not is_coarser(source.step_s, SLOWEST_STEP_S)
 
@@ -74,8 +78,8 @@ PAGE = Page(
     "The levels and curves that the controller keeps to, and how fast the turbine responds.",
     [
         Section("curves", "Set points and curves", _curves),
-        Section("response", "Response time", _response),
-        Section("steady", "Steady wind", _steady),
+        Section("response", "Response time", _response, why_not=_too_slow),
+        Section("steady", "Steady wind", _steady, why_not=panel.why_no_dynamics),
     ],
     _controls,
     unsupported=_unsupported,

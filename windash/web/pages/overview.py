@@ -4,9 +4,10 @@ from windash.figures.blocks import Link
 from windash.figures.overview.summary import overview_blocks, ramp_chart
 from windash.settings import FIELD_OF
 from windash.studies.analysis import if_possible
-from windash.studies.series import too_slow
+from windash.studies.series import power_too_slow
 from windash.studies.states.study import states
 from windash.web import controls as ui
+from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
 from windash.web.view import View
@@ -34,7 +35,7 @@ def _overview(view: View) -> Content:
 
 
 def _ramps(view: View) -> Content:
-    if reason := too_slow(view.analysis.using(signal="power", condition="wind_speed")):
+    if reason := power_too_slow(view.analysis):
         return [message("Too slow for dynamics", reason)]
     return [ramp_chart(view.analysis)]
 
@@ -46,6 +47,6 @@ PAGE = Page(
     "What this turbine did, what it lost, and whether it has changed.",
     [
         Section("overview", "Summary", _overview),
-        Section("restlessness", "Ramps", _ramps),
+        Section("restlessness", "Ramps", _ramps, why_not=panel.why_no_dynamics),
     ],
 )

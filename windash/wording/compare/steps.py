@@ -70,7 +70,9 @@ def history_findings(history: History) -> list[Finding]:
         text += " against its neighbours. " if history.neighbours else ". "
         if smallest <= _ALL_CLEAR_PERCENT:
             text += f"A loss of {loss_text(smallest)} would have shown; a smaller one may not."
-            return [Finding("The turbine's output has not changed.", text, "good", _EVIDENCE)]
+            return [
+                Finding("The turbine's output has not changed measurably.", text, "good", _EVIDENCE)
+            ]
         text += f"But the weather could hide a loss of up to {loss_text(smallest)}."
         text += would_help(history.neighbours, history.air)
     return [Finding(heading, text, "plain", _EVIDENCE)]

@@ -218,9 +218,9 @@ def _limits(comparison: Comparison) -> Iterator[Finding]:
     before, after = energy.stop_loss_percent
     if max(before, after) >= _NOTABLE_STOP_LOSS_PERCENT:
         text = (
-            f"They cost {after:.1f}% of the possible energy in the test and {before:.1f}% in the "
-            "reference. They are not part of the figures above. This goes by the turbine's own "
-            "anemometer. The Losses page also counts stops in which that was iced or silent."
+            f"Going by the turbine's own anemometer, they cost {after:.1f}% of the possible energy "
+            f"in the test and {before:.1f}% in the reference. The figures above leave them out. "
+            "The Losses page also counts stops during which the anemometer failed."
         )
         yield finding("Stops are counted apart.", text, "steady", "energy")
     by_derating = comparison.assessment.by_derating
