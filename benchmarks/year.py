@@ -90,11 +90,17 @@ def bandwidth(year):
     with sync_playwright() as playwright, serving(year.with_name("bandwidths")) as url:
         tab = Tab(launch(playwright), url).open("data").upload(year)
         tab.open(f"power-curve?dataset={tab.params['dataset'][0]}&variables={VARIABLES}")
+
+        def after_a_look(width):
+            time.sleep(3)  # as a person takes, by when a virtual machine has given memory back
+            return clicks.timed(tab, bandwidth=width)[0]
+
         for more in range(3):
             widths = [f"power={width + more}" for width in (70, 80, 101, 120, 150)]
-            ours = statistics.median(clicks.timed(tab, bandwidth=width)[0] for width in widths)
+            ours = statistics.median(map(after_a_look, widths))
             rounds.append((measure("benchmarks.baseline", year)[0] / ours, ours))
     ratio, ours = sorted(rounds)[1]
+    print("The three rounds:", ", ".join(f"{s:.2f} s ({times:.0f}×)" for times, s in rounds))
     print(f"| A new bandwidth, to the drawn figure | {ours:.2f} s, {ratio:.0f}× | |")
 
 

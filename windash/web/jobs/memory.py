@@ -1,15 +1,18 @@
-"""Finds the job that is about to use up the memory, while it can still be stopped with a reason."""
+"""The jobs' memory: having it ready, and stopping a job with a reason before it runs out."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 _RESERVE_BYTES = 300_000_000  # for the web workers, and for what a job takes between two looks
 _SMALL_BYTES = 500_000_000  # stopping a job of this size would not help a machine that is full
 _MEASURE_S = 0.25
+_PLENTY_BYTES = 3_000_000_000
+_HELD_BLOCKS, _BLOCK_BYTES, _HELD_S = 7, 40_000_000, 300  # what a year at 10 s needs
 # A container's limit, its use, and the part of that which is file cache: cgroup version 2, then 1.
 _CGROUP_FILES = (
     ("memory.max", "memory.current", "memory.stat", ("active_file", "inactive_file")),
@@ -51,6 +54,21 @@ def free_bytes(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
                 )
                 free = min(free, room + sum(int(parts[name]) for name in caches))
     return free
+
+
+def hold_memory_until(is_called: Callable[[float], bool]) -> None:
+    """Keep some memory warm for a job that `is_called` within so many seconds, and then free it.
+
+    A virtual machine hands free memory back to its host within a second or two. Getting it again
+    can take a short job longer than its arithmetic.
+    """
+    if free_bytes() < _PLENTY_BYTES:
+        return
+    with suppress(MemoryError):
+        held = []
+        while len(held) < _HELD_BLOCKS and not is_called(0):
+            held.append(np.ones(_BLOCK_BYTES, np.uint8))
+        is_called(_HELD_S)
 
 
 def _family_bytes(pid: int) -> int:

@@ -19,6 +19,7 @@ import psutil
 from windash.base import InputError
 from windash.store.files import is_disk_full, unusable_folder, unusable_text
 from windash.store.results import NoRoom
+from windash.web.jobs.memory import hold_memory_until
 from windash.web.jobs.queue import NO_MEMORY, NO_ROOM, Outcome
 from windash.web.jobs.setup import JobSetup
 from windash.wording.notes import on_page
@@ -107,6 +108,7 @@ def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
             connection.send((str(stage), share))
 
     with suppress(EOFError, BrokenPipeError):
+        hold_memory_until(connection.poll)
         request = connection.recv()
         try:
             tasks = importlib.import_module(setup.tasks)
