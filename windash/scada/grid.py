@@ -20,6 +20,7 @@ from windash.settings import DAY_S, SettingError, Settings
 DEFAULT_STEP_S = 10.0
 MAX_GRID_STEPS = 100_000_000
 _LONG_STRETCH = 200  # rows, on average: these are quicker copied than placed one by one
+_ROWS_AT_ONCE = 65_536
 T = TypeVar("T")
 
 
@@ -120,9 +121,13 @@ class _Grid:
     @cached_property
     def stretches(self) -> NDArray[np.int64] | None:
         """The edges of the runs of rows that are a step apart, if there are only gaps between."""
-        steps = np.diff(self.times)
-        breaks = np.flatnonzero(steps != self.step_ms)
-        if len(breaks) > len(steps) / _LONG_STRETCH or (steps[breaks] < self.step_ms).any():
+        times, found = self.times, []
+        for first in range(0, len(times), _ROWS_AT_ONCE):
+            steps = np.diff(times[first : first + _ROWS_AT_ONCE + 1])
+            found.append(first + np.flatnonzero(steps != self.step_ms))
+            if (steps < self.step_ms).any():
+                return None
+        if len(breaks := np.concatenate(found)) > len(times) / _LONG_STRETCH:
             return None
         return np.concatenate([[0], breaks + 1, [len(self.times)]])
 

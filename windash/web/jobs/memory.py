@@ -65,7 +65,7 @@ def hold_memory_until(is_called: Callable[[float], bool]) -> None:
     if free_bytes() < _PLENTY_BYTES:
         return
     with suppress(MemoryError):
-        held = []
+        held: list[np.ndarray] = []
         while len(held) < _HELD_BLOCKS and not is_called(0):
             held.append(np.ones(_BLOCK_BYTES, np.uint8))
         is_called(_HELD_S)
