@@ -36,7 +36,13 @@ TIMED = """change => new Promise((resolve, reject) => {
             && [...document.querySelectorAll('.plot')].filter(inView).every(windash.isDrawn);
         isDrawn ? painted.port2.postMessage(0) : requestAnimationFrame(check);
     };
-    requestAnimationFrame(check);
+    // Asking at every frame of a job would take a tenth of a core from it.
+    const arrived = new MutationObserver(() => {
+        if (document.body.dataset.drawn !== location.href) return;
+        arrived.disconnect();
+        requestAnimationFrame(check);
+    });
+    arrived.observe(document.body, {attributeFilter: ['data-drawn']});
 })"""
 
 

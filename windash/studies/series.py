@@ -17,7 +17,6 @@ from windash.langevin.grid import (
     robust_range,
     round_nodes,
     round_step,
-    thinned,
 )
 from windash.langevin.kernels import Kernel
 from windash.langevin.samples import Samples
@@ -100,7 +99,7 @@ def series(
     chosen = [signal, condition] if condition else [signal]
     values = {channel.key: channel_values(analysis, channel.key) for channel in chosen}
     for channel in chosen:
-        if not len(thinned(values[channel.key])):
+        if not any(np.isfinite(part).any() for part in np.array_split(values[channel.key], 50)):
             raise InputError(Note("series.no_values", channel=channel.label))
     by_user = {analysis.source.key_of(name): value for name, value in settings.bandwidths}
     bandwidths = {key: by_user.get(key) or default_bandwidth(key, values[key]) for key in values}
