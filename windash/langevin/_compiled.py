@@ -1,4 +1,4 @@
-"""From samples to the sums of their cells. `sums.py` calls each with one signature only."""
+"""From samples to the sums of their cells. Each is called with one signature only."""
 
 import numpy as np
 

@@ -91,6 +91,7 @@ class Regression:
         self.index = {pair: self.terms.index(term) for pair, term in of_pair.items()}
 
     def gather(self, groups: Sequence[Sequence[slice]], min_samples: float) -> Gathered:
+        """The sums by group, and the nodes that have enough samples close to them."""
         samples, smoother = self.samples, self.smoother
         supported, terms = smoother.candidates(samples, min_samples), [*self.terms, _SQUARED_WEIGHT]
         by_group = smoother.sums_by_group(samples, self._columns, terms, groups, supported)
@@ -99,7 +100,7 @@ class Regression:
         at_node, covariance = self._centred(by_group, nodes)
         mahalanobis = self._mahalanobis(at_node, covariance)
         near = counts[nodes] / (1 + mahalanobis**2) >= _MIN_SHARE_AT_NODE * min_samples
-        if self.controls:  # else the samples only come near its condition: a wind that never blew
+        if self.controls:  # samples may only come near a node's condition: a wind that never blew
             reach = _CONDITION_REACH * np.sqrt(np.maximum(covariance[_C, _C], 0))
             near &= np.abs(at_node[_C]) <= reach + smoother.condition.resolution * _LEAST_SPREAD
         nodes, spread = nodes[near], np.sqrt(np.maximum(covariance[_X, _X], 0))

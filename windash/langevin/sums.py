@@ -169,9 +169,8 @@ class _Summation:
         """Add each group's sums to result[term, group]. Fresh memory is slow: it is reused."""
         layout, (states, c_nodes, x_nodes) = self.layout, self.rows.shape
         shape = states, len(self.c_cells.reach), len(self.x_cells.reach)
-        plane = np.zeros(
-            (c_nodes, len(layout.terms) * x_nodes | 8)
-        )  # rows of 2ⁿ clash in the cache
+        width = len(layout.terms) * x_nodes | 8  # rows of 2ⁿ clash in the cache
+        plane = np.zeros((c_nodes, width))
         rows = _aligned(min(_BATCH, len(self.samples)), layout.columns + 2)
         numbers, order = np.empty((2, len(rows)), np.int32)
         edges = np.empty(math.prod(shape) + 1, np.int32)

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 
 _NICENESS = 15
 _UNNEEDED_S = 0.2
+_LARGE_BYTES = 30_000_000
 _UNEXPECTED = (
     "This could not be computed because of a fault in windash. The server's log has the details."
 )
@@ -108,7 +109,8 @@ def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
             connection.send((str(stage), share))
 
     with suppress(EOFError, BrokenPipeError):
-        hold_memory_until(connection.poll)
+        if not connection.poll() and _has_large_data(setup):
+            hold_memory_until(connection.poll)
         request = connection.recv()
         try:
             tasks = importlib.import_module(setup.tasks)
@@ -118,6 +120,12 @@ def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
             outcome = _explain(error, setup)
         with sending:
             connection.send(outcome)
+
+
+def _has_large_data(setup: JobSetup) -> bool:
+    with suppress(InputError, OSError):  # the job will meet that fault too, and report it
+        return any(of.size_bytes > _LARGE_BYTES for of in setup.config.workspace().datasets())
+    return False
 
 
 def _lower_priority() -> None:
