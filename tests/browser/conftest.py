@@ -22,5 +22,6 @@ def tab(browser, dashboard):
     """Fails the test on any console error or request to another origin."""
     opened = Tab(browser, dashboard)
     yield opened
+    print(opened.page.url, opened.page.inner_text("body"))  # pytest shows it after a failure
     opened.context.close()
     assert opened.faults == []

@@ -59,8 +59,9 @@ def test_a_dataset_grows_takes_a_note_and_comes_back_from_the_bin(tab, tmp_path)
 
     link, row = tab.page.url, ".rows > div:has(input[value=growing])"
     tab.open("data").page.locator(row).get_by_role("button", name="Delete").click()
-    see(tab, "kept until", "#bin")
-    button(tab, "Restore").click()
+    binned = tab.page.locator("#bin .rows > div", has_text="growing")  # other tests fill it too
+    assert "kept until" in binned.inner_text() and not tab.settle().page.locator(row).count()
+    binned.get_by_role("button", name="Restore").click()
     tab.page.locator(row).wait_for()
     see(tab.open(link.removeprefix(tab.url)), "Blades cleaned", "#timeline")
 
