@@ -10,6 +10,11 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 THREADS = min(os.cpu_count() or 1, 4)  # more would only wait for the memory
+_WORTH_A_THREAD = 200_000  # samples
+
+
+def threads_for(samples: int) -> int:
+    return THREADS if samples >= _WORTH_A_THREAD else 1
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:

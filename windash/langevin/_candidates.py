@@ -7,10 +7,9 @@ from windash.compiled import kernel
 from windash.langevin.grid import Axis
 from windash.langevin.kernels import NEARBY_WEIGHT, Kernel, kernel_weight
 from windash.langevin.samples import Samples, read_only
-from windash.parallel import THREADS, in_parallel
+from windash.parallel import in_parallel, threads_for
 
 _BINS_A_NODE = 2
-_FEW = 200_000  # samples, which are not worth a thread
 
 
 def may_have(samples: Samples, signal: Axis, condition: Axis, kind: Kernel, count: float) -> Bools:
@@ -21,7 +20,7 @@ def may_have(samples: Samples, signal: Axis, condition: Axis, kind: Kernel, coun
     c_edges, x_edges = _edges(condition), _edges(signal)
     x, labels = read_only(samples.signal), read_only(samples.labels)
     c = read_only(np.zeros(len(x)) if samples.condition is None else samples.condition)
-    size = max(-(-len(x) // THREADS), _FEW)
+    size = len(x) // threads_for(len(x)) + 1
 
     def histogram(first: int) -> Floats:
         counts = np.zeros((samples.states + 1, len(c_edges) + 1, len(x_edges) + 1))

@@ -30,9 +30,8 @@ def state_gaps(
     gap = points["signal"][other] - points["signal"][own]
     variances = points["signal_se"][[own, other]] ** 2 + 1e-30
     error = np.sqrt(variances.sum(axis=0))
-    dof = error**4 / (variances**2 / points["degrees_of_freedom"][[own, other]]).sum(
-        axis=0
-    )  # Welch
+    dofs = points["degrees_of_freedom"][[own, other]]
+    dof = error**4 / (variances**2 / dofs).sum(axis=0)  # Welch
     margin = t_quantile(dof) * error
     proven = np.abs(gap) - t_quantile(dof, 1 - _FALSE_ALARMS / max(len(gap), 1)) * error > tolerance
 

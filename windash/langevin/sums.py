@@ -16,12 +16,11 @@ from windash.langevin._spreading import spread
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NEARBY_WEIGHT, NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples, read_only
-from windash.parallel import THREADS, in_parallel
+from windash.parallel import in_parallel, threads_for
 
 _CHUNK = 16_384  # samples; the columns of one chunk stay in the processor's cache
 _BATCH = 262_144  # samples that are sorted together: the more share a cell, the less each costs
 _MAX_CELLS = 2_000_000
-_THREADS_FROM = 200_000  # samples
 
 
 class Term(NamedTuple):
@@ -57,7 +56,7 @@ class Smoother:
     def sums(self, samples: Samples, columns: Columns, terms: Sequence[Term]) -> Floats:
         """The terms at every node, as [term, state, condition, signal]."""
         everywhere = np.ones(self.shape(samples), bool)
-        middle = len(samples) // 2 if len(samples) >= _THREADS_FROM else 0
+        middle = len(samples) // 2 if threads_for(len(samples)) > 1 else 0
         halves = [[run] for run in (slice(0, middle), slice(middle, len(samples))) if run.stop]
         parts = self.sums_by_group(samples, columns, terms, halves, everywhere)
         return parts.sum(axis=1).reshape(len(terms), *everywhere.shape)
@@ -73,7 +72,7 @@ class Smoother:
         """The terms at the `wanted` nodes for each group of runs, as [term, group, node]."""
         summation = _Summation(self, samples, columns, terms, wanted)
         result = np.zeros((len(terms), len(groups), summation.nodes))
-        threads = THREADS if len(samples) >= _THREADS_FROM else 1
+        threads = threads_for(len(samples))
         waiting = iter(list(enumerate(groups)))  # each thread takes the next
         in_parallel(lambda _: summation.work_off(waiting, result), range(threads))
         return result

@@ -18,7 +18,7 @@ def sums(values: Floats | Bools, firsts: Ints, ends: Ints) -> Floats:
     if not len(firsts):
         return np.zeros(0)
     if values.dtype == bool:  # from its own runs, which are far fewer than its samples
-        starts, stops = (np.append(0, edges) for edges in runs(values != 0))
+        starts, stops = (np.append(0, edges) for edges in runs(values.view(bool)))
         bounds, totals = np.array([firsts, ends]), np.cumsum(stops - starts, dtype=float)
         last = np.searchsorted(starts, bounds, "right") - 1
         before, through = totals[last] - np.maximum(stops[last] - bounds, 0)

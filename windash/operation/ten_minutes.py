@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, Ints
 from windash.scada.record import Record
+from windash.stats.missing import known_totals
 
 PERIOD_S = 600
 COMPLETE_SHARE = 0.5  # of the ten minutes, as for an epoch
@@ -64,28 +65,13 @@ class TenMinutes:
 
     def sum(self, values: Floats) -> Floats:
         """Over the measured samples."""
-        return self._totals(values)[0]
+        return known_totals(values, self.firsts)[0]
 
     def mean(self, values: Floats, least_share: float = COMPLETE_SHARE) -> Floats:
         """Over the measured samples; NaN where those are too few."""
-        sums, counts = self._totals(values)
+        sums, counts = known_totals(values, self.firsts)
         complete = (counts > 0) & (counts * self.step_s >= least_share * self.period_s)
         return sums / np.where(complete, counts, np.nan)
-
-    def _totals(self, values: Floats) -> tuple[Floats, Ints]:
-        """Most records are whole, so only those whose sum is not finite are searched for gaps."""
-        if len(values) > len(self.firsts):
-            with np.errstate(invalid="ignore"):
-                sums, counts = np.add.reduceat(values, self.firsts, dtype=float), self.sizes.copy()
-            if not (broken := ~np.isfinite(sums)).any():
-                return sums, counts
-            values, sizes = values[self.to_samples(broken)], self.sizes[broken]
-            measured, firsts = np.isfinite(values), np.cumsum(sizes) - sizes
-            sums[broken] = np.add.reduceat(np.where(measured, values, 0.0), firsts)
-            counts[broken] = np.add.reduceat(measured, firsts, dtype=np.int32)
-            return sums, counts
-        measured = np.isfinite(values)
-        return np.where(measured, values, 0.0), measured.astype(np.int64)
 
     def to_samples(self, by_record: np.ndarray) -> np.ndarray:
         """Each record's value, for every one of its samples."""

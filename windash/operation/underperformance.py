@@ -6,6 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from windash.base import Bools, Floats
 from windash.operation.normal_curve import Usual
 from windash.operation.spells import bridged, holding
+from windash.stats.missing import known_median
 
 _TELLING_SHARE = 0.06  # of the highest power: in lighter wind a shortfall is mostly noise
 _HOUR = 6  # records
@@ -31,9 +32,6 @@ def _hourly_median(score: Floats) -> Floats:
     """Of the known scores around each record, if they are three or more and any of them is low."""
     padded = np.pad(score, _HOUR // 2, constant_values=np.nan)
     of_interest = np.convolve(padded > _STILL_LOW, np.ones(_HOUR + 1), "valid") > 0
-    ranked = np.sort(sliding_window_view(padded, _HOUR + 1)[of_interest])
-    known, rows = np.count_nonzero(~np.isnan(ranked), axis=1), np.arange(len(ranked))
-    middle = (ranked[rows, (known - 1) // 2] + ranked[rows, known // 2]) / 2
     medians = np.full(len(score), np.nan)
-    medians[of_interest] = np.where(known >= 3, middle, np.nan)
+    medians[of_interest] = known_median(sliding_window_view(padded, _HOUR + 1)[of_interest], 3)
     return medians

@@ -60,7 +60,7 @@ def _exact_sums(points: Floats, members: list[Ints]) -> Floats:
         return [_pair_sums(tiles[position], other) for other in tiles[position:]]
 
     sums = np.zeros((len(members), len(points)))
-    with _pool() as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         for position, results in enumerate(pool.map(with_later_tiles, range(len(tiles)))):
             tile = tiles[position]
             for other, (to_other, to_tile) in zip(tiles[position:], results, strict=True):
@@ -82,7 +82,7 @@ def _sampled_sums(points: Floats, members: list[Ints]) -> Floats:
         return sums
 
     sums = np.zeros((len(members), len(points)))
-    with _pool() as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         for tile, result in zip(tiles, pool.map(to_references, tiles), strict=True):
             sums[:, tile.members] = result
     return sums * np.array([[len(m) / len(c)] for m, c in zip(members, chosen, strict=True)])
@@ -105,10 +105,6 @@ def _tiles(points: Floats, members: list[Ints]) -> list[_Tile]:
         for leaf, indices in enumerate(members)
         for part in np.array_split(indices, math.ceil(len(indices) / _TILE))
     ]
-
-
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(THREADS)
 
 
 def _pair_sums(left: _Tile, right: _Tile) -> tuple[Floats, Floats]:

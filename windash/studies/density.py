@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from windash.base import Floats, InputError, Note
+from windash.stats.missing import known_totals
 from windash.studies.analysis import Analysis
 
 STANDARD_DENSITY = 1.225  # kg/m³
@@ -53,7 +54,5 @@ def normalised_wind(analysis: Analysis) -> Floats:
 
 def block_means(values: Floats, size: int) -> Floats:
     """The mean of the measured values in each run of `size` samples."""
-    starts, measured = np.arange(0, len(values), size), np.isfinite(values)
-    counts = np.add.reduceat(measured, starts, dtype=np.int64)
-    sums = np.add.reduceat(np.where(measured, values, 0), starts)
+    sums, counts = known_totals(values, np.arange(0, len(values), size))
     return sums / np.where(counts, counts, np.nan)

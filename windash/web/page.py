@@ -56,16 +56,13 @@ class Page:
     sections: Sequence[Section]
     controls: Controls | None = None
     is_of_one_turbine: bool = True
-    unsupported: Callable[[Source], str | None] | None = None  # a quick look at channels and step
-    unless_set: tuple[str, ...] = ()  # parameters that may make the page work after all
-    instead: Callable[[Source], Sequence[Link]] | None = None  # links that set them
+    unsupported: Callable[[View], str | None] | None = None  # a quick look at channels and step
+    instead: Callable[[Source], Sequence[Link]] | None = None  # settings with which it works
 
     def why_not(self, view: View) -> str | None:
-        """Why the open turbine's data can never support this page, if so."""
-        if any(map(view.text, self.unless_set)):
-            return None
+        """Why the data can never support this page, if so."""
         try:
-            return self.unsupported(view.source) if self.unsupported else None
+            return self.unsupported(view) if self.unsupported else None
         except (InputError, NotReady):
             return None
 

@@ -128,6 +128,10 @@ def estimator_details(view: View, for_jumps: bool = False) -> Component:
     )
 
 
+def money_settings(view: View) -> Component:
+    return ui.group("Money", setting_entry(view, "Price per MWh", "price", "such as 80"))
+
+
 def density_choice(view: View) -> Component:
     options = {"": "As measured", "true": "Normalised"}
     return setting_segments(view, "Air density", "normalise_density", options)
@@ -137,6 +141,11 @@ def why_no_power_on_wind(source: Source) -> Note | None:
     """For a page whose usual signal and condition these are."""
     missing = [key for key in _PRESETS["Power on wind"] if key not in source.channels]
     return Note("power_curve.no_channel", label=ROLES[missing[0]].label) if missing else None
+
+
+def has_own_signal(view: View) -> bool:
+    """Whether the user has chosen something other than a page's usual power on wind."""
+    return bool(view.text("signal") or view.text("condition"))
 
 
 def why_no_dynamics(view: View) -> Note | None:

@@ -13,6 +13,7 @@ import pandas as pd
 from windash.base import Floats
 from windash.operation.ten_minutes import COMPLETE_SHARE
 from windash.operation.wind_bins import BIN_M_S, wind_bin
+from windash.stats.missing import known_totals
 from windash.studies.compare.contrast import contrast
 from windash.studies.compare.differences import Difference
 from windash.studies.compare.levels import Bends
@@ -78,12 +79,10 @@ def _records(period: Running) -> pd.DataFrame:
 
 
 def _mean(values: Floats) -> Floats:
-    means = values.sum(axis=1) / (values.shape[1] or np.nan)
-    broken = values[is_broken := np.isnan(means)]
-    counts = np.count_nonzero(present := np.isfinite(broken), axis=1)
-    complete = (counts >= COMPLETE_SHARE * values.shape[1]) & (counts > 0)
-    means[is_broken] = broken.sum(axis=1, where=present) / np.where(complete, counts, np.nan)
-    return means
+    if not values.size:
+        return np.full(len(values), np.nan)
+    sums, counts = known_totals(values.ravel(), np.arange(0, values.size, values.shape[1]))
+    return sums / np.where(counts >= COMPLETE_SHARE * values.shape[1], counts, np.nan)
 
 
 def _log_size(moves: Floats, level: Floats) -> Floats:

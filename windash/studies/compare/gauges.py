@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from windash.base import Bools, Floats, Ints
 from windash.operation.wind_bins import FEWEST_RECORDS
+from windash.stats.missing import known_median
 
 MAD_TO_DEVIATION = 1.4826  # from the median absolute deviation, for a normal distribution
 Span = tuple[int, int]  # a first day, and the day after the last
@@ -117,7 +118,7 @@ class Gauge:
         )
 
     def change(self, windows: Ints, without: Ints | None = None) -> Floats:
-        return _median(self.each(windows, without))
+        return known_median(self.each(windows, without).T)
 
     def levels(self, baseline: Span, spans: Ints) -> tuple[Floats, Floats]:
         """Each span's level against the baseline, and its weight, which is 1 for a usual span."""
@@ -127,7 +128,7 @@ class Gauge:
             theirs = _log_ratio(*other.against(baseline, spans)[:2]) if other else 0
             levels.append(_log_ratio(measured, due) - theirs)
             amounts.append(due.clip(0))
-        level, amount = _median(np.array(levels)), np.max(amounts, axis=0)
+        level, amount = known_median(np.column_stack(levels)), np.max(amounts, axis=0)
         known = np.isfinite(level)
         # Beyond the usual amount, the weather limits what a span can tell, not the sample's size.
         weight = np.minimum(amount / np.median(amount[known]), 1) if known.any() else amount
@@ -145,10 +146,3 @@ def single_days(span: Span) -> Ints:
 def _log_ratio(first: Floats, second: Floats) -> Floats:
     known = (first > 0) & (second > 0)
     return 100 * np.log(np.divide(first, second, out=np.full(len(first), np.nan), where=known))
-
-
-def _median(values: Floats) -> Floats:
-    """Down the columns, over the known values."""
-    ordered, known = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
-    columns = np.arange(values.shape[1])
-    return (ordered[np.maximum(known - 1, 0) // 2, columns] + ordered[known // 2, columns]) / 2

@@ -8,7 +8,7 @@ from windash.figures.blocks import Link, remarks, show
 from windash.figures.compare import details, history, trend
 from windash.figures.compare import verdict as charts
 from windash.figures.style import Palette
-from windash.scada.record import ROLES, Source
+from windash.scada.record import ROLES
 from windash.settings import NO_NEIGHBOURS
 from windash.studies.analysis import if_possible
 from windash.studies.compare import Comparison, compare, halfway
@@ -231,8 +231,10 @@ def _controls(view: View) -> list[Component]:
     ]
 
 
-def _unsupported(source: Source) -> Note | None:
-    missing = [ROLES[key].label for key in ("power", "wind_speed") if key not in source.channels]
+def _unsupported(view: View) -> Note | None:
+    missing = [
+        ROLES[key].label for key in ("power", "wind_speed") if key not in view.source.channels
+    ]
     return Note("compare.needs_channels", missing=tuple(missing)) if missing else None
 
 

@@ -7,9 +7,7 @@ from windash.figures.blocks import Link
 from windash.figures.controller.curves import curve_blocks, steady_chart
 from windash.figures.controller.response import response_blocks, spectrum_charts
 from windash.figures.style import Palette
-from windash.scada.record import Source, is_coarser
 from windash.studies.controller.response import response_times, too_slow_to_respond
-from windash.studies.controller.spectra import SLOWEST_STEP_S
 from windash.studies.controller.steady import steady_curve
 from windash.studies.power_curve.binned import binned_curve
 from windash.web import controls as ui
@@ -57,18 +55,15 @@ def _too_slow(view: View) -> Note | None:
     return view.peek(too_slow_to_respond)
 
 
-def _may_respond(source: Source) -> bool:
-    return "wind_speed" in source.channels and not is_coarser(source.step_s, SLOWEST_STEP_S)
-
-
 def _controls(view: View) -> list[Component]:
-    has_states = view.text("section") == "response" and _may_respond(view.source)
+    may_respond = "wind_speed" in view.source.channels and not _too_slow(view)
+    has_states = view.text("section") == "response" and may_respond
     by_state = [panel.state_settings(view)] if has_states else []
     return [*by_state, *panel.data_settings(view)]
 
 
-def _unsupported(source: Source) -> str | None:
-    return None if "power" in source.channels else Note("controller.no_power")
+def _unsupported(view: View) -> str | None:
+    return None if "power" in view.source.channels else Note("controller.no_power")
 
 
 PAGE = Page(

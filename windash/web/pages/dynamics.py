@@ -26,7 +26,7 @@ from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section
-from windash.web.pages.states import doubts
+from windash.web.pages.state_doubts import doubts
 from windash.web.view import View
 
 _WINDOW_EPOCHS = (48, 144, 336, 672)  # 1, 3, 7 and 14 days of half hours
@@ -242,5 +242,5 @@ PAGE = Page(
         Section("switches", "Switches", _switches),
     ],
     _controls,
-    unsupported=why_no_states,
+    unsupported=lambda view: why_no_states(view.source),
 )

@@ -210,13 +210,7 @@ def _section(slug: str, title: str) -> Section:
     return Section(slug, title, build, needs_dataset=False)
 
 
-class _FleetPage(Page):
-    def why_not(self, view: View) -> str | None:
-        """`unsupported` sees one turbine, but a fleet depends on all that the workspace holds."""
-        return why_no_fleet(view)
-
-
-PAGE = _FleetPage(
+PAGE = Page(
     "fleet",
     "Fleet",
     80,
@@ -224,4 +218,5 @@ PAGE = _FleetPage(
     [_section(slug, title) for slug, (title, _) in _SECTIONS.items()],
     controls,
     is_of_one_turbine=False,
+    unsupported=why_no_fleet,
 )

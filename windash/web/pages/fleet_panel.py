@@ -15,7 +15,6 @@ from windash.studies.states.epoch_choices import DEFAULT_VARIABLES
 from windash.web import controls as ui
 from windash.web import panel
 from windash.web.pages.fleet_datasets import analysed, chosen_ids, dataset_of
-from windash.web.pages.losses import money_settings
 from windash.web.view import View
 
 OF_ONE_TURBINE = ("turbine", "signal", "condition")  # settings that a fleet ignores
@@ -48,7 +47,7 @@ def controls(view: View) -> list[Component]:
         fleet = _if_analysed(view)
         one = _as_one_turbine(view, first, fleet)
         if view.text("section", "changes") == "changes":
-            groups.append(money_settings(one))
+            groups.append(panel.money_settings(one))
         elif view.text("section") == "states":
             groups.append(panel.state_settings(one))
         elif view.text("section") in _OF_DYNAMICS and fleet and fleet.too_slow:

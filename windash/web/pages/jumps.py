@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from windash.figures.blocks import Link, Remarks, remarks
 from windash.figures.jumps import charts
 from windash.figures.jumps.largest import largest_table
-from windash.scada.record import Source
 from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import Jumps, jumps
 from windash.studies.series import too_slow
@@ -93,8 +92,10 @@ def _largest(view: View, result: Jumps) -> Content:
     return [ui.toolbar(choice), largest_table(result, state, view.palette)]
 
 
-def _unsupported(source: Source) -> str | None:
-    return panel.why_no_power_on_wind(source) or too_slow(Analysis(source))
+def _unsupported(view: View) -> str | None:
+    if panel.has_own_signal(view):
+        return None
+    return panel.why_no_power_on_wind(view.source) or too_slow(Analysis(view.source))
 
 
 def _controls(view: View) -> list[Component]:
@@ -121,6 +122,5 @@ PAGE = Page(
     ],
     _controls,
     unsupported=_unsupported,
-    unless_set=("signal", "condition"),
     instead=panel.other_signals,
 )

@@ -13,7 +13,6 @@ from windash.figures.losses.causes import NO_ENTRY, cause_blocks, cause_chart
 from windash.figures.losses.chapter import summary_blocks
 from windash.figures.losses.events import MOST_SHOWN, costliest, event_chart, event_table
 from windash.figures.losses.farm import farm_table, farm_timeline
-from windash.scada.record import Source
 from windash.studies.losses.farm import FarmLosses, farm_losses, turbine_losses, whole_farm
 from windash.web import controls as ui
 from windash.web import panel
@@ -128,17 +127,13 @@ def _scope_choice(view: View) -> Component | None:
     return ui.segments("Turbines", "scope", options, view.choice("scope", list(options)))
 
 
-def money_settings(view: View) -> Component:
-    return ui.group("Money", panel.setting_entry(view, "Price per MWh", "price", "such as 80"))
-
-
 def _controls(view: View) -> Sequence[Component]:
-    return [money_settings(view), *panel.data_settings(view)]
+    return [panel.money_settings(view), *panel.data_settings(view)]
 
 
-def _unsupported(source: Source) -> str | None:
+def _unsupported(view: View) -> str | None:
     """Without its own wind, a turbine may still borrow its neighbours'."""
-    return None if "power" in source.channels else Note("losses.no_power")
+    return None if "power" in view.source.channels else Note("losses.no_power")
 
 
 PAGE = Page(

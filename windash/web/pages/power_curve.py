@@ -179,6 +179,10 @@ def _doubtful(view: View) -> tuple[bool, Component]:
     )
 
 
+def _unsupported(view: View) -> str | None:
+    return None if panel.has_own_signal(view) else panel.why_no_power_on_wind(view.source)
+
+
 def _too_slow(view: View) -> str | None:
     return view.peek(too_slow)
 
@@ -211,7 +215,6 @@ PAGE = Page(
         Section("bandwidths", "Bandwidths", _bandwidths, slow=True, why_not=_too_slow),
     ],
     _controls,
-    unsupported=panel.why_no_power_on_wind,
-    unless_set=("signal", "condition"),
+    unsupported=_unsupported,
     instead=panel.other_signals,
 )

@@ -8,7 +8,7 @@ import pandas as pd
 from dash import ALL, Dash, Input, ctx, dcc, html
 from dash.development.base_component import Component
 
-from windash.figures.blocks import Block, Chart, Link, Tile, Tiles, remarks, show
+from windash.figures.blocks import Chart, Link, Tile, Tiles, remarks, show
 from windash.figures.data.signals import signals_chart
 from windash.figures.power_curve.scatter import scatter_chart
 from windash.figures.states import centroids, epochs, modes, silhouettes
@@ -25,17 +25,10 @@ from windash.web import controls as ui
 from windash.web import panel
 from windash.web.cards import message
 from windash.web.page import Content, Page, Section, editing
+from windash.web.pages.state_doubts import doubts
 from windash.web.view import View, state_key
 
 _MOST_SIGNALS = 8
-
-
-def doubts(view: View) -> list[Block]:
-    """What to know before reading the states, with a link to fewer where some are outliers."""
-    found, tree = study.states(view.analysis), study.clustering(view.analysis)
-    sound = [of.count for of in tree.solutions[1 : found.count] if not any(of.outliers)]
-    fewer = Link(params={"states": sound[-1]}, label=f"Use {sound[-1]} states") if sound else None
-    return modes.doubt_remark(found, view.palette, fewer)
 
 
 def _states(view: View) -> Content:
@@ -207,5 +200,5 @@ PAGE = Page(
         Section("epoch", "One epoch", _epoch),
     ],
     lambda view: [panel.state_settings(view), *panel.data_settings(view)],
-    unsupported=why_no_states,
+    unsupported=lambda view: why_no_states(view.source),
 )
