@@ -204,6 +204,24 @@ def test_forked_jobs_are_warm_from_the_dispatcher(site):
     assert warmed_in != job and not is_gone(warmed_in)
 
 
+def test_a_process_takes_the_next_job_unless_its_last_failed_or_left_a_child(site):
+    if site.managers[0].setup.start_method != "fork" or not memory.has_plenty(None):
+        pytest.skip("here each job gets a process of its own")
+
+    def process(name, **more):
+        site.ask(name, **more).outcome()
+        return site.runs(name)[-1][0]
+
+    kept = process("one")
+    again = site.hold("two")
+    assert site.runs("two")[0][0] == kept and again.poll() is None  # not the first job's outcome
+    site.release("two")
+    again.outcome()
+    failed, fresh = process("fail"), process("parent", child=True)
+    assert failed == kept != fresh
+    until(lambda: is_gone(kept) and is_gone(fresh) and is_gone(site.runs("parent")[0][2]), 20)
+
+
 def test_spawned_jobs_as_on_windows(tmp_path):
     with contextlib.closing(Site(tmp_path, {"start_method": "spawn"})) as site:
         tab = site.hold("spawned", child=True)

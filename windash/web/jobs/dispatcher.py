@@ -1,4 +1,4 @@
-"""The one process that starts jobs. It imports and compiles once, and each job is a fork of it.
+"""The one process that starts jobs. It imports and compiles once, and jobs run in forks of it.
 
 It has no threads when it forks. It outlives any one web worker, and ends with the last of them.
 """
@@ -20,7 +20,7 @@ from windash.base import collect_rarely
 from windash.settings import format_duration
 from windash.store.files import DiskFull, age_s, entries, is_held
 from windash.web.jobs.ahead import LookAhead
-from windash.web.jobs.memory import MemoryWatch
+from windash.web.jobs.memory import MemoryWatch, is_worth_keeping
 from windash.web.jobs.queue import DIED, NO_MEMORY, Outcome, Queue, SharedQueue
 from windash.web.jobs.runner import Runner, warm_up
 from windash.web.jobs.setup import JobSetup
@@ -31,7 +31,7 @@ _GLANCE_S = 0.015  # between looks at the queue's stamp
 _LOOK_S = 0.1  # between reports of progress, and looks at the queue itself while there is work
 _IDLE_LOOK_S = 0.5
 _SWEEP_S = 60
-_SHORT_JOB_S = 1
+_SHORT_JOB_S = 2
 
 
 class Dispatcher:
@@ -41,10 +41,15 @@ class Dispatcher:
         self._workspace = setup.config.workspace()
         self._running: dict[str, Runner] = {}
         self._ended: dict[str, Outcome] = {}  # until the queue has taken note
-        self._finished: list[Runner] = []  # buried after that, since freeing memory takes time
+        self._finished: list[Runner] = []  # seen to after that, since it takes time
         self._spare: Runner | None = None
         self._ahead = LookAhead(setup)
         self._memory = MemoryWatch(setup.config.job_memory)
+        self._is_stopping = False
+
+    def stop_soon(self, *_: object) -> None:
+        """For a signal. Leaving at once could lose a half-started process, and then wait for it."""
+        self._is_stopping = True
 
     def serve(self) -> None:
         with suppress(DiskFull):
@@ -54,7 +59,7 @@ class Dispatcher:
         looked = swept = time.monotonic()
         stamp = None
         try:
-            while True:
+            while not self._is_stopping:
                 since_s = time.monotonic() - looked
                 if since_s > _IDLE_LOOK_S or (since_s > _LOOK_S and self._running):
                     looked, stamp = time.monotonic(), None
@@ -64,7 +69,7 @@ class Dispatcher:
                     stamp = self._shared.stamp()
                     self._step()
                 while self._finished:
-                    self._finished.pop().stop()
+                    self._keep_or_stop(self._finished.pop())
                 self._ahead.step(is_busy=bool(self._running))
                 if looked - swept > _SWEEP_S:
                     swept = looked
@@ -104,6 +109,17 @@ class Dispatcher:
                 self._workspace.clear_interrupted_work()
         return len(self._running) < count
 
+    def _keep_or_stop(self, finished: Runner) -> None:
+        """A new fork spends a tenth of a short job on its first touch of each page of memory."""
+        is_done = finished.outcome is not None and finished.outcome.status == "done"
+        may_stay = is_done and self._setup.start_method == "fork"  # Windows deletes no open file
+        if not (may_stay and is_worth_keeping(finished.process.pid, self._setup.config.job_memory)):
+            finished.stop()
+            return
+        if self._spare:
+            self._spare.stop()
+        self._spare = finished
+
     def _watch_memory(self) -> Runner | None:
         """The job to stop before the system kills one. Work for idle time is dropped at once."""
         runners = [*self._running.values(), *filter(None, [self._ahead.runner])]
@@ -128,7 +144,8 @@ class Dispatcher:
         if unwanted:
             self._workspace.clear_interrupted_work(announce=False)  # a cancel is no fault
         # Forking takes a core for a moment, which a short job would miss.
-        if all(time.monotonic() - job.started > _SHORT_JOB_S for job in self._running.values()):
+        are_long = (time.monotonic() - job.started > _SHORT_JOB_S for job in self._running.values())
+        if all(are_long) and not self._finished:
             self._spare = self._spare or Runner(self._setup)
 
     def _update(self, queue: Queue) -> tuple[set[str], dict[str, dict]]:
@@ -168,7 +185,7 @@ class Dispatcher:
 
         def watch() -> None:
             while not warm.wait(_IDLE_LOOK_S):
-                if not self._has_workers():
+                if self._is_stopping or not self._has_workers():
                     os._exit(0)
 
         if self._setup.start_method == "fork":
@@ -193,6 +210,7 @@ def main() -> None:
     setup = JobSetup.model_validate_json(sys.stdin.buffer.read())
     logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s")
     collect_rarely()
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with suppress(Timeout), FileLock(setup.dispatcher_lock, timeout=1):
-        Dispatcher(setup).serve()
+        dispatcher = Dispatcher(setup)
+        signal.signal(signal.SIGTERM, dispatcher.stop_soon)
+        dispatcher.serve()

@@ -1,5 +1,7 @@
 """The jobs' memory: having it ready, and stopping a job with a reason before it runs out."""
 
+import ctypes
+import platform
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -13,6 +15,8 @@ _SMALL_BYTES = 500_000_000  # stopping a job of this size would not help a machi
 _MEASURE_S = 0.25
 _PLENTY_BYTES = 3_000_000_000
 _HELD_BLOCKS, _BLOCK_BYTES, _HELD_S = 7, 40_000_000, 300  # what a year at 10 s needs
+_LARGEST_HELD_BYTES, _KEPT_BYTES = 150_000_000, 800_000_000
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # as in glibc's malloc.h
 # A container's limit, its use, and the part of that which is file cache: cgroup version 2, then 1.
 _CGROUP_FILES = (
     ("memory.max", "memory.current", "memory.stat", ("active_file", "inactive_file")),
@@ -56,19 +60,37 @@ def free_bytes(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
     return free
 
 
+def has_plenty(job_limit_bytes: int | None) -> bool:
+    """Whether some memory can be left to a process that only waits."""
+    return min(free_bytes(), job_limit_bytes or _PLENTY_BYTES) >= _PLENTY_BYTES
+
+
+def is_worth_keeping(pid: int, job_limit_bytes: int | None) -> bool:
+    """Whether the process of a finished job may wait for another."""
+    with suppress(psutil.Error):
+        is_alone = not psutil.Process(pid).children()
+        return is_alone and _family_bytes(pid) < _KEPT_BYTES and has_plenty(job_limit_bytes)
+    return False
+
+
 def hold_memory_until(is_called: Callable[[float], bool]) -> None:
-    """Keep some memory warm for a job that `is_called` within so many seconds, and then free it.
+    """Have memory ready for a job that `is_called` within so many seconds, or else give it back.
 
     A virtual machine hands free memory back to its host within a second or two. Getting it again
-    can take a short job longer than its arithmetic.
+    can take a short job longer than its arithmetic. So glibc is told to keep what is freed.
     """
-    if free_bytes() < _PLENTY_BYTES:
+    if platform.libc_ver()[0] != "glibc":
         return
+    libc = ctypes.CDLL(None)
+    libc.mallopt(_M_MMAP_THRESHOLD, _LARGEST_HELD_BYTES)
+    libc.mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
     with suppress(MemoryError):
         held: list[np.ndarray] = []
         while len(held) < _HELD_BLOCKS and not is_called(0):
             held.append(np.ones(_BLOCK_BYTES, np.uint8))
-        is_called(_HELD_S)
+        held.clear()
+    if not is_called(_HELD_S):
+        libc.malloc_trim(0)
 
 
 def _family_bytes(pid: int) -> int:

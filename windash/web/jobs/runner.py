@@ -1,5 +1,6 @@
-"""One job in one process, which can be killed at any moment together with its children."""
+"""A process that runs a job at a time, and can be killed at any moment with its children."""
 
+import gc
 import importlib
 import logging
 import math
@@ -16,10 +17,10 @@ from typing import Any
 
 import psutil
 
-from windash.base import InputError
+from windash.base import InputError, Progress
 from windash.store.files import is_disk_full, unusable_folder, unusable_text
 from windash.store.results import NoRoom
-from windash.web.jobs.memory import hold_memory_until
+from windash.web.jobs.memory import has_plenty, hold_memory_until
 from windash.web.jobs.queue import NO_MEMORY, NO_ROOM, Outcome
 from windash.web.jobs.setup import JobSetup
 from windash.wording.notes import on_page
@@ -51,7 +52,7 @@ class Runner:
         self.outcome: Outcome | None = None
 
     def begin(self, request: dict[str, Any]) -> None:
-        self.started = time.monotonic()
+        self.started, self.progress, self.outcome = time.monotonic(), None, None
         with suppress(OSError):  # `listen` will find it dead
             self.connection.send(request)
 
@@ -109,22 +110,28 @@ def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
             connection.send((str(stage), share))
 
     with suppress(EOFError, BrokenPipeError):
-        if not connection.poll() and _has_large_data(setup):
-            hold_memory_until(connection.poll)
-        request = connection.recv()
-        try:
-            tasks = importlib.import_module(setup.tasks)
-            tasks.run(setup.config, setup.config.workspace(), request, progress)
-            outcome = Outcome(status="done")
-        except Exception as error:
-            outcome = _explain(error, setup)
-        with sending:
-            connection.send(outcome)
+        while True:  # until the dispatcher ends it
+            if not connection.poll(_UNNEEDED_S) and _needs_memory_ready(setup):
+                hold_memory_until(connection.poll)
+            outcome = _run(setup, connection.recv(), progress)
+            with sending:
+                connection.send(outcome)
+            gc.collect()  # so that no file of a dataset stays open
 
 
-def _has_large_data(setup: JobSetup) -> bool:
+def _run(setup: JobSetup, request: dict[str, Any], progress: Progress) -> Outcome:
+    try:
+        tasks = importlib.import_module(setup.tasks)
+        tasks.run(setup.config, setup.config.workspace(), request, progress)
+    except Exception as error:
+        return _explain(error, setup)
+    return Outcome(status="done")
+
+
+def _needs_memory_ready(setup: JobSetup) -> bool:
     with suppress(InputError, OSError):  # the job will meet that fault too, and report it
-        return any(of.size_bytes > _LARGE_BYTES for of in setup.config.workspace().datasets())
+        sizes = [dataset.size_bytes for dataset in setup.config.workspace().datasets()]
+        return max(sizes, default=0) > _LARGE_BYTES and has_plenty(setup.config.job_memory)
     return False
 
 

@@ -16,7 +16,7 @@ from windash.web.jobs.setup import JobSetup
 log = logging.getLogger(__name__)
 _CHECK_S = 0.5
 
-# A job's memory goes back when it ends. Until then, reusing it saves two page faults in three.
+# Reusing the memory that a job has freed saves two page faults in three.
 _MALLOC = ":".join(
     f"glibc.malloc.{setting}"
     for setting in ("hugetlb=1", "mmap_threshold=33554432", "trim_threshold=268435456")
