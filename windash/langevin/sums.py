@@ -71,7 +71,7 @@ class Smoother:
     ) -> Floats:
         """The terms at the `wanted` nodes for each group of runs, as [term, group, node]."""
         summation = _Summation(self, samples, columns, terms, wanted)
-        result = np.zeros((len(terms), len(groups), summation.nodes))
+        result = np.empty((len(terms), len(groups), summation.nodes))
         threads = threads_for(len(samples))
         waiting = iter(list(enumerate(groups)))  # each thread takes the next
         in_parallel(lambda _: summation.work_off(waiting, result), range(threads))
@@ -165,7 +165,7 @@ class _Summation:
         self.layout = _Layout(terms, self.x_cells, self.c_cells, wanted.shape[2])
 
     def work_off(self, groups: Iterator[tuple[int, Sequence[slice]]], result: Floats) -> None:
-        """Add each group's sums to result[term, group]. Fresh memory is slow: it is reused."""
+        """Write each group's sums to result[term, group]. Fresh memory is slow: it is reused."""
         layout, (states, c_nodes, x_nodes) = self.layout, self.rows.shape
         shape = states, len(self.c_cells.reach), len(self.x_cells.reach)
         width = len(layout.terms) * x_nodes | 8  # rows of 2ⁿ clash in the cache
@@ -174,7 +174,7 @@ class _Summation:
         numbers, order = np.empty((2, len(rows)), np.int32)
         edges = np.empty(math.prod(shape) + 1, np.int32)
         for group, runs in groups:
-            count = 0
+            result[:, group], count = 0.0, 0
             for run in (chunks := list(_chunks(runs))):
                 cells, offsets = self._locate(run)
                 labels = read_only(self.samples.labels[run])

@@ -8,7 +8,14 @@ from dash.development.base_component import Component
 from windash.base import Note
 from windash.figures.blocks import Link
 from windash.scada.record import ROLES, Channel, Source
-from windash.settings import FIELD_OF, NO_CONDITION, Settings, format_duration
+from windash.settings import (
+    FIELD_OF,
+    NO_CONDITION,
+    SERIES_FIELDS,
+    STATE_FIELDS,
+    Settings,
+    format_duration,
+)
 from windash.studies.analysis import Analysis
 from windash.studies.jumps.study import jumps
 from windash.studies.power_curve.study import power_curve
@@ -35,6 +42,10 @@ class _StatesInUse(NamedTuple):
 def _states_in_use(analysis: Analysis) -> _StatesInUse:
     found = states(analysis)
     return _StatesInUse(found.variables, found.epoch_s, found.count)
+
+
+def _default_bandwidths(analysis: Analysis) -> Mapping[str, float]:
+    return _curve_bandwidths(analysis.using(bandwidths=()))
 
 
 def _curve_bandwidths(analysis: Analysis) -> Mapping[str, float]:
@@ -68,7 +79,7 @@ def state_choice(view: View, with_all: bool = True, label: str = "State") -> tup
 
 
 def state_settings(view: View) -> Component:
-    found = view.peek(_states_in_use)
+    found = view.peek(_states_in_use, STATE_FIELDS)
     channels = _channels(view)
     asked = [name for text in view.params.get("variables", []) for name in _listed(text, channels)]
     chosen = list(found.variables) if found else asked
@@ -93,7 +104,8 @@ def state_settings(view: View) -> Component:
 
 def estimator_settings(view: View, *extra: Component) -> Component:
     channels = _channels(view)
-    in_use = view.peek(_curve_bandwidths) or view.peek(_jump_bandwidths) or {}
+    in_use = view.peek(_default_bandwidths, SERIES_FIELDS)  # which a new bandwidth leaves alone
+    in_use = in_use or view.peek(_curve_bandwidths) or view.peek(_jump_bandwidths) or {}
     widths = [
         _keyed_entry(
             view,

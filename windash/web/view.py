@@ -227,14 +227,15 @@ class View:
         editor = Editor(self.who, self.revision_seen)
         self.workspace.import_dataset(self.dataset.id, options, self.progress, editor)
 
-    def peek(self, fact: Callable[[Analysis], T]) -> T | None:
+    def peek(self, fact: Callable[[Analysis], T], uses: Sequence[str] = ()) -> T | None:
         """A small fact from results that are there already. For controls, which are drawn at once.
 
-        It is remembered, since reading a whole result for it would hold up every request.
+        It is remembered under the settings that it `uses`, by default all, since reading a whole
+        result for it would hold up every request.
         """
         try:
             analysis = replace(self.analysis, may_compute=False)
-            key = fact, analysis.key("peek", tuple(Settings.model_fields))
+            key = fact, analysis.key("peek", uses or tuple(Settings.model_fields))
             if (found := _FACTS.get(key)) is None:
                 if len(_FACTS) > _MOST_FACTS:
                     _FACTS.clear()

@@ -125,17 +125,26 @@ def branches(curve: PowerCurve, points: pd.DataFrame) -> pd.DataFrame:
     """
     assert curve.condition is not None
     nodes = np.searchsorted(curve.field.condition_nodes, points[curve.condition.key].to_numpy())
-    levels = points[curve.signal.key].to_numpy()
+    levels = points[curve.signal.key].tolist()
     reach = _BRANCH_REACH * np.ptp(curve.field.signal_nodes)
-    chains: dict[Any, list[Any]] = {}  # by the row at which they end so far
-    for node in np.unique(nodes):
-        here, before = np.flatnonzero(nodes == node), np.flatnonzero(nodes == node - 1)
-        distances = np.abs(levels[here, None] - levels[before])
-        for i, row in enumerate(here):
-            nearest = distances[i].argmin() if len(before) else None
-            joined = nearest is not None and distances[:, nearest].argmin() == i
-            joined = joined and distances[i, nearest] < reach
-            chains[row] = [*(chains.pop(before[nearest]) if joined else ()), row]
+    at_node: dict[int, list[int]] = {}
+    for row, node in enumerate(nodes.tolist()):
+        at_node.setdefault(node, []).append(row)
+
+    def nearest(row: int, node: int) -> int | None:
+        near = (
+            other for other in at_node.get(node, ()) if abs(levels[other] - levels[row]) < reach
+        )
+        return min(near, key=lambda other: abs(levels[other] - levels[row]), default=None)
+
+    chains: dict[int, list[int]] = {}  # by the row at which they end so far
+    for node in sorted(at_node):
+        for row in at_node[node]:
+            before = nearest(row, node - 1)
+            if before is not None and nearest(before, node) == row:
+                chains[row] = [*chains.pop(before), row]
+            else:
+                chains[row] = [row]
     order = [row for chain in chains.values() for row in (*chain, -1)][:-1]
     return points.select_dtypes("number").reset_index(drop=True).reindex(order)
 
