@@ -9,12 +9,21 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
+_UNUSED = (
+    # Each new window would spend a second or two on its address bar and on a spare process.
+    *("InitialWebUI", "WebUIOmniboxPopup", "WebUIOmniboxAimPopup"),
+    "SpareRendererForSitePerProcess",
+    # The list replaces Playwright's own, of which these reach the network or delay a drawing.
+    *("AimEnabled", "HttpsUpgrades", "MediaRouter", "NetworkTimeServiceQuerying"),
+    *("OptimizationHints", "PaintHolding", "PreconnectToSearch"),
+)
 # Without a graphics card, emulating one takes far longer than drawing in software.
 FLAGS = [
     "--disable-gpu",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-quic",
+    f"--disable-features={','.join(_UNUSED)}",
 ]
 
 

@@ -17,11 +17,20 @@ def dashboard(tmp_path_factory):
         yield url
 
 
+@pytest.fixture(scope="module")
+def window(browser, dashboard):
+    """Shared by a file's tests, since a new one takes two seconds to compile the scripts."""
+    return Tab(browser, dashboard)
+
+
 @pytest.fixture
-def tab(browser, dashboard):
+def tab(window, dashboard):
     """Fails the test on any console error or request to another origin."""
-    opened = Tab(browser, dashboard)
-    yield opened
-    print(opened.page.url, opened.page.inner_text("body"))  # pytest shows it after a failure
-    opened.context.close()
-    assert opened.faults == []
+    window.url, window.faults = dashboard, []
+    yield window
+    faults, page = window.faults.copy(), window.page
+    print(page.url, page.inner_text("body"))  # pytest shows it after a failure
+    page.goto("about:blank")
+    page.unroute_all(behavior="ignoreErrors")
+    window.context.set_offline(False)
+    assert faults == []

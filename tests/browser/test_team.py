@@ -33,7 +33,6 @@ def redraw(tab):
 
 
 def test_a_dataset_grows_takes_a_note_and_comes_back_from_the_bin(tab, tmp_path):
-    tab.page.on("dialog", lambda dialog: dialog.accept())
     tab.open("data").upload(written(tmp_path / "growing.csv", days(1, 20)))
     tab.click("Data", "#nav").click("Additions and history")
     choose(tab, written(tmp_path / "stranger.csv", days(19, 3, seed=2)))
@@ -58,6 +57,7 @@ def test_a_dataset_grows_takes_a_note_and_comes_back_from_the_bin(tab, tmp_path)
     tab.click("Overview", "#nav")
 
     link, row = tab.page.url, ".rows > div:has(input[value=growing])"
+    tab.page.once("dialog", lambda dialog: dialog.accept())
     tab.open("data").page.locator(row).get_by_role("button", name="Delete").click()
     binned = tab.page.locator("#bin .rows > div", has_text="growing")  # other tests fill it too
     assert "kept until" in binned.inner_text() and not tab.settle().page.locator(row).count()
