@@ -91,6 +91,21 @@ def test_one_measured_turbine_is_no_fleet_unless_another_dataset_can_join_it(vie
     assert "needs several turbines" in page.PAGE.why_not(opened)
 
 
+def test_tabs_that_need_fast_data_say_so_only_if_every_turbine_is_slow(view, tmp_path):
+    def struck_out(**params):
+        asked = replace(view, params=view.params | params)
+        return [tab.slug for tab in page.PAGE.sections if tab.why_not and tab.why_not(asked)]
+
+    def imported(step_s):
+        demo.write_demo(path := tmp_path / f"{step_s}.csv", 0.5, step_s=step_s)
+        return view.workspace.import_dataset(view.workspace.add_files(path.stem, [path]).id).id
+
+    slow, fast = imported(600), imported(10)
+    assert struck_out(fleet=[slow, fast]) == []
+    assert struck_out(fleet=[slow]) == ["settling", "jumps"]
+    assert struck_out(fleet=[slow, fast], step=["10min"]) == ["settling", "jumps"]
+
+
 def test_dated_notes_show_on_the_chart_of_changes_and_in_the_report(view, here):
     note = StoredNote(when="2025-03-07", text="Blades cleaned")
     view.workspace.add_note(view.params["fleet"][1], note)

@@ -27,6 +27,7 @@ from windash.web.pages.fleet_datasets import (
     chosen_ids,
     dataset_of,
     dated_notes,
+    why_no_dynamics,
     why_no_fleet,
 )
 from windash.web.pages.fleet_panel import MOST_CHIPS, OF_ONE_TURBINE, all_uploads, controls
@@ -207,7 +208,8 @@ def _section(slug: str, title: str) -> Section:
     def build(view: View) -> Content:
         return _build(replace(view, params=view.params | {"section": [slug]}))
 
-    return Section(slug, title, build, needs_dataset=False)
+    why_not = why_no_dynamics if slug in ("settling", "jumps") else None
+    return Section(slug, title, build, needs_dataset=False, why_not=why_not)
 
 
 PAGE = Page(

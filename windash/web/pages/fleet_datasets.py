@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from windash.base import InputError, Note
 from windash.figures.dated_notes import DatedNote
 from windash.store import Dataset
-from windash.studies.analysis import NotReady
+from windash.studies.analysis import Analysis, NotReady
 from windash.studies.fleet import Fleet
 from windash.studies.fleet.collect import result_key
 from windash.studies.fleet.inputs import Input, Unreadable, stored_turbines
 from windash.studies.fleet.study import fleet_of
+from windash.studies.series import power_too_slow
 from windash.web.view import View
 
 
@@ -81,6 +82,18 @@ def why_no_fleet(view: View) -> Note | None:
     except (InputError, NotReady):
         return None
     return Note("fleet.only_one")
+
+
+def why_no_dynamics(view: View) -> Note | None:
+    """Why not even the fleet's fastest turbine can show them. Reads no data."""
+    try:
+        found = [dataset_of(view, each) for each in chosen_ids(view)]
+        exports = [dataset.export() for dataset in found if isinstance(dataset, Dataset)]
+        turbines = [turbine for export in exports for turbine in export.readings.values()]
+        fastest = min(turbines, key=lambda turbine: turbine.step_s, default=None)
+        return power_too_slow(Analysis(fastest, view.settings)) if fastest else None
+    except (InputError, NotReady):
+        return None
 
 
 def dated_notes(view: View, fleet: Fleet) -> list[DatedNote]:
