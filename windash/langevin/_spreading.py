@@ -4,6 +4,9 @@ Short loops cost more than their arithmetic. So each takes `TILE` powers at once
 one factor along c lie side by side, node after node, where a single loop reaches them all.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from windash.base import Bools, Floats, Ints
@@ -11,35 +14,66 @@ from windash.compiled import kernel
 from windash.langevin._compiled import TILE, WINDOW, accumulate, gather
 
 
+class Plan(NamedTuple):
+    """Where each sum is kept on its way. An axis is its cells' reach and polynomials."""
+
+    along_c: tuple[Ints, Floats]
+    along_x: tuple[Ints, Floats]
+    tiles: Ints  # see `accumulate`
+    widths: Ints  # how much of the table each factor along x needs
+    terms: Ints  # a row each: factor along x, start and end in the table, origin and stride
+    strips: Ints  # a row for each factor along c: origin and stride in the plane, and powers
+
+
+class Scratch(NamedTuple):
+    """One thread's sums on their way, in this order. `spread` leaves them cleared."""
+
+    own: Floats  # [v, u, the columns and 1; sample]
+    corners: Floats
+    table: Floats  # of one cell
+    line: Floats  # of the nodes in x, for one cell in c
+    turned: Floats
+    plane: Floats  # of one state's nodes
+    reached: Bools  # which of those hold anything
+
+    @classmethod
+    def of(cls, plan: Plan, columns: int, c_nodes: int, x_nodes: int) -> "Scratch":
+        x_tiles, c_tiles = plan.tiles[:, 2:4].max(axis=0) // TILE + 1
+        table_width = -(-(plan.tiles[:, 3:].sum(axis=1).max() + TILE) // 8) * 8
+        plane_width = len(plan.terms) * x_nodes | 8  # rows of 2ⁿ clash in the cache
+        return cls(
+            own=aligned((columns + 3, WINDOW + 8), 1.0),
+            corners=aligned((x_tiles, c_tiles, WINDOW + 8), 1.0),
+            table=aligned((plan.along_x[1].shape[3], table_width), 0.0),
+            line=aligned((x_nodes, len(plan.widths), table_width), 0.0),
+            turned=np.zeros((plan.along_c[1].shape[3], plane_width)),
+            plane=np.zeros((c_nodes, plane_width)),
+            reached=np.zeros((c_nodes, x_nodes + 1), bool),
+        )
+
+
+def aligned(shape: tuple[int, ...], fill: float | None = None) -> Floats:
+    """An array that starts a line of the cache, so that eight values take one and not two."""
+    size = math.prod(shape)
+    memory = np.empty(size + 8) if fill is None else np.full(size + 8, fill)
+    return memory[-memory.ctypes.data // 8 % 8 :][:size].reshape(shape)
+
+
 @kernel()
 def spread(
     rows: Floats,
     order: Ints,
     edges: Ints,
-    along_c: tuple[Ints, Floats],
-    along_x: tuple[Ints, Floats],
-    tiles: Ints,
-    widths: Ints,
-    terms: Ints,
-    strips: Ints,
+    plan: Plan,
+    scratch: Scratch,
     nodes: Ints,
-    plane: Floats,
     result: Floats,
     group: int,
 ) -> None:
-    """Add sorted samples to result[term, group, nodes[state, c, x]]: by cell, along x, along c.
-
-    An axis is its cells' reach and polynomials. A row of `terms` holds its factor along x, where
-    it starts and ends in the table, and its origin and stride in a row of the `plane`, which is
-    scratch space of zeros. A row of `strips` holds those two, and the powers, of a factor along c.
-    """
-    (c_reach, c_polynomials), (x_reach, x_polynomials) = along_c, along_x
-    own = np.ones((rows.shape[1] + 1, WINDOW + 8))  # v, u, the columns, and 1
-    corners = np.ones((tiles[:, 2].max() // TILE + 1, tiles[:, 3].max() // TILE + 1, WINDOW + 8))
-    table = np.zeros((x_polynomials.shape[3], tiles[:, 3:].sum(axis=1).max() + TILE))
-    line = np.zeros((nodes.shape[2], len(widths), table.shape[1]))
-    turned = np.zeros((c_polynomials.shape[3], plane.shape[1]))
-    reached = np.zeros((nodes.shape[1], nodes.shape[2] + 1), np.bool_)
+    """Add sorted samples to result[term, group, nodes[state, c, x]]: by cell, along x, along c."""
+    along_c, along_x, tiles, widths, terms, strips = plan
+    own, corners, table, line, turned, plane, reached = scratch
+    c_reach, x_reach = along_c[0], along_x[0]
     cell, window = 0, -WINDOW  # the place in `order` of the first sample in `own`
     for state in range(len(nodes)):
         for c_cell in range(len(c_reach)):
@@ -48,14 +82,13 @@ def spread(
                 is_end = x_cell == len(x_reach)
                 if not is_end and edges[cell + x_cell] == edges[cell + x_cell + 1]:
                     continue
-                if is_end or x_reach[x_cell, 0] > high:
-                    if high > low:
-                        _turn(line, low, high, terms, turned)
-                        _along_condition(turned, low, high, along_c, c_cell, strips, plane)
-                        reached[c_reach[c_cell, 0] : c_reach[c_cell, 1], low:high] = True
-                    if is_end:
-                        break
-                    low = x_reach[x_cell, 0]
+                if high > low and (is_end or x_reach[x_cell, 0] > high):
+                    _turn(line, low, high, terms, turned)
+                    _along_condition(turned, low, high, along_c, c_cell, strips, plane)
+                    reached[c_reach[c_cell, 0] : c_reach[c_cell, 1], low:high] = True
+                if is_end:
+                    break
+                low = x_reach[x_cell, 0] if x_reach[x_cell, 0] > high else low
                 high = x_reach[x_cell, 1]
                 first, end = edges[cell + x_cell], edges[cell + x_cell + 1]
                 while first < end:

@@ -12,7 +12,7 @@ from windash.base import Bools, Floats, InputError, Ints, Note
 from windash.langevin import _compiled
 from windash.langevin._candidates import may_have
 from windash.langevin._compiled import TILE
-from windash.langevin._spreading import spread
+from windash.langevin._spreading import Plan, Scratch, aligned, spread
 from windash.langevin.grid import MAX_GRID, NO_AXIS, Axis
 from windash.langevin.kernels import NEARBY_WEIGHT, NO_CELLS, Cells, Kernel
 from windash.langevin.samples import Columns, Samples, read_only
@@ -94,8 +94,8 @@ class _Layout:
     """A cell's sums are [power of its offset in x, product of columns and power of that in c]."""
 
     def __init__(self, terms: Sequence[Term], x_cells: Cells, c_cells: Cells, nodes: int) -> None:
-        x_of, x_powers, self.along_x = _factors(x_cells, [t.signal_power for t in terms], terms)
-        c_of, c_powers, self.along_c = _factors(c_cells, [t.condition_power for t in terms], terms)
+        x_of, x_powers, along_x = _factors(x_cells, [t.signal_power for t in terms], terms)
+        c_of, c_powers, along_c = _factors(c_cells, [t.condition_power for t in terms], terms)
 
         # Products with the higher factors come first, so that these need only a part of the table.
         pairs = [(term.column, term.times) for term in terms]
@@ -111,14 +111,18 @@ class _Layout:
             for p in range(0, x_powers[x], TILE)
             for q in range(0, c_powers[c], TILE)
         }
-        self.tiles = np.array(sorted(tiles))
-        self.widths = np.array([ends[x_of == k].max() for k in range(len(x_powers))])
 
         strides = np.bincount(c_of)
         origins = (strides.cumsum() - strides) * nodes
         places = origins[c_of] + [np.sum(c_of[:term] == own) for term, own in enumerate(c_of)]
-        self.terms = np.column_stack([x_of, starts, ends, places, strides[c_of]])
-        self.strips = np.column_stack([origins, strides, _whole_tiles(c_powers)])
+        self.plan = Plan(
+            along_c,
+            along_x,
+            tiles=np.array(sorted(tiles)),
+            widths=np.array([ends[x_of == k].max() for k in range(len(x_powers))]),
+            terms=np.column_stack([x_of, starts, ends, places, strides[c_of]]),
+            strips=np.column_stack([origins, strides, _whole_tiles(c_powers)]),
+        )
 
 
 def _factors(
@@ -168,9 +172,8 @@ class _Summation:
         """Write each group's sums to result[term, group]. Fresh memory is slow: it is reused."""
         layout, (states, c_nodes, x_nodes) = self.layout, self.rows.shape
         shape = states, len(self.c_cells.reach), len(self.x_cells.reach)
-        width = len(layout.terms) * x_nodes | 8  # rows of 2ⁿ clash in the cache
-        plane = np.zeros((c_nodes, width))
-        rows = _aligned(min(_BATCH, len(self.samples)), layout.columns + 2)
+        scratch = Scratch.of(layout.plan, layout.columns, c_nodes, x_nodes)
+        rows = aligned((min(_BATCH, len(self.samples)), layout.columns + 2))
         numbers, order = np.empty((2, len(rows)), np.int32)
         edges = np.empty(math.prod(shape) + 1, np.int32)
         for group, runs in groups:
@@ -186,10 +189,8 @@ class _Summation:
                 count += len(labels)
                 if count + _CHUNK > _BATCH or run is chunks[-1]:
                     _compiled.sort_by_cell(numbers[:count], edges, order)
-                    plan = layout.tiles, layout.widths, layout.terms, layout.strips
-                    axes = layout.along_c, layout.along_x
                     batch = rows, order[: edges[-1]], edges
-                    spread(*batch, *axes, *plan, self.rows, plane, result, group)
+                    spread(*batch, layout.plan, scratch, self.rows, result, group)
                     count = 0
 
     def _locate(self, run: slice) -> tuple[Ints, Floats]:
@@ -202,12 +203,6 @@ class _Summation:
             values, scale = read_only(channels[i]), 1 / axis.bandwidth
             _compiled.locate(values, cut.edges, cut.guess, scale, cells[i], offsets[i])
         return cells, offsets
-
-
-def _aligned(length: int, width: int) -> Floats:
-    """An array that starts a line of the cache, so that a row of eight takes one and not two."""
-    memory = np.empty(length * width + 8)
-    return memory[-memory.ctypes.data // 8 % 8 :][: length * width].reshape(length, width)
 
 
 def _chunks(runs: Sequence[slice]) -> Iterator[slice]:
