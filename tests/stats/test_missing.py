@@ -13,8 +13,9 @@ def holey(shape, share):
 
 
 @pytest.mark.parametrize("share", [0, 0.05, 0.7, 1])
-def test_totals_skip_what_is_missing_or_infinite(share):
-    values, firsts = holey(200, share), np.array([0, 1, 2, 9, 60, 61, 64, 199])
+@pytest.mark.parametrize("firsts", [np.array([0, 1, 2, 9, 60, 61, 64, 199]), np.arange(200)])
+def test_totals_skip_what_is_missing_or_infinite(share, firsts):
+    values = holey(200, share)
     runs = pd.Series(values.copy()).groupby(np.searchsorted(firsts, np.arange(200), "right"))
     values[::2][np.isnan(values[::2])] = np.inf
     sums, counts = known_totals(values, firsts)

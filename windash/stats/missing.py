@@ -10,6 +10,9 @@ def known_totals(values: Floats, firsts: Ints) -> tuple[Floats, Ints]:
 
     Most runs are whole, so only those whose sum is not finite are searched for gaps.
     """
+    if len(firsts) == len(values):
+        known = np.isfinite(values)
+        return np.where(known, values, 0.0), known.astype(np.int64)
     counts = np.diff(firsts, append=len(values))
     with np.errstate(invalid="ignore"):
         sums = np.add.reduceat(values, firsts, dtype=float)
