@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 
 _NICENESS = 15
 _UNNEEDED_S = 0.2
+_DRAWING_S = 0.6  # for a browser on this machine to draw the last results undisturbed
 _LARGE_BYTES = 30_000_000
 _UNEXPECTED = (
     "This could not be computed because of a fault in windash. The server's log has the details."
@@ -111,7 +112,7 @@ def _serve(setup_json: str, connection: Connection, yielding: bool) -> None:
 
     with suppress(EOFError, BrokenPipeError):
         while True:  # until the dispatcher ends it
-            if not connection.poll(_UNNEEDED_S) and _needs_memory_ready(setup):
+            if not connection.poll(_DRAWING_S) and _needs_memory_ready(setup):
                 hold_memory_until(connection.poll)
             outcome = _run(setup, connection.recv(), progress)
             with sending:
