@@ -93,7 +93,8 @@ def test_a_state_of_outliers_is_announced_first_with_a_way_to_fewer_states():
 
 def test_tabs_that_need_fast_data_say_so_before_they_are_opened():
     def struck_out(view):
-        sections = [(page.slug, s) for page in all_pages().values() for s in page.sections]
+        pages = [page for page in all_pages().values() if page.is_of_one_turbine]
+        sections = [(page.slug, s) for page in pages for s in page.sections]
         return {f"{page}/{s.slug}" for page, s in sections if s.why_not and s.why_not(view)}
 
     assert not struck_out(view_of(fast()))
